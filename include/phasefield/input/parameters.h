@@ -1,0 +1,52 @@
+#pragma once
+
+#include <phasefield/formula/parser.h>
+#include <phasefield/input/value.h>
+
+namespace phasefield {
+
+/// The input of a run. Asking for a key declares it, so each parameter is named once, where it is used.
+/// Errors in values are collected, and finish() reports them all together.
+class Parameters {
+public:
+  /// An empty input, for printing the reference.
+  Parameters();
+
+  /// Throws InputError if the file cannot be read or its structure is broken.
+  explicit Parameters(const std::filesystem::path &file);
+
+  /// Overrides a key, as in "Field c/Mobility=2", before it is asked for. A path is relative to the working
+  /// directory. Throws InputError if the assignment is malformed.
+  void set(const std::string &assignment);
+
+  /// Rewrites one entry of Model/Definitions, as in "ratio=0.99". Call it after set() and before get().
+  /// Throws InputError if there is no such definition.
+  void define(const std::string &assignment);
+
+  /// The key and the section's first word ignore letter case. Asking again gives the same value.
+  Value get(const std::string &section, const std::string &key, const std::string &default_text,
+            const std::string &documentation);
+
+  /// The names that every formula and number may use.
+  Symbols &symbols();
+
+  /// So far: unknown keys are found only by finish().
+  bool has_errors() const;
+
+  /// Throws one InputError, with an error on each line, if a value failed or a key was never asked for.
+  void finish();
+
+  /// A parameter file that gives every asked key the same value again, from any folder.
+  std::string as_run() const;
+
+  /// A parameter file of the defaults, with the documentation as comments.
+  std::string reference() const;
+
+  /// The same reference, as a heading and a table for each section.
+  std::string markdown() const;
+
+private:
+  std::shared_ptr<prm::State> state;
+};
+
+} // namespace phasefield

@@ -1,0 +1,47 @@
+#pragma once
+
+#include <phasefield/formula/parser.h>
+#include <phasefield/input/document.h>
+
+#include <deque>
+
+namespace phasefield::prm {
+
+/// A key that the program has asked for, with what has been learnt of it.
+struct Setting {
+  /// The section and key as the program spells them. The value is the default unless `given`.
+  Entry entry;
+  std::string default_text;
+  std::string documentation;
+  /// The value, normalized.
+  std::string text;
+  bool given = false;
+  bool required = false;
+  bool failed = false;
+  /// Empty if it failed only in consequence of an error that is reported elsewhere.
+  std::string error;
+  std::size_t n_bad_formulas = 0;
+  /// Set once the value has been read as a path.
+  std::optional<std::filesystem::path> path;
+  /// From the formula to the name, once the value has been read as assignments.
+  std::multimap<std::string, std::string> assigned_names;
+};
+
+/// What Parameters and its Values share.
+struct State {
+  Document document;
+  /// In the order of asking. A deque, because Values point into it.
+  std::deque<Setting> settings;
+  std::map<Address, Setting *> setting_at;
+  Symbols symbols;
+  /// Definitions whose formula failed, and whose value is therefore only a stand-in.
+  std::set<std::string> broken_names;
+};
+
+/// Every error, with those for keys and sections that were never asked for.
+std::vector<Message> collect_errors(const State &state);
+
+/// Splits `name = formula` at its `=`, which must not be part of a comparison.
+std::optional<std::pair<std::string, std::string>> split_assignment(std::string_view text);
+
+} // namespace phasefield::prm

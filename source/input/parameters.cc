@@ -1,0 +1,130 @@
+#include <phasefield/input/parameters.h>
+
+#include <phasefield/input/setting.h>
+#include <phasefield/input/text.h>
+
+#include <algorithm>
+#include <limits>
+
+namespace phasefield {
+namespace {
+
+[[noreturn]] void refuse(const std::string &message) {
+  prm::throw_messages({{0, message}});
+}
+
+std::string without_trailing_separator(std::string text) {
+  if (text.size() > 1 && (text.back() == ',' || text.back() == ';'))
+    text.erase(text.size() - (text[text.size() - 2] == ' ' ? 2 : 1));
+  return text;
+}
+
+/// Where to report on a key that was not typed: at its section, or else last.
+prm::Origin origin_of_default(const prm::Document &document, const std::string &folded_section) {
+  const auto heading = document.headings.find(folded_section);
+  if (heading != document.headings.end() && heading->second.origin.prefix != "--set ")
+    return heading->second.origin;
+  return {document.file_name.empty() ? "" : document.file_name + ": ",
+          std::numeric_limits<std::size_t>::max()};
+}
+
+} // namespace
+
+Parameters::Parameters() : state(std::make_shared<prm::State>()) {}
+
+Parameters::Parameters(const std::filesystem::path &file) : Parameters() {
+  state->document = prm::read_document(file);
+}
+
+void Parameters::set(const std::string &assignment) {
+  const std::string_view text = assignment;
+  const std::size_t equals = text.find('=');
+  const std::string_view name = text.substr(0, equals);
+  const std::size_t slash = name.find('/');
+  const std::string section = prm::normalize(name.substr(0, slash));
+  const std::string key = slash == std::string_view::npos ? "" : prm::normalize(name.substr(slash + 1));
+  if (equals == std::string_view::npos || section.empty() || key.empty())
+    refuse("--set " + cite(assignment) + ": write Section/Key=value, as in --set \"Time/End=100\"");
+  prm::Document &document = state->document;
+  document.add(
+      {section, key, std::string(prm::trim(text.substr(equals + 1))), {"--set ", ++document.n_lines}, {}});
+}
+
+void Parameters::define(const std::string &assignment) {
+  const auto replacement = prm::split_assignment(without_trailing_separator(prm::normalize(assignment)));
+  if (!replacement || replacement->second.empty() || replacement->second.find(';') != std::string::npos)
+    refuse("--define " + cite(assignment) + ": write one name=formula, as in --define ratio=0.99");
+  const auto &[name, formula] = *replacement;
+
+  auto &entries = state->document.entries;
+  const auto definitions = entries.find(prm::address_of("Model", "Definitions"));
+  const std::string old_text = definitions == entries.end() ? "" : prm::normalize(definitions->second.value);
+  std::string new_text;
+  std::vector<std::string> names;
+  for (const std::string_view part : prm::split(old_text, ';')) {
+    if (part.empty())
+      continue;
+    if (!new_text.empty())
+      new_text += "; ";
+    const auto definition = prm::split_assignment(part);
+    if (definition)
+      names.push_back(definition->first);
+    if (definition && definition->first == name)
+      new_text.append(name).append(" = ").append(formula);
+    else
+      new_text += part;
+  }
+  if (std::find(names.begin(), names.end(), name) == names.end())
+    refuse(
+        "--define " + cite(assignment) + ": Model/Definitions has no " + cite(name) + "; " +
+        (names.empty() ? "it is empty, so define the name there first" : "it defines " + list_names(names)));
+
+  definitions->second.value = new_text;
+  // An error in the new formula would otherwise point only at a line that does not hold it.
+  const std::string note = "with --define, ";
+  std::string &prefix = definitions->second.origin.prefix;
+  if (prefix != "--set " && prefix.find(note) == std::string::npos)
+    prefix += note;
+}
+
+Value Parameters::get(const std::string &section, const std::string &key, const std::string &default_text,
+                      const std::string &documentation) {
+  const prm::Address address = prm::address_of(section, key);
+  prm::Setting *&setting = state->setting_at[address];
+  if (setting != nullptr)
+    return {state, *setting};
+
+  setting = &state->settings.emplace_back();
+  const auto typed = state->document.entries.find(address);
+  if (typed != state->document.entries.end())
+    setting->entry = typed->second;
+  else
+    setting->entry.origin = origin_of_default(state->document, address.first);
+  setting->entry.section = section;
+  setting->entry.key = key;
+  setting->given = !setting->entry.value.empty();
+  if (!setting->given)
+    setting->entry.value = default_text;
+  setting->text = without_trailing_separator(prm::normalize(setting->entry.value));
+  setting->default_text = default_text;
+  setting->documentation = documentation;
+  return {state, *setting};
+}
+
+Symbols &Parameters::symbols() {
+  return state->symbols;
+}
+
+bool Parameters::has_errors() const {
+  return !state->document.errors.empty() ||
+         std::any_of(state->settings.begin(), state->settings.end(),
+                     [](const prm::Setting &setting) { return setting.failed; });
+}
+
+void Parameters::finish() {
+  std::vector<prm::Message> errors = prm::collect_errors(*state);
+  if (!errors.empty())
+    prm::throw_messages(std::move(errors));
+}
+
+} // namespace phasefield

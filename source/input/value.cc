@@ -1,0 +1,208 @@
+#include <phasefield/input/value.h>
+
+#include <phasefield/formula/tokens.h>
+#include <phasefield/input/setting.h>
+#include <phasefield/input/text.h>
+
+#include <charconv>
+#include <cmath>
+#include <sstream>
+
+namespace phasefield {
+namespace {
+
+/// Searching for the nearest name takes time, and only the first error is shown.
+constexpr std::size_t max_bad_formulas = 100;
+
+bool mentions(const std::string &text, const std::set<std::string> &names) {
+  if (names.empty())
+    return false;
+  for (FormulaToken token = next_formula_token(text, 0); token.kind != FormulaToken::Kind::end;
+       token = next_formula_token(text, token.end()))
+    if (names.count(std::string(token.text)) != 0)
+      return true;
+  return false;
+}
+
+std::string to_text(double number) {
+  std::ostringstream stream;
+  stream.precision(15);
+  stream << number;
+  return stream.str();
+}
+
+/// What was typed, and its value if that looks different.
+std::string describe(const std::string &text, double number) {
+  return text == to_text(number) ? text : cite(text) + " = " + to_text(number);
+}
+
+} // namespace
+
+bool Value::given() const {
+  return setting->given;
+}
+
+bool Value::empty() const {
+  return setting->text.empty();
+}
+
+const std::string &Value::text() const {
+  return setting->text;
+}
+
+bool Value::is(const std::string &word) const {
+  return prm::fold(prm::unquote(text())) == prm::fold(word);
+}
+
+std::string Value::place() const {
+  return setting->entry.origin.prefix + setting->entry.section + "/" + setting->entry.key;
+}
+
+void Value::record(const std::string &cause) const {
+  if (setting->error.empty())
+    setting->error = place() + ": " + cause;
+  setting->failed = true;
+}
+
+void Value::fail(const std::string &cause) const {
+  if (!failed() && !mentions(text(), state->broken_names))
+    record(cause);
+  setting->failed = true;
+}
+
+bool Value::failed() const {
+  return setting->failed;
+}
+
+const Value &Value::required() const {
+  setting->required = true;
+  if (empty())
+    fail("a value is required; add 'set " + setting->entry.key + " = ...' to subsection " +
+         setting->entry.section);
+  return *this;
+}
+
+std::optional<Expression> Value::parse(const std::string &part) const {
+  std::optional<Expression> result;
+  try {
+    if (setting->n_bad_formulas < max_bad_formulas)
+      result = parse_formula(part, state->symbols);
+  } catch (const FormulaError &error) {
+    ++setting->n_bad_formulas;
+    record(error.what());
+  }
+  if (result && !std::isfinite(result->constant_value().value_or(0))) {
+    fail(cite(part) +
+         " is not a finite number; look for a division by zero or a function outside its domain");
+    result.reset();
+  }
+  if (!result || mentions(part, state->broken_names)) {
+    for (auto [entry, end] = setting->assigned_names.equal_range(part); entry != end; ++entry)
+      state->broken_names.insert(entry->second);
+    setting->assigned_names.erase(part);
+  }
+  return result;
+}
+
+Expression Value::formula() const {
+  return empty() ? Expression() : formula(text());
+}
+
+Expression Value::formula(const std::string &part) const {
+  return parse(part).value_or(Expression());
+}
+
+std::optional<double> Value::number(const std::string &part) const {
+  const std::optional<Expression> parsed = part.empty() ? std::nullopt : parse(part);
+  if (!parsed)
+    return std::nullopt;
+  if (!parsed->constant_value() && !failed())
+    fail(cite(part) + " depends on " + cite(*parsed->variables().begin()) + "; give a constant");
+  return parsed->constant_value();
+}
+
+double Value::real() const {
+  return number(text()).value_or(0);
+}
+
+double Value::positive() const {
+  const double value = number(text()).value_or(1);
+  if (value > 0)
+    return value;
+  fail("must be positive, not " + describe(text(), value));
+  return 1;
+}
+
+double Value::at_least(double lowest) const {
+  const double value = number(text()).value_or(lowest);
+  if (value >= lowest)
+    return value;
+  fail("must be at least " + to_text(lowest) + ", not " + describe(text(), value));
+  return lowest;
+}
+
+long long Value::integer(long long lowest, long long highest) const {
+  // Plain digits bypass the formula, since a double cannot hold every long seed.
+  long long whole = 0;
+  const char *const end = text().data() + text().size();
+  const std::from_chars_result digits = std::from_chars(text().data(), end, whole);
+  bool is_whole = digits.ec == std::errc() && digits.ptr == end;
+  if (!is_whole) {
+    const std::optional<double> value = number(text());
+    if (!value)
+      return lowest;
+    // 0.3/0.1 is meant to be 3.
+    is_whole = std::abs(*value) < 0x1p63 && std::abs(*value - std::round(*value)) <= 1e-15 * std::abs(*value);
+    whole = is_whole ? std::llround(*value) : 0;
+  }
+  if (is_whole && whole >= lowest && whole <= highest)
+    return whole;
+  fail("must be a whole number from " + std::to_string(lowest) + " to " + std::to_string(highest) + ", not " +
+       cite(text()));
+  return lowest;
+}
+
+bool Value::boolean() const {
+  if (is("true") || is("yes") || is("on") || is("1"))
+    return true;
+  if (!(empty() || is("false") || is("no") || is("off") || is("0")))
+    fail("must be true or false, not " + cite(text()));
+  return false;
+}
+
+std::size_t Value::choice(const std::vector<std::string> &choices) const {
+  for (std::size_t i = 0; i < choices.size(); ++i)
+    if (is(choices[i]))
+      return i;
+  if (!empty())
+    fail("unknown choice " + cite(text()) + "; " + suggest_name(text(), choices));
+  return 0;
+}
+
+std::filesystem::path Value::input_path() const {
+  if (empty())
+    return {};
+  const std::filesystem::path path = setting->entry.folder / prm::unquote(setting->entry.value);
+  if (const auto reason = prm::why_unreadable(path)) {
+    record("'" + path.string() + "' " + *reason + "; check the path, which starts at " +
+           (setting->entry.folder.empty() ? "the working directory" : "the folder of the file that sets it"));
+    return {};
+  }
+  // The file's own name stays, even if it is a link: its extension tells the format.
+  std::error_code error;
+  const std::filesystem::path absolute = std::filesystem::absolute(path, error);
+  const std::filesystem::path folder = std::filesystem::canonical(absolute.parent_path(), error);
+  setting->path = error ? absolute : folder / path.filename();
+  return *setting->path;
+}
+
+std::filesystem::path Value::output_path() const {
+  if (empty())
+    return {};
+  setting->path = prm::unquote(setting->entry.value);
+  if (setting->path->empty())
+    record("the path is empty; give a name");
+  return *setting->path;
+}
+
+} // namespace phasefield

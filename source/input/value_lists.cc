@@ -1,0 +1,127 @@
+#include <phasefield/input/value.h>
+
+#include <phasefield/formula/tokens.h>
+#include <phasefield/input/limits.h>
+#include <phasefield/input/setting.h>
+#include <phasefield/input/text.h>
+
+#include <algorithm>
+
+namespace phasefield {
+namespace {
+
+/// Whether the comma between these items could be the decimal sign of one number.
+bool could_be_one_number(std::string_view before, std::string_view after) {
+  const std::size_t digits = before.find_last_not_of("0123456789");
+  const bool ends_in_integer = digits == std::string_view::npos || before[digits] != '.';
+  return ends_in_integer && next_formula_token(after, 0).text.find('.') == std::string_view::npos;
+}
+
+/// `0,0` and `1,5,10` are lists. In `0,5, 1,5` the blanks group the items in pairs, and in `0,05` no number
+/// would start with that zero.
+bool has_decimal_comma(std::string_view text) {
+  const std::vector<std::string_view> items = prm::split(text, ',');
+  const auto joined_to_next = [&](std::size_t i) {
+    return i + 1 < items.size() &&
+           may_be_decimal_comma(text, items[i].data() + items[i].size() - text.data());
+  };
+  for (std::size_t i = 0; i + 1 < items.size(); ++i) {
+    if (!joined_to_next(i) || !could_be_one_number(items[i], items[i + 1]))
+      continue;
+    const std::string_view after = items[i + 1];
+    const bool has_leading_zero = after.size() > 1 && after[0] == '0' && after[1] >= '0' && after[1] <= '9';
+    const bool is_pair = items.size() > 2 && !joined_to_next(i + 1) && (i == 0 || !joined_to_next(i - 1));
+    if (has_leading_zero || is_pair || after.find(';') != std::string_view::npos)
+      return true;
+  }
+  return false;
+}
+
+} // namespace
+
+std::optional<std::pair<std::string, std::string>> prm::split_assignment(std::string_view text) {
+  const std::size_t equals = text.find('=');
+  if (equals == std::string_view::npos || equals == 0 || text.substr(equals, 2) == "==" ||
+      std::string_view("<>!").find(text[equals - 1]) != std::string_view::npos)
+    return std::nullopt;
+  return std::pair{std::string(trim(text.substr(0, equals))), std::string(trim(text.substr(equals + 1)))};
+}
+
+std::vector<std::string> Value::list() const {
+  if (empty())
+    return {};
+  const std::vector<std::string_view> items = prm::split(text(), ',');
+  if (items.size() > max_list_items) {
+    record("the list has more than " + std::to_string(max_list_items) + " items; shorten it");
+    return {};
+  }
+  std::vector<std::string> result;
+  for (const std::string_view item : items)
+    if (item.empty())
+      record("the list has an empty item; remove the extra comma");
+    else
+      result.emplace_back(item);
+  return result;
+}
+
+std::vector<double> Value::reals() const {
+  const std::vector<std::string> items = list();
+  if (!items.empty() && has_decimal_comma(text()))
+    record(cite(text()) + " is ambiguous, as it may hold a decimal comma; write decimals with a point, and a "
+                          "comma and a blank between items, as in 0.5, 1.5");
+  std::vector<double> result;
+  result.reserve(items.size());
+  for (const std::string &item : items)
+    result.push_back(number(item).value_or(0));
+  return result;
+}
+
+std::vector<std::string_view> Value::entries() const {
+  std::vector<std::string_view> parts = prm::split(text(), ';');
+  parts.erase(std::remove(parts.begin(), parts.end(), std::string_view()), parts.end());
+  if (parts.size() <= max_value_entries)
+    return parts;
+  record("there are more than " + std::to_string(max_value_entries) + " entries; use fewer");
+  return {};
+}
+
+std::vector<std::pair<std::string, std::string>> Value::assignments() const {
+  std::vector<std::pair<std::string, std::string>> result;
+  std::set<std::string> names;
+  setting->assigned_names.clear();
+  for (const std::string_view entry : entries()) {
+    const auto assignment = prm::split_assignment(entry);
+    if (!assignment || assignment->second.empty()) {
+      record("cannot read " + cite(entry) + "; write name = formula, with ';' between entries");
+    } else if (!is_identifier(assignment->first)) {
+      record(cite(assignment->first) +
+             " is not a valid name; use ASCII letters, digits and _, and no digit first");
+    } else if (!names.insert(assignment->first).second) {
+      record(cite(assignment->first) + " is defined twice; remove or rename one");
+    } else {
+      setting->assigned_names.emplace(assignment->second, assignment->first);
+      result.push_back(*assignment);
+    }
+  }
+  return result;
+}
+
+std::vector<std::pair<std::vector<std::string>, std::string>> Value::boundary_entries() const {
+  std::vector<std::pair<std::vector<std::string>, std::string>> result;
+  for (const std::string_view entry : entries()) {
+    const std::vector<std::string_view> sides = prm::split(entry, ':');
+    std::vector<std::string> names;
+    for (const std::string_view name : prm::split(sides.front(), ','))
+      names.push_back(prm::unquote(name));
+    if (names.size() > 1 && names.back().empty())
+      names.pop_back();
+    if (sides.size() != 2 || sides.back().empty() || std::count(names.begin(), names.end(), "") > 0)
+      record("cannot read " + cite(entry) +
+             "; write boundaries: formula, as in 'left, right: 1; top: 0' or 'all: 0'");
+    else
+      result.emplace_back(std::move(names), sides.back());
+  }
+  return result;
+}
+
+} // namespace phasefield
