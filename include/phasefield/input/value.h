@@ -19,6 +19,8 @@ struct State;
 /// without an error.
 class Value {
 public:
+  /// Refers to nothing until it is assigned.
+  Value() = default;
   Value(std::shared_ptr<prm::State> shared_state, prm::Setting &own_setting)
       : state(std::move(shared_state)), setting(&own_setting) {}
 
@@ -72,7 +74,7 @@ private:
   std::vector<std::string_view> entries() const;
 
   std::shared_ptr<prm::State> state;
-  prm::Setting *setting;
+  prm::Setting *setting = nullptr;
 };
 
 } // namespace phasefield

@@ -1,0 +1,12 @@
+#pragma once
+
+#include <filesystem>
+#include <string>
+
+namespace phasefield {
+
+/// The whole of a regular file. Like all errors of the readers' inner parts, the InputError leaves it to
+/// the caller to name the file.
+std::string read_file_bytes(const std::filesystem::path &file);
+
+} // namespace phasefield

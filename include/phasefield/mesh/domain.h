@@ -1,0 +1,52 @@
+#pragma once
+
+#include <phasefield/mesh/cell.h>
+#include <phasefield/mesh/coarse_mesh.h>
+
+#include <array>
+#include <functional>
+#include <string>
+#include <vector>
+
+namespace phasefield {
+
+/// A coarse cell.
+struct Tree {
+  std::array<Point, 8> vertices{};
+  /// Its number in the coarse mesh, which does not depend on p4est's ordering.
+  unsigned coarse_cell = 0;
+  /// Flat, with right angles: its stiffness matrix couples nodes along grid lines only.
+  bool is_rectangular = false;
+  /// Faces on the boundary that are not periodic.
+  std::array<bool, 6> is_wall{};
+  /// The named boundaries that each face belongs to.
+  std::array<std::vector<unsigned>, 6> boundaries;
+};
+
+/// Some of the trees' faces, indexed by 6 tree + face.
+using FaceSet = std::vector<bool>;
+
+/// The geometry that all meshes of a run share.
+struct Domain {
+  int dimension = 2;
+  bool is_surface = false;
+  std::array<bool, 3> periodic{};
+  Box bounds;
+  std::vector<Tree> trees;
+  std::vector<std::vector<std::string>> boundary_names;
+  std::function<Point(const Point &)> chart;
+
+  int n_coordinates() const { return is_surface ? 3 : dimension; }
+  double diameter() const;
+
+  /// The place of a point of a cell's unit cube.
+  Point position(const Cell &, const Point &unit) const;
+
+  /// Of a point's periodic images, the one on the low sides.
+  Point wrapped(Point) const;
+
+  /// The walls that go by a name, or by `all`. Throws InputError for an unknown name or one without a wall.
+  FaceSet walls(const std::string &name) const;
+};
+
+} // namespace phasefield

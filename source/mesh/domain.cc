@@ -1,0 +1,59 @@
+#include <phasefield/mesh/domain.h>
+
+#include <phasefield/base/errors.h>
+#include <phasefield/base/text.h>
+
+#include <algorithm>
+#include <cmath>
+
+namespace phasefield {
+
+double Domain::diameter() const {
+  const Point diagonal = difference(bounds.upper, bounds.lower);
+  return std::sqrt(dot(diagonal, diagonal));
+}
+
+Point Domain::position(const Cell &cell, const Point &unit) const {
+  const double size = 1. / (1U << cell.level);
+  std::array<Point, 8> corners = trees[cell.tree].vertices;
+  for (int d = dimension - 1; d >= 0; --d) {
+    const double fraction = (cell.index[d] + unit[d]) * size;
+    for (int v = 0; v < 1 << d; ++v)
+      for (int c = 0; c < 3; ++c)
+        corners[v][c] = between(corners[v][c], corners[v + (1 << d)][c], fraction);
+  }
+  return chart ? chart(corners[0]) : corners[0];
+}
+
+Point Domain::wrapped(Point p) const {
+  for (int d = 0; d < 3; ++d)
+    if (periodic[d] && bounds.upper[d] - p[d] < 1e-10 * (bounds.upper[d] - bounds.lower[d]))
+      p[d] = bounds.lower[d];
+  return p;
+}
+
+FaceSet Domain::walls(const std::string &name) const {
+  std::vector<bool> is_named;
+  std::vector<std::string> known;
+  for (const auto &names : boundary_names) {
+    is_named.push_back(std::find(names.begin(), names.end(), name) != names.end());
+    known.push_back(names.size() > 1 ? text(names[0], " (", names[1], ")") : names[0]);
+  }
+  known.emplace_back("all");
+  if (name != "all" && std::find(is_named.begin(), is_named.end(), true) == is_named.end())
+    throw InputError(text("the mesh has no boundary `", name, "`; its names are ", joined(known)));
+
+  FaceSet faces(6 * trees.size());
+  for (std::size_t t = 0; t < trees.size(); ++t)
+    for (int face = 0; face < 6; ++face) {
+      const auto &parts = trees[t].boundaries[face];
+      faces[6 * t + face] =
+          trees[t].is_wall[face] &&
+          (name == "all" || std::any_of(parts.begin(), parts.end(), [&](unsigned b) { return is_named[b]; }));
+    }
+  if (std::find(faces.begin(), faces.end(), true) == faces.end())
+    throw InputError(text("`", name, "` has no wall: it is periodic, or the domain is closed; remove the condition"));
+  return faces;
+}
+
+} // namespace phasefield

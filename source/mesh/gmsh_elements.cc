@@ -1,0 +1,146 @@
+#include <phasefield/mesh/gmsh_elements.h>
+
+#include <phasefield/base/errors.h>
+#include <phasefield/mesh/gmsh_check.h>
+#include <phasefield/mesh/gmsh_session.h>
+
+#include <gmsh.h>
+
+#include <algorithm>
+#include <map>
+#include <set>
+#include <unordered_map>
+
+namespace phasefield {
+namespace {
+
+using VertexOfNode = std::unordered_map<std::size_t, unsigned>;
+
+/// Calls visit(tag, type, nodes) for each element of an entity, or of all entities if that is -1.
+template <typename Visitor>
+void for_each_element(int dimension, int entity, const Visitor &visit) {
+  std::vector<int> types;
+  std::vector<std::vector<std::size_t>> tags, nodes;
+  gmsh::model::mesh::getElements(types, tags, nodes, dimension, entity);
+  for (std::size_t t = 0; t < types.size(); ++t) {
+    const GmshElementType type = gmsh_element_type(types[t]);
+    if (nodes[t].size() != tags[t].size() * type.n_nodes)
+      throw InputError("it mixes elements of different orders. Export it with Mesh.ElementOrder = 1.");
+    for (std::size_t e = 0; e < tags[t].size(); ++e)
+      visit(tags[t][e], type, &nodes[t][e * type.n_nodes]);
+  }
+}
+
+int highest_dimension() {
+  for (const int dimension : {3, 2}) {
+    std::vector<int> types;
+    gmsh::model::mesh::getElementTypes(types, dimension);
+    if (!types.empty())
+      return dimension;
+  }
+  throw InputError("it has no 2D or 3D elements. Mesh with gmsh -2 or -3; if there are physical groups, "
+                   "put the surface or volume in one too.");
+}
+
+VertexOfNode read_cells(GmshElements &mesh) {
+  VertexOfNode vertex_of_node;
+  // Format 2.2 repeats an element for each group that it is in.
+  std::set<std::vector<unsigned>> seen;
+  for_each_element(mesh.dimension, -1, [&](std::size_t tag, GmshElementType type, const std::size_t *nodes) {
+    if (type.n_corners == 5)
+      throw InputError("element " + std::to_string(tag) +
+                       " is a pyramid, which cannot be split into hexahedra. Mesh without pyramids.");
+    mesh.is_high_order = mesh.is_high_order || type.n_nodes > type.n_corners;
+    std::vector<unsigned> corners(type.n_corners);
+    for (int i = 0; i < type.n_corners; ++i)
+      corners[i] = vertex_of_node.try_emplace(nodes[i], vertex_of_node.size()).first->second;
+    std::vector<unsigned> sorted = corners;
+    std::sort(sorted.begin(), sorted.end());
+    if (seen.insert(std::move(sorted)).second)
+      mesh.cells.push_back({tag, std::move(corners)});
+  });
+
+  std::vector<std::size_t> tags;
+  std::vector<double> positions, parameters;
+  gmsh::model::mesh::getNodes(tags, positions, parameters, -1, -1, false, false);
+  mesh.vertices.resize(vertex_of_node.size());
+  for (std::size_t n = 0; n < tags.size(); ++n)
+    if (const auto vertex = vertex_of_node.find(tags[n]); vertex != vertex_of_node.end())
+      std::copy_n(&positions[3 * n], 3, mesh.vertices[vertex->second].begin());
+  return vertex_of_node;
+}
+
+std::map<int, std::vector<int>> entities_of_groups(int dimension, bool entities_are_groups) {
+  std::map<int, std::vector<int>> groups;
+  gmsh::vectorpair found;
+  if (entities_are_groups) {
+    gmsh::model::getEntities(found, dimension);
+    for (const auto &[d, tag] : found)
+      if (tag > 0)
+        groups[tag] = {tag};
+  } else {
+    gmsh::model::getPhysicalGroups(found, dimension);
+    for (const auto &[d, tag] : found)
+      gmsh::model::getEntitiesForPhysicalGroup(dimension, tag, groups[tag]);
+  }
+  return groups;
+}
+
+void read_groups(GmshElements &mesh, const VertexOfNode &vertex_of_node, bool entities_are_groups) {
+  const int dimension = mesh.dimension - 1;
+  for (const auto &[number, entities] : entities_of_groups(dimension, entities_are_groups)) {
+    Boundary &group = mesh.groups.emplace_back();
+    std::string name;
+    gmsh::model::getPhysicalName(dimension, number, name);
+    if (!name.empty() && name != std::to_string(number))
+      group.names.push_back(name);
+    group.names.push_back(std::to_string(number));
+    for (const int entity : entities)
+      for_each_element(dimension, entity, [&](std::size_t, GmshElementType type, const std::size_t *nodes) {
+        std::vector<unsigned> face;
+        for (int i = 0; i < type.n_corners; ++i) {
+          const auto vertex = vertex_of_node.find(nodes[i]);
+          if (vertex == vertex_of_node.end())
+            return;
+          face.push_back(vertex->second);
+        }
+        group.faces.push_back(std::move(face));
+      });
+  }
+}
+
+} // namespace
+
+GmshElementType gmsh_element_type(int number) {
+  // The gaps hold polygons, cut elements and elements of order 0.
+  const bool is_ordinary = (number >= 1 && number <= 33) || (number >= 36 && number <= 66) ||
+                           (number >= 71 && number <= 75) || (number >= 79 && number <= 83) ||
+                           (number >= 90 && number <= 131) || number == 137;
+  if (!is_ordinary)
+    throw InputError("it has elements of the unknown type " + std::to_string(number) +
+                     ". Export it with Mesh.ElementOrder = 1.");
+  GmshElementType type;
+  std::string name;
+  int order = 0;
+  std::vector<double> reference_nodes;
+  gmsh::model::mesh::getElementProperties(number, name, type.dimension, order, type.n_nodes, reference_nodes,
+                                          type.n_corners);
+  return type;
+}
+
+GmshElements read_gmsh_elements(std::string_view text) {
+  GmshSession session;
+  const CheckedGmshText checked = check_gmsh_text(text);
+  // Format 2.2 gives a group to each element, but Gmsh keeps groups by entity. Converters often put all
+  // elements in one entity, which would merge the groups; so we have Gmsh take the group for the entity.
+  const bool entities_are_groups = checked.major_version == 2;
+  gmsh::option::setNumber("Mesh.SwitchElementTags", entities_are_groups ? 1 : 0);
+  session.load(checked.text);
+
+  GmshElements mesh;
+  mesh.dimension = highest_dimension();
+  read_groups(mesh, read_cells(mesh), entities_are_groups);
+  return mesh;
+}
+
+} // namespace phasefield

@@ -1,0 +1,204 @@
+#include <phasefield/mesh/mesh_parameters.h>
+
+#include <phasefield/base/errors.h>
+#include <phasefield/base/parallel.h>
+#include <phasefield/base/text.h>
+#include <phasefield/mesh/gmsh_import.h>
+#include <phasefield/mesh/shapes.h>
+
+#include <algorithm>
+#include <cctype>
+#include <cmath>
+#include <map>
+
+namespace phasefield {
+namespace {
+
+/// Every rank holds the coarse mesh.
+constexpr double most_coarse_cells = 2e6;
+
+using Keys = std::map<std::string, Value>;
+using Maker = std::function<CoarseMesh()>;
+
+struct Coordinates {
+  Point point{};
+  int dimension = 2;
+};
+
+Coordinates read_point(const Value &key) {
+  const std::vector<double> values = key.reals();
+  Coordinates result;
+  if (values.size() == 2 || values.size() == 3) {
+    std::copy(values.begin(), values.end(), result.point.begin());
+    result.dimension = static_cast<int>(values.size());
+  } else if (!key.empty())
+    key.fail(text("needs 2 or 3 coordinates, separated by commas, and has ", values.size()));
+  return result;
+}
+
+Point read_center_in_3d(const Value &key) {
+  const Coordinates center = read_point(key);
+  if (key.given() && center.dimension != 3)
+    key.fail("this shape needs 3 coordinates");
+  return center.point;
+}
+
+/// Products of up to six lengths must neither overflow nor underflow, and nodes must differ.
+double checked_size(const Value &key, double size, const Point &place) {
+  if (size < 1e-30 || size > 1e30)
+    key.fail(text("the size ", size, " is outside 1e-30 to 1e30; use other units"));
+  else if (size < 1e-7 * std::sqrt(dot(place, place)))
+    key.fail("the domain is too small for its distance from the origin; move it there");
+  return size;
+}
+
+double read_size(const Value &key, const Point &center) {
+  return checked_size(key, key.required().positive(), center);
+}
+
+Maker read_box(const Keys &keys) {
+  const Value &upper_key = keys.at("Upper corner");
+  const Coordinates lower = read_point(keys.at("Lower corner").required());
+  const Coordinates upper = read_point(upper_key.required());
+  if (keys.at("Lower corner").failed() || upper_key.failed())
+    return {};
+  if (lower.dimension != upper.dimension)
+    upper_key.fail(text("has ", upper.dimension, " coordinates, and Lower corner has ", lower.dimension,
+                        "; write decimals with a point"));
+  for (int d = 0; d < lower.dimension; ++d) {
+    if (upper.point[d] <= lower.point[d])
+      upper_key.fail(text("must exceed Lower corner in ", "xyz"[d]));
+    checked_size(upper_key, upper.point[d] - lower.point[d], {lower.point[d], 0, 0});
+  }
+
+  const Value &cells_key = keys.at("Cells");
+  std::vector<double> counts = cells_key.given() ? cells_key.reals() : std::vector<double>(lower.dimension, 1);
+  double total = 1;
+  for (const double count : counts) {
+    if (count < 1 || count != std::round(count))
+      cells_key.fail("the counts must be whole numbers, 1 or more");
+    total *= count;
+  }
+  if (static_cast<int>(counts.size()) != lower.dimension)
+    cells_key.fail(text("needs ", lower.dimension, " counts, one for each direction"));
+  if (total > most_coarse_cells)
+    cells_key.fail(text(total, " coarse cells are more than the limit of ", most_coarse_cells,
+                        "; use fewer, and raise Refinements"));
+  return [=] { return make_box({lower.point, upper.point}, {counts.begin(), counts.end()}); };
+}
+
+Maker read_ball(const Keys &keys) {
+  const Coordinates center = read_point(keys.at("Center"));
+  const double radius = read_size(keys.at("Radius"), center.point);
+  return [=] { return make_ball(center.dimension, center.point, radius); };
+}
+
+Maker read_shell(const Keys &keys) {
+  const Coordinates center = read_point(keys.at("Center"));
+  const double radius = read_size(keys.at("Radius"), center.point);
+  const double inner = read_size(keys.at("Inner radius"), center.point);
+  if (inner >= radius && !keys.at("Radius").failed())
+    keys.at("Inner radius").fail("must be less than Radius");
+  return [=] { return make_shell(center.dimension, center.point, inner, radius); };
+}
+
+Maker read_cylinder(const Keys &keys) {
+  const Point center = read_center_in_3d(keys.at("Center"));
+  const double radius = read_size(keys.at("Radius"), center);
+  const double length = read_size(keys.at("Length"), center);
+  return [=] { return make_cylinder(center, radius, length); };
+}
+
+Maker read_sphere(const Keys &keys) {
+  const Point center = read_center_in_3d(keys.at("Center"));
+  const double radius = read_size(keys.at("Radius"), center);
+  return [=] { return make_sphere(center, radius); };
+}
+
+Maker read_file(const Keys &keys) {
+  return [path = keys.at("File").required().input_path()] { return read_gmsh(path); };
+}
+
+struct Shape {
+  std::string name;
+  std::vector<std::string> keys;
+  Maker (*read)(const Keys &);
+  std::string periodic_directions;
+};
+
+const std::vector<Shape> &shapes() {
+  static const std::vector<Shape> list{{"box", {"Lower corner", "Upper corner", "Cells"}, read_box, "xyz"},
+                                       {"ball", {"Center", "Radius"}, read_ball, ""},
+                                       {"shell", {"Center", "Radius", "Inner radius"}, read_shell, ""},
+                                       {"cylinder", {"Center", "Radius", "Length"}, read_cylinder, "z"},
+                                       {"sphere", {"Center", "Radius"}, read_sphere, ""},
+                                       {"file", {"File"}, read_file, "xyz"}};
+  return list;
+}
+
+Keys declare_shape_keys(Parameters &input) {
+  Keys keys;
+  const auto declare = [&](const std::string &key, const std::string &documentation) {
+    keys.emplace(key, input.get("Mesh", key, "", documentation));
+  };
+  declare("Lower corner", "Of a box. Two coordinates make it 2D, and three 3D.");
+  declare("Upper corner", "Of a box.");
+  declare("Cells", "A box's coarse cells in each direction; 1 each if not set.");
+  declare("Center", "Of a round shape; the origin if not set. A ball or shell is 3D if this has three coordinates.");
+  declare("Radius", "Of a round shape.");
+  declare("Inner radius", "Of a shell.");
+  declare("Length", "The whole length of a cylinder, along z.");
+  declare("File", "A Gmsh mesh, format 2.2 or 4.1, relative to the parameter file.");
+  return keys;
+}
+
+} // namespace
+
+MeshParameters::MeshParameters(Parameters &input) {
+  std::vector<std::string> names;
+  for (const Shape &shape : shapes())
+    names.push_back(shape.name);
+  shape_key = input.get("Mesh", "Shape", "box", "One of " + joined(names) + ". A sphere is the surface alone.");
+  const Shape &shape = shapes()[shape_key.choice(names)];
+  const Keys keys = declare_shape_keys(input);
+  file_key = keys.at("File");
+  if (!shape_key.failed()) {
+    make_coarse_mesh = shape.read(keys);
+    for (const auto &[name, key] : keys)
+      if (key.given() && std::find(shape.keys.begin(), shape.keys.end(), name) == shape.keys.end())
+        key.fail(text("has no meaning for Shape = ", shape.name, "; remove it, or change Shape"));
+  }
+  if (shape.name == "sphere")
+    sphere_center = read_center_in_3d(keys.at("Center"));
+
+  periodic_key = input.get("Mesh", "Periodic", "", "Any of x, y, z: the directions whose sides are joined.");
+  for (const std::string &entry : periodic_key.list()) {
+    const char direction = entry.size() == 1 ? static_cast<char>(std::tolower(entry[0])) : '?';
+    if (direction < 'x' || direction > 'z')
+      periodic_key.fail(text("`", entry, "` is not a direction; use x, y or z, separated by commas"));
+    else if (shape.periodic_directions.find(direction) == std::string::npos)
+      periodic_key.fail(text("a ", shape.name, " cannot be periodic in ", direction));
+    else
+      periodic[direction - 'x'] = true;
+  }
+  refinements_key = input.get("Mesh", "Refinements", "0", "Uniform halvings of the coarse mesh.");
+  refinements = refinements_key.integer(0, 100);
+  degree = static_cast<int>(input.get("Mesh", "Degree", "3", "Of the finite elements, 1 to 6.").integer(1, 6));
+}
+
+std::unique_ptr<Forest> MeshParameters::create_forest(std::vector<std::string> &notes) const {
+  const Value *blamed = file_key.given() ? &file_key : &shape_key;
+  try {
+    CoarseMesh mesh;
+    parallel::together([&] { mesh = make_coarse_mesh(); });
+    notes = mesh.notes;
+    if (periodic_key.given())
+      blamed = &periodic_key;
+    return Forest::create(std::move(mesh), periodic);
+  } catch (const InputError &error) {
+    blamed->fail(error.what());
+    return nullptr;
+  }
+}
+
+} // namespace phasefield
