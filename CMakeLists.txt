@@ -1,0 +1,62 @@
+cmake_minimum_required(VERSION 3.22)
+project(phasefield
+  VERSION 1.0.0
+  DESCRIPTION "Allen-Cahn and Cahn-Hilliard solver with high-order time steps"
+  LANGUAGES CXX)
+
+option(PHASEFIELD_NATIVE "Use every instruction of this processor; the program may not run on another" ON)
+option(BUILD_TESTING "Build the tests" ON)
+
+if(NOT CMAKE_BUILD_TYPE)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "Release or Debug" FORCE)
+endif()
+if(NOT CMAKE_BUILD_TYPE MATCHES "^(Release|Debug)$")
+  message(FATAL_ERROR "CMAKE_BUILD_TYPE is '${CMAKE_BUILD_TYPE}', but deal.II has only Release and Debug.")
+endif()
+
+include(GNUInstallDirs)
+include(cmake/dependencies.cmake)
+include(cmake/compiler.cmake)
+
+file(GLOB time_sources CONFIGURE_DEPENDS source/scheme/*.cc source/time/*.cc)
+file(GLOB core_sources CONFIGURE_DEPENDS source/*/*.cc)
+list(REMOVE_ITEM core_sources ${time_sources})
+
+# The time integrator, which other programs may link. It knows neither deal.II nor MPI.
+add_library(phasefield_time STATIC ${time_sources})
+add_library(phasefield::time ALIAS phasefield_time)
+set_target_properties(phasefield_time PROPERTIES EXPORT_NAME time POSITION_INDEPENDENT_CODE ON)
+target_compile_features(phasefield_time PUBLIC cxx_std_17)
+target_include_directories(phasefield_time PUBLIC
+  $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>
+  $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
+target_link_libraries(phasefield_time PRIVATE
+  LAPACK::LAPACK
+  $<BUILD_INTERFACE:Boost::headers>
+  $<BUILD_INTERFACE:nlohmann_json::nlohmann_json>)
+target_precompile_headers(phasefield_time PRIVATE ${standard_headers})
+
+add_library(phasefield_core STATIC ${core_sources})
+target_compile_definitions(phasefield_core PUBLIC PHASEFIELD_VERSION="${PROJECT_VERSION}")
+target_link_libraries(phasefield_core PUBLIC
+  phasefield::time
+  external::deal_ii
+  external::gmsh
+  Boost::headers
+  CLI11::CLI11
+  nlohmann_json::nlohmann_json
+  PNG::PNG
+  pugixml::pugixml
+  ZLIB::ZLIB)
+target_precompile_headers(phasefield_core PRIVATE ${standard_headers})
+
+file(GLOB main_source CONFIGURE_DEPENDS source/main.cc)
+if(main_source)
+  add_executable(phasefield source/main.cc)
+  target_link_libraries(phasefield PRIVATE phasefield_core)
+endif()
+
+if(BUILD_TESTING)
+  enable_testing()
+  add_subdirectory(tests)
+endif()

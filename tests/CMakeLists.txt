@@ -1,0 +1,83 @@
+find_package(GTest REQUIRED)
+find_library(MUPARSER_LIBRARY muparser REQUIRED)
+find_program(NUMDIFF numdiff REQUIRED)
+# Debian's Python modules belong to the system's interpreter, whichever comes first on the PATH.
+find_program(PYTHON python3 HINTS /usr/bin REQUIRED)
+
+# Open MPI otherwise refuses to run as root, as in a container, or with more ranks than cores.
+set(test_environment
+  OMPI_ALLOW_RUN_AS_ROOT=1
+  OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1
+  OMPI_MCA_rmaps_base_oversubscribe=1
+  # Tests run side by side, and would all be bound to the first core.
+  OMPI_MCA_hwloc_base_binding_policy=none
+  OMPI_MCA_mpi_yield_when_idle=1
+  PHASEFIELD=${PROJECT_BINARY_DIR}/phasefield
+  PHASEFIELD_BUILD_TYPE=${CMAKE_BUILD_TYPE})
+
+# phasefield_test(NAME COMMAND...)
+function(phasefield_test name)
+  add_test(NAME ${name} COMMAND ${ARGN})
+  set_tests_properties(${name} PROPERTIES ENVIRONMENT "${test_environment}" TIMEOUT 1500)
+endfunction()
+
+function(phasefield_test_program name)
+  add_executable(${name} ${ARGN})
+  target_link_libraries(${name} PRIVATE phasefield_core GTest::gmock GTest::gtest)
+  target_compile_definitions(${name} PRIVATE PHASEFIELD_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
+  target_precompile_headers(${name} PRIVATE ${standard_headers} <gtest/gtest.h>)
+  # Optimizing the expansions of GoogleTest's macros takes longer than running them.
+  target_compile_options(${name} PRIVATE -O1)
+endfunction()
+
+# A few shards, not an entry a test: loading deal.II takes longer than most tests do.
+file(GLOB unit_sources CONFIGURE_DEPENDS unit/*.cc)
+phasefield_test_program(unit_tests ${unit_sources})
+target_link_libraries(unit_tests PRIVATE GTest::gtest_main ${MUPARSER_LIBRARY})
+foreach(shard RANGE 3)
+  phasefield_test(unit/shard-${shard} $<TARGET_FILE:unit_tests> --gtest_brief=1)
+  set_property(TEST unit/shard-${shard} APPEND PROPERTY
+    ENVIRONMENT GTEST_TOTAL_SHARDS=4 GTEST_SHARD_INDEX=${shard})
+endforeach()
+
+file(GLOB mpi_sources CONFIGURE_DEPENDS mpi/*.cc)
+if(mpi_sources)
+  phasefield_test_program(mpi_tests ${mpi_sources})
+  foreach(ranks 1 2 3 5)
+    phasefield_test(mpi/ranks-${ranks}
+      ${DEAL_II_MPIEXEC} ${DEAL_II_MPIEXEC_NUMPROC_FLAG} ${ranks} $<TARGET_FILE:mpi_tests>)
+  endforeach()
+endif()
+
+file(GLOB integration_files CONFIGURE_DEPENDS integration/test_*.py)
+foreach(file IN LISTS integration_files)
+  string(REGEX REPLACE ".*/test_(.*)\\.py$" "\\1" name ${file})
+  phasefield_test(integration/${name} ${PYTHON} -B -m pytest -q -p no:cacheprovider ${file})
+endforeach()
+
+file(GLOB expected_files CONFIGURE_DEPENDS regression/*.output)
+foreach(file IN LISTS expected_files)
+  if(NOT file MATCHES "/([^/]+)\\.mpirun=([0-9]+)\\.output$")
+    message(FATAL_ERROR "${file} must be named NAME.mpirun=RANKS.output.")
+  endif()
+  set(name regression/${CMAKE_MATCH_1}.mpirun=${CMAKE_MATCH_2})
+  phasefield_test(${name} ${CMAKE_COMMAND}
+    -DMPIEXEC=${DEAL_II_MPIEXEC}
+    -DRANKS=${CMAKE_MATCH_2}
+    -DNUMDIFF=${NUMDIFF}
+    -DINPUT=${CMAKE_CURRENT_SOURCE_DIR}/regression/${CMAKE_MATCH_1}.prm
+    -DEXPECTED=${file}
+    -DFOLDER=${CMAKE_CURRENT_BINARY_DIR}/${name}
+    -P ${PROJECT_SOURCE_DIR}/cmake/run_regression.cmake)
+endforeach()
+
+file(GLOB example_project CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/example/CMakeLists.txt)
+if(example_project)
+  phasefield_test(example/advection ${CMAKE_COMMAND}
+    -DBUILD=${PROJECT_BINARY_DIR}
+    -DBUILD_TYPE=${CMAKE_BUILD_TYPE}
+    -DDEAL_II_DIR=${deal.II_DIR}
+    -DEXAMPLE=${PROJECT_SOURCE_DIR}/example
+    -DFOLDER=${CMAKE_CURRENT_BINARY_DIR}/example
+    -P ${PROJECT_SOURCE_DIR}/cmake/run_example.cmake)
+endif()
