@@ -23,6 +23,10 @@ std::string read_file_bytes(const std::filesystem::path &file) {
   std::string bytes(size, '\0');
   if (!stream.read(bytes.data(), static_cast<std::streamsize>(size)))
     throw InputError("it cannot be read to its end. Copy it again.");
+  if (bytes.empty())
+    throw InputError("it is empty. Save or copy it again.");
+  if (bytes.compare(0, 2, "\xFF\xFE") == 0 || bytes.compare(0, 2, "\xFE\xFF") == 0)
+    throw InputError("it is UTF-16 text. Save it as UTF-8.");
   return bytes;
 }
 

@@ -61,8 +61,11 @@ private:
       skip_section();
     }
     cursor.section = "MeshFormat";
-    if (cursor.line() != "$MeshFormat")
-      throw InputError("it is not a Gmsh mesh: it does not start with $MeshFormat. "
+    const std::string_view first_line = cursor.line();
+    if (first_line.substr(0, 12) == "$MeshFormat\r")
+      throw InputError("its lines end in a carriage return alone. Save it with LF or CRLF line ends.");
+    if (first_line != "$MeshFormat")
+      throw InputError("it is not a Gmsh 2.2 or 4.1 mesh: it does not start with $MeshFormat. "
                        "Export one with gmsh -2 or gmsh -3 and -format msh41.");
     const auto version = cursor.text_number<double>();
     if (version != 4.1 && !(version >= 2 && version <= 2.2))

@@ -135,6 +135,8 @@ GmshElements read_gmsh_elements(std::string_view text) {
   // elements in one entity, which would merge the groups; so we have Gmsh take the group for the entity.
   const bool entities_are_groups = checked.major_version == 2;
   gmsh::option::setNumber("Mesh.SwitchElementTags", entities_are_groups ? 1 : 0);
+  // By default Gmsh moves the elements of a partitioned 2.2 file to new entities, which loses the groups.
+  gmsh::option::setNumber("Mesh.PartitionConvertMsh2", 0);
   session.load(checked.text);
 
   GmshElements mesh;

@@ -1,8 +1,8 @@
 #include <phasefield/mesh/gmsh_import.h>
 
 #include <phasefield/base/errors.h>
-#include <phasefield/data/file_bytes.h>
 #include <phasefield/base/text.h>
+#include <phasefield/data/file_bytes.h>
 #include <phasefield/mesh/gmsh_elements.h>
 #include <phasefield/mesh/gmsh_orientation.h>
 #include <phasefield/mesh/gmsh_split.h>
@@ -16,11 +16,14 @@ namespace {
 
 using Cells = std::vector<std::vector<unsigned>>;
 
-/// Decides between a plane and a surface, and makes a plane's z exactly constant.
+/// Checks the size, decides between a plane and a surface, and makes a plane's z exactly constant.
 void classify(CoarseMesh &mesh) {
   Box box = empty_box();
   for (const Point &vertex : mesh.vertices)
     extend(box, vertex);
+  // Products of up to six lengths must neither overflow nor underflow.
+  if (const double size = diagonal(box); size < 1e-30 || size > 1e30)
+    throw InputError("the mesh's size is outside 1e-30 to 1e30. Use other units.");
   mesh.is_surface = mesh.dimension == 2 && !is_planar(box);
   if (mesh.dimension == 2 && !mesh.is_surface) {
     const double z = box.lower[2] <= 0 && box.upper[2] >= 0 ? 0 : box.lower[2];

@@ -24,6 +24,42 @@ double scaled_jacobian(const Cell &cell, unsigned corner, const CoarseMesh &mesh
   return scale > 0 ? dot(cross(axes[0], axes[1]), axes[2]) / scale : 0;
 }
 
+double hexahedron_jacobian(const Cell &cell, const Point &at, const CoarseMesh &mesh) {
+  std::array<Point, 3> axes{};
+  for (unsigned d = 0; d < 3; ++d)
+    for (unsigned start = 0; start < 8; ++start) {
+      const auto weight = [&](unsigned e) { return (start >> e & 1U) != 0 ? at[e] : 1 - at[e]; };
+      if (const unsigned end = start | 1U << d; end != start)
+        add_multiple(axes[d], weight((d + 1) % 3) * weight((d + 2) % 3),
+                     difference(mesh.vertices[cell[end]], mesh.vertices[cell[start]]));
+    }
+  return dot(cross(axes[0], axes[1]), axes[2]);
+}
+
+/// Whether a hexahedron's Jacobian is positive on a cube of reference points. It is quadratic in each
+/// direction, so the corners do not decide; but it is no less than its least Bernstein coefficient.
+bool is_positive_within(const Cell &cell, const CoarseMesh &mesh, const Point &lower = {}, double size = 1) {
+  const auto place = [&](int i, int j, int k) {
+    return Point{lower[0] + i * size / 2, lower[1] + j * size / 2, lower[2] + k * size / 2};
+  };
+  std::array<double, 27> numbers{};
+  const auto all_positive = [&] { return *std::min_element(numbers.begin(), numbers.end()) > 0; };
+  for (int n = 0; n < 27; ++n)
+    numbers[n] = hexahedron_jacobian(cell, place(n % 3, n / 3 % 3, n / 9), mesh);
+  if (!all_positive())
+    return false;
+  for (const int stride : {1, 3, 9})
+    for (int n = 0; n < 27; ++n)
+      if (n / stride % 3 == 1)
+        numbers[n] = 2 * numbers[n] - (numbers[n - stride] + numbers[n + stride]) / 2;
+  if (all_positive() || size < 0.01)
+    return true;
+  for (int part = 0; part < 8; ++part)
+    if (!is_positive_within(cell, mesh, place(part % 2, part / 2 % 2, part / 4), size / 2))
+      return false;
+  return true;
+}
+
 /// A face as one of its cells sees it.
 struct Side {
   FaceKey key;
@@ -105,13 +141,20 @@ void orient_element(std::vector<Cell> &cells, const CoarseMesh &mesh, std::size_
       const double jacobian = scaled_jacobian(cell, corner, mesh, normal);
       (jacobian > flat ? has_positive : jacobian < -flat ? has_negative : has_zero) = true;
     }
-  if (has_zero || (has_positive && has_negative))
-    throw InputError("element " + std::to_string(tag) + " near " + point_text(mesh.vertices[cells[0][0]]) +
-                     (has_positive && has_negative ? " is twisted or not convex: its Jacobian changes sign"
-                                                   : " is degenerate: its Jacobian vanishes at a corner") +
-                     ". Mesh again, finer there or without recombination.");
-  if (has_negative)
-    std::for_each(cells.begin(), cells.end(), mirror);
+  const auto refuse = [&](const char *cause) {
+    throw InputError(text("element ", tag, " near ", point_text(mesh.vertices[cells[0][0]]), " is ", cause,
+                          ". Mesh again, finer there or without recombination."));
+  };
+  if (has_positive && has_negative)
+    refuse("twisted or not convex: its Jacobian changes sign");
+  if (has_zero)
+    refuse("degenerate: its Jacobian vanishes at a corner");
+  for (Cell &cell : cells) {
+    if (has_negative)
+      mirror(cell);
+    if (mesh.dimension == 3 && !is_positive_within(cell, mesh))
+      refuse("twisted: its Jacobian changes sign between the corners");
+  }
 }
 
 std::set<FaceKey> orient_neighbors(CoarseMesh &mesh) {

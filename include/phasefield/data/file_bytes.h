@@ -5,8 +5,8 @@
 
 namespace phasefield {
 
-/// The whole of a regular file. Like all errors of the readers' inner parts, the InputError leaves it to
-/// the caller to name the file.
+/// The whole of a regular file that is neither empty nor UTF-16. Like all errors of the readers' inner
+/// parts, the InputError leaves it to the caller to name the file.
 std::string read_file_bytes(const std::filesystem::path &file);
 
 } // namespace phasefield

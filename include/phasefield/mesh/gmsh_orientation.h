@@ -12,7 +12,7 @@ using FaceKey = std::array<unsigned, 4>;
 
 FaceKey face_key(const std::vector<unsigned> &face);
 
-/// Checks the Jacobian at the corners of the cells that one element became, and mirrors them if it is
+/// Checks that the Jacobian has one sign in the cells that one element became, and mirrors them if it is
 /// negative.
 void orient_element(std::vector<std::vector<unsigned>> &cells, const CoarseMesh &mesh, std::size_t tag);
 
