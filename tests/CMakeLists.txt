@@ -81,3 +81,10 @@ if(example_project)
     -DFOLDER=${CMAKE_CURRENT_BINARY_DIR}/example
     -P ${PROJECT_SOURCE_DIR}/cmake/run_example.cmake)
 endif()
+
+# Never built here: this gives clang-tidy and editors the flags of the files that are built elsewhere.
+file(GLOB other_sources CONFIGURE_DEPENDS fuzz/*.cc ${PROJECT_SOURCE_DIR}/example/*.cc)
+if(other_sources)
+  add_library(editor_flags OBJECT EXCLUDE_FROM_ALL ${other_sources})
+  target_link_libraries(editor_flags PRIVATE phasefield_core)
+endif()
