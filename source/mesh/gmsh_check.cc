@@ -170,8 +170,9 @@ private:
   }
 
   void add_node(Size tag) {
-    if (tag == 0 || tag > static_cast<Size>(std::numeric_limits<std::int64_t>::max()))
-      cursor.fail("holds a node number below 1");
+    // The format has 64 bits for them, but Gmsh 4.8 crashes beyond 31.
+    if (tag == 0 || tag > static_cast<Size>(std::numeric_limits<int>::max()))
+      cursor.fail("holds a node number outside 1 to 2^31 - 1");
     if (!nodes.insert(tag).second)
       cursor.fail("lists node " + std::to_string(tag) + " twice");
   }

@@ -123,8 +123,13 @@ GmshElementType gmsh_element_type(int number) {
   std::string name;
   int order = 0;
   std::vector<double> reference_nodes;
-  gmsh::model::mesh::getElementProperties(number, name, type.dimension, order, type.n_nodes, reference_nodes,
-                                          type.n_corners);
+  try {
+    gmsh::model::mesh::getElementProperties(number, name, type.dimension, order, type.n_nodes,
+                                            reference_nodes, type.n_corners);
+  } catch (...) { // Gmsh 4.8 writes prisms above order 2, but cannot describe them.
+    throw InputError("Gmsh cannot read its elements of type " + std::to_string(number) +
+                     ". Export it with Mesh.ElementOrder = 1.");
+  }
   return type;
 }
 
