@@ -1,9 +1,9 @@
 #include <phasefield/data/initial_data.h>
 
 #include <phasefield/base/errors.h>
+#include <phasefield/base/text.h>
 #include <phasefield/data/file_bytes.h>
 #include <phasefield/data/grey_image.h>
-#include <phasefield/base/text.h>
 #include <phasefield/data/snapshot_reader.h>
 
 #include <memory>

@@ -1,7 +1,6 @@
 #include <phasefield/data/lagrange_cell.h>
 
-#include <phasefield/base/text.h>
-
+#include <algorithm>
 #include <utility>
 
 namespace phasefield {

@@ -1,7 +1,6 @@
 #include <phasefield/data/snapshot.h>
 
-#include <phasefield/base/text.h>
-
+#include <algorithm>
 #include <utility>
 
 namespace phasefield {

@@ -2,10 +2,10 @@
 
 #include <phasefield/base/errors.h>
 #include <phasefield/data/file_bytes.h>
-#include <phasefield/base/text.h>
 #include <phasefield/data/vtk_file.h>
 #include <phasefield/output/vtu_node_order.h>
 
+#include <algorithm>
 #include <numeric>
 
 namespace phasefield {
