@@ -56,6 +56,9 @@ if(main_source)
   target_link_libraries(phasefield PRIVATE phasefield_core)
 endif()
 
+include(cmake/install.cmake)
+include(cmake/package.cmake)
+
 if(BUILD_TESTING)
   enable_testing()
   add_subdirectory(tests)

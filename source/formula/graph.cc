@@ -97,6 +97,10 @@ Node::~Node() {
   all.releasing = false;
 }
 
+std::size_t n_living_nodes() {
+  return store().nodes.size();
+}
+
 Expression make_constant(double value) {
   // One zero and one NaN, whatever their sign.
   if (std::isnan(value))

@@ -8,8 +8,8 @@ namespace {
 using Input = Program::Input;
 
 template <Operation operation, bool a_uniform, bool b_uniform, bool c_uniform>
-[[gnu::noinline]] void loop(std::size_t n, const double *__restrict a, const double *__restrict b,
-                            const double *__restrict c, double *__restrict result) {
+[[gnu::always_inline]] inline void loop(std::size_t n, const double *a, const double *b, const double *c,
+                                        double *result) {
   // At -O2, GCC vectorizes only a loop whose length is known to be a multiple of the vector width.
   const std::size_t whole_vectors = n & ~std::size_t{7};
 #pragma GCC unroll 4
@@ -19,12 +19,37 @@ template <Operation operation, bool a_uniform, bool b_uniform, bool c_uniform>
     result[i] = compute(operation, a[a_uniform ? 0 : i], b[b_uniform ? 0 : i], c[c_uniform ? 0 : i]);
 }
 
+template <Operation operation, bool... uniform>
+[[gnu::noinline]] void portable_loop(std::size_t n, const double *__restrict a, const double *__restrict b,
+                                     const double *__restrict c, double *__restrict result) {
+  loop<operation, uniform...>(n, a, b, c, result);
+}
+
+#ifdef __x86_64__
+/// Twice as wide, and chosen at run time so that one build suits every node of a cluster. It rounds alike.
+template <Operation operation, bool... uniform>
+[[gnu::noinline, gnu::target("avx2")]] void avx2_loop(std::size_t n, const double *__restrict a,
+                                                      const double *__restrict b, const double *__restrict c,
+                                                      double *__restrict result) {
+  loop<operation, uniform...>(n, a, b, c, result);
+}
+#endif
+
+template <Operation operation, bool... uniform>
+auto fastest_loop() {
+#ifdef __x86_64__
+  if (__builtin_cpu_supports("avx2"))
+    return &avx2_loop<operation, uniform...>;
+#endif
+  return &portable_loop<operation, uniform...>;
+}
+
 /// Turns the operands' `uniform` flags into template arguments, one at a time.
 template <Operation operation, bool... uniform>
 void kernel(std::size_t n, const Input &a, const Input &b, const Input &c, double *result) {
   constexpr std::size_t known = sizeof...(uniform);
   if constexpr (known == 3)
-    loop<operation, uniform...>(n, a.values, b.values, c.values, result);
+    fastest_loop<operation, uniform...>()(n, a.values, b.values, c.values, result);
   else if constexpr (operand_count(operation) == 1 || known >= operand_count(operation))
     kernel<operation, uniform..., false>(n, a, b, c, result);
   else if (std::array{&a, &b, &c}[known]->uniform)

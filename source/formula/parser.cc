@@ -3,6 +3,8 @@
 #include <phasefield/formula/graph.h>
 #include <phasefield/formula/tokens.h>
 
+#include <algorithm>
+
 namespace phasefield {
 namespace {
 
@@ -194,6 +196,9 @@ private:
   [[noreturn]] void refuse_after_value() const {
     if (token.kind == Kind::end)
       refuse("a '(' is never closed", "add ')'");
+    if (token.kind == Kind::number && previous.kind == Kind::number)
+      refuse("nothing separates " + cite(previous.text) + " and " + cite(token.text),
+             "put an operator there, or a comma if they are items of a list");
     if (token.kind != Kind::sign || token.text == "(")
       refuse("no operator between " + cite(previous.text) + " and " + cite(token.text),
              token.text == "(" ? "write * to multiply" : "write * to multiply, and leave out units");
@@ -202,6 +207,8 @@ private:
       refuse(cause, decimal_comma_cure);
     if (token.text == ",")
       refuse(cause, "give one value here, not a list");
+    if (token.text == ";")
+      refuse(cause, "remove it, or write a comma if it separates items of a list");
     if (token.text == ")")
       refuse(cause, "remove it, or add the matching '('");
     if (token.text == "=")
@@ -253,7 +260,9 @@ Expression parse_formula(const std::string &text, const Symbols &symbols) {
   if (next_formula_token(text, 0).kind == Kind::end)
     throw FormulaError("the formula is empty; give a value");
   Expression result = Parser(text, symbols).whole();
-  if (result.node().tree_size > max_formula_nodes && graph::post_order({result}).size() > max_formula_nodes)
+  // Counting walks the whole graph, which would make a long chain of definitions take quadratic time.
+  const std::size_t upper_bound = std::min<std::size_t>(result.node().tree_size, graph::n_living_nodes());
+  if (upper_bound > max_formula_nodes && graph::post_order({result}).size() > max_formula_nodes)
     throw FormulaError("with its definitions the formula has more than " + std::to_string(max_formula_nodes) +
                        " distinct parts; simplify it");
   return result;

@@ -77,7 +77,8 @@ double number_token_value(std::string_view text) {
   std::istringstream stream(digits);
   stream.imbue(std::locale::classic());
   double value = 0;
-  if (!(stream >> value))
+  const bool is_written_as_zero = digits.find_first_of("123456789") >= digits.find('e');
+  if (!(stream >> value) || (value == 0 && !is_written_as_zero))
     throw FormulaError("the number " + cite(text) + " is out of range; keep it within 1e-308 to 1e308");
   return value;
 }

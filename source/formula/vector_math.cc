@@ -9,53 +9,47 @@
 
 namespace phasefield::graph {
 
-#ifdef __AVX2__
 using Lanes = __m256d;
-#define PHASEFIELD_LIBMVEC(name) __asm__("_ZGVdN4v_" name)
-#define PHASEFIELD_INTRINSIC(name) _mm256_##name##_pd
-#else
-using Lanes = __m128d;
-#define PHASEFIELD_LIBMVEC(name) __asm__("_ZGVbN2v_" name)
-#define PHASEFIELD_INTRINSIC(name) _mm_##name##_pd
-#endif
 
-Lanes vector_sin(Lanes) PHASEFIELD_LIBMVEC("sin");
-Lanes vector_cos(Lanes) PHASEFIELD_LIBMVEC("cos");
-Lanes vector_exp(Lanes) PHASEFIELD_LIBMVEC("exp");
-Lanes vector_log(Lanes) PHASEFIELD_LIBMVEC("log");
-Lanes vector_tanh(Lanes) PHASEFIELD_LIBMVEC("tanh");
+[[gnu::target("avx2")]] Lanes vector_sin(Lanes) __asm__("_ZGVdN4v_sin");
+[[gnu::target("avx2")]] Lanes vector_cos(Lanes) __asm__("_ZGVdN4v_cos");
+[[gnu::target("avx2")]] Lanes vector_exp(Lanes) __asm__("_ZGVdN4v_exp");
+[[gnu::target("avx2")]] Lanes vector_log(Lanes) __asm__("_ZGVdN4v_log");
+[[gnu::target("avx2")]] Lanes vector_tanh(Lanes) __asm__("_ZGVdN4v_tanh");
 
 namespace {
 
 /// std::sqrt must set errno, which keeps its loop scalar.
-Lanes vector_sqrt(Lanes x) {
-  return PHASEFIELD_INTRINSIC(sqrt)(x);
+[[gnu::target("avx2")]] Lanes vector_sqrt(Lanes x) {
+  return _mm256_sqrt_pd(x);
 }
 
 /// libmvec may be off by 4 units in the last place, and sqrt(1 - cos(x)^2) must not become NaN for that.
 /// A NaN passes through, as the second operand of min and max.
 template <Lanes (*function)(Lanes)>
-Lanes at_most_one(Lanes x) {
-  const Lanes one = PHASEFIELD_INTRINSIC(set1)(1.0);
-  return PHASEFIELD_INTRINSIC(max)(-one, PHASEFIELD_INTRINSIC(min)(one, function(x)));
+[[gnu::target("avx2")]] Lanes at_most_one(Lanes x) {
+  const Lanes one = _mm256_set1_pd(1.0);
+  return _mm256_max_pd(-one, _mm256_min_pd(one, function(x)));
 }
 
 template <Lanes (*function)(Lanes)>
-void kernel(std::size_t n, const Program::Input &a, const Program::Input &, const Program::Input &,
-            double *result) {
+[[gnu::target("avx2")]] void kernel(std::size_t n, const Program::Input &a, const Program::Input &,
+                                    const Program::Input &, double *result) {
   constexpr std::size_t width = sizeof(Lanes) / sizeof(double);
   const double *const values = a.values;
   std::size_t i = 0;
   for (; i + width <= n; i += width)
-    PHASEFIELD_INTRINSIC(storeu)(result + i, function(PHASEFIELD_INTRINSIC(loadu)(values + i)));
+    _mm256_storeu_pd(result + i, function(_mm256_loadu_pd(values + i)));
   // The scalar function rounds differently, so the last points take the vector one too.
   for (; i < n; ++i)
-    result[i] = function(PHASEFIELD_INTRINSIC(set1)(values[i]))[0];
+    result[i] = function(_mm256_set1_pd(values[i]))[0];
 }
 
 } // namespace
 
 Kernel vector_math_kernel(Operation operation) {
+  if (!__builtin_cpu_supports("avx2"))
+    return nullptr;
   switch (operation) {
   case Operation::sqrt:
     return kernel<vector_sqrt>;

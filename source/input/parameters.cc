@@ -13,12 +13,6 @@ namespace {
   prm::throw_messages({{0, message}});
 }
 
-std::string without_trailing_separator(std::string text) {
-  if (text.size() > 1 && (text.back() == ',' || text.back() == ';'))
-    text.erase(text.size() - (text[text.size() - 2] == ' ' ? 2 : 1));
-  return text;
-}
-
 /// Where to report on a key that was not typed: at its section, or else last.
 prm::Origin origin_of_default(const prm::Document &document, const std::string &folded_section) {
   const auto heading = document.headings.find(folded_section);
@@ -51,7 +45,7 @@ void Parameters::set(const std::string &assignment) {
 }
 
 void Parameters::define(const std::string &assignment) {
-  const auto replacement = prm::split_assignment(without_trailing_separator(prm::normalize(assignment)));
+  const auto replacement = prm::split_assignment(prm::without_trailing_separator(prm::normalize(assignment)));
   if (!replacement || replacement->second.empty() || replacement->second.find(';') != std::string::npos)
     refuse("--define " + cite(assignment) + ": write one name=formula, as in --define ratio=0.99");
   const auto &[name, formula] = *replacement;
@@ -105,7 +99,7 @@ Value Parameters::get(const std::string &section, const std::string &key, const 
   setting->given = !setting->entry.value.empty();
   if (!setting->given)
     setting->entry.value = default_text;
-  setting->text = without_trailing_separator(prm::normalize(setting->entry.value));
+  setting->text = prm::without_trailing_separator(prm::normalize(setting->entry.value));
   setting->default_text = default_text;
   setting->documentation = documentation;
   return {state, *setting};

@@ -97,6 +97,11 @@ std::string normalize(std::string_view text) {
   return result;
 }
 
+std::string without_trailing_separator(std::string_view text) {
+  const bool has_one = text.size() > 1 && (text.back() == ',' || text.back() == ';');
+  return std::string(has_one ? trim(text.substr(0, text.size() - 1)) : text);
+}
+
 std::string fold(std::string_view text) {
   return ascii_lower_case(normalize(text));
 }

@@ -14,14 +14,28 @@ namespace {
 /// Searching for the nearest name takes time, and only the first error is shown.
 constexpr std::size_t max_bad_formulas = 100;
 
-bool mentions(const std::string &text, const std::set<std::string> &names) {
-  if (names.empty())
-    return false;
+template <typename Predicate>
+bool has_token(const std::string &text, const Predicate &is_wanted) {
   for (FormulaToken token = next_formula_token(text, 0); token.kind != FormulaToken::Kind::end;
        token = next_formula_token(text, token.end()))
-    if (names.count(std::string(token.text)) != 0)
+    if (is_wanted(std::string(token.text)))
       return true;
   return false;
+}
+
+bool mentions(const std::string &text, const std::set<std::string> &names) {
+  return !names.empty() && has_token(text, [&](const std::string &name) { return names.count(name) != 0; });
+}
+
+/// Whether it uses a name whose definition was left out, for a reason that is already reported.
+bool uses_lost_name(const std::string &text, const prm::State &state) {
+  return has_token(text, [&](const std::string &name) {
+    return state.broken_names.count(name) != 0 && !state.symbols.contains(name);
+  });
+}
+
+std::string typed_path(const prm::Setting &setting) {
+  return prm::unquote(prm::without_trailing_separator(setting.entry.value));
 }
 
 std::string to_text(double number) {
@@ -89,7 +103,9 @@ std::optional<Expression> Value::parse(const std::string &part) const {
       result = parse_formula(part, state->symbols);
   } catch (const FormulaError &error) {
     ++setting->n_bad_formulas;
-    record(error.what());
+    setting->failed = true;
+    if (!uses_lost_name(part, *state))
+      record(error.what());
   }
   if (result && !std::isfinite(result->constant_value().value_or(0))) {
     fail(cite(part) +
@@ -182,7 +198,7 @@ std::size_t Value::choice(const std::vector<std::string> &choices) const {
 std::filesystem::path Value::input_path() const {
   if (empty())
     return {};
-  const std::filesystem::path path = setting->entry.folder / prm::unquote(setting->entry.value);
+  const std::filesystem::path path = setting->entry.folder / typed_path(*setting);
   if (const auto reason = prm::why_unreadable(path)) {
     record("'" + path.string() + "' " + *reason + "; check the path, which starts at " +
            (setting->entry.folder.empty() ? "the working directory" : "the folder of the file that sets it"));
@@ -199,7 +215,7 @@ std::filesystem::path Value::input_path() const {
 std::filesystem::path Value::output_path() const {
   if (empty())
     return {};
-  setting->path = prm::unquote(setting->entry.value);
+  setting->path = typed_path(*setting);
   if (setting->path->empty())
     record("the path is empty; give a name");
   return *setting->path;

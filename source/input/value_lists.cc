@@ -37,6 +37,21 @@ bool has_decimal_comma(std::string_view text) {
   return false;
 }
 
+/// Each name that is followed by `=` outside parentheses.
+std::vector<std::string> names_assigned_in(std::string_view text) {
+  std::vector<std::string> names;
+  int depth = 0;
+  FormulaToken previous;
+  for (FormulaToken token = next_formula_token(text, 0); token.kind != FormulaToken::Kind::end;
+       token = next_formula_token(text, token.end())) {
+    depth += token.text == "(" ? 1 : token.text == ")" ? -1 : 0;
+    if (depth == 0 && token.text == "=" && previous.kind == FormulaToken::Kind::name)
+      names.emplace_back(previous.text);
+    previous = token;
+  }
+  return names;
+}
+
 } // namespace
 
 std::optional<std::pair<std::string, std::string>> prm::split_assignment(std::string_view text) {
@@ -91,7 +106,10 @@ std::vector<std::pair<std::string, std::string>> Value::assignments() const {
   setting->assigned_names.clear();
   for (const std::string_view entry : entries()) {
     const auto assignment = prm::split_assignment(entry);
-    if (!assignment || assignment->second.empty()) {
+    const std::vector<std::string> assigned = names_assigned_in(entry);
+    if (assigned.size() > 1) {
+      record("a ';' is missing before " + cite(assigned[1] + " =") + "; put one between entries");
+    } else if (!assignment || assignment->second.empty()) {
       record("cannot read " + cite(entry) + "; write name = formula, with ';' between entries");
     } else if (!is_identifier(assignment->first)) {
       record(cite(assignment->first) +
@@ -101,7 +119,9 @@ std::vector<std::pair<std::string, std::string>> Value::assignments() const {
     } else {
       setting->assigned_names.emplace(assignment->second, assignment->first);
       result.push_back(*assignment);
+      continue;
     }
+    state->broken_names.insert(assigned.begin(), assigned.end());
   }
   return result;
 }

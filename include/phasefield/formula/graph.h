@@ -29,6 +29,8 @@ struct Node : std::enable_shared_from_this<Node> {
   ~Node();
 };
 
+std::size_t n_living_nodes();
+
 Expression make_constant(double value);
 Expression make_variable(const std::string &name);
 

@@ -16,7 +16,7 @@ struct FormulaToken {
 /// The first token at or after `position`. Any character that starts no number or name is a sign.
 FormulaToken next_formula_token(std::string_view formula, std::size_t position);
 
-/// Reads the text of a number token, whatever the locale. Throws FormulaError if it overflows.
+/// Reads the text of a number token, whatever the locale. Throws FormulaError if it is out of range.
 double number_token_value(std::string_view text);
 
 /// Whether `position` holds a comma with a digit on each side, as in 0,5.

@@ -34,7 +34,7 @@ struct State {
   std::deque<Setting> settings;
   std::map<Address, Setting *> setting_at;
   Symbols symbols;
-  /// Definitions whose formula failed, and whose value is therefore only a stand-in.
+  /// Definitions that failed: their value is only a stand-in, or they have none.
   std::set<std::string> broken_names;
 };
 

@@ -18,6 +18,9 @@ std::pair<std::string_view, std::string_view> split_first_word(std::string_view 
 /// The quotes themselves become straight.
 std::string normalize(std::string_view text);
 
+/// Drops a last comma or semicolon from trimmed text, unless it is all there is.
+std::string without_trailing_separator(std::string_view text);
+
 /// The form in which keys and choices are compared: normalized, in lower case.
 std::string fold(std::string_view text);
 

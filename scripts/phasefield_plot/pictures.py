@@ -1,0 +1,139 @@
+"""Pictures of a field: flat with axes for a plane, and shaded for a body or a surface."""
+
+import itertools
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from matplotlib import colormaps
+from matplotlib.cm import ScalarMappable
+from matplotlib.colors import Normalize
+from matplotlib.figure import Figure
+
+from .images import new_figure
+from .patches import Field
+from .raster import rasterize
+from .results import Array, PlotError, Snapshot
+
+
+@dataclass
+class Style:
+    field: str | None
+    limits: tuple[float, float] | None
+    colormap: str
+    plane: tuple[int, float] | None  # the axis of its normal, and its position
+    contour: float | None
+    mesh: bool
+    view: tuple[float, float]  # azimuth and elevation, in degrees
+    width: int
+    bare: bool
+
+
+def visible_patches(field: Field, style: Style) -> Array:
+    if style.plane is not None:
+        return field.plane(*style.plane)
+    if style.contour is not None:
+        return field.level_surface(style.contour)
+    return field.outside()
+
+
+class Camera:
+    """A parallel projection that fits what a field covers."""
+
+    def __init__(self, field: Field, style: Style) -> None:
+        normal = style.plane[0] if style.plane is not None else 2 if field.is_planar() else None
+        self.flat_axes = [] if normal is None else [axis for axis in range(3) if axis != normal]
+        if normal is not None:
+            self.rotation = np.eye(3)[[*self.flat_axes, normal]]
+        else:
+            azimuth, elevation = np.radians(style.view)
+            towards = np.append(np.cos(elevation) * np.array([np.cos(azimuth), np.sin(azimuth)]),
+                                np.sin(elevation))
+            right = np.array([-np.sin(azimuth), np.cos(azimuth), 0])
+            self.rotation = np.array([right, np.cross(towards, right), towards])
+        self.box = np.array(list(itertools.product(*zip(field.lower, field.upper)))) @ self.rotation.T
+        seen = self.box if style.contour is not None else field.cells.reshape(-1, 4)[:, :3] @ self.rotation.T
+        # A curved cell bulges past its nodes.
+        margin = 0 if self.flat_axes else 0.02 * np.ptp(seen, axis=0).max()
+        self.lower, self.upper = seen.min(axis=0) - margin, seen.max(axis=0) + margin
+        self.size = (self.upper - self.lower)[:2]
+
+    def in_pixels(self, patches: Array, pixels: Array) -> Array:
+        scale = pixels / self.size
+        points = (patches[..., :3] @ self.rotation.T - self.lower) * [*scale, scale.min()]
+        # Cell edges that lie exactly between two pixels would be scattered over both by rounding.
+        return np.concatenate([points + 1e-3, patches[..., 3:]], axis=-1)
+
+
+def colours(patches: Array, camera: Camera, palette: ScalarMappable, style: Style) -> Array:
+    # Finer than the picture, so that shrinking it smooths the outlines.
+    width, height = np.ceil(camera.size / camera.size.max() * 1.5 * style.width).astype(int)
+    raster = rasterize(camera.in_pixels(patches, np.array([width, height])), width, height)
+    covered = np.isfinite(raster.value)
+    image: Array = palette.to_rgba(np.where(covered, raster.value, 0))
+    if style.contour is not None:
+        image[...] = palette.cmap(0.15)
+    if not camera.flat_axes:
+        image[..., :3] *= (0.4 + 0.6 * np.clip(raster.facing, 0, 1))[..., None]
+    if style.mesh:
+        image[..., :3] *= (1 - 0.6 * raster.on_edge)[..., None]
+    image[~covered] = (1, 1, 1, 0)
+    return image
+
+
+def draw_field(field: Field, time: float, camera: Camera, palette: ScalarMappable, style: Style) -> Figure:
+    aspect = float(np.clip(camera.size[1] / camera.size[0], 0.15, 1.2))
+    figure = new_figure(style.width, aspect if style.bare else 0.1 + 0.75 * aspect)
+    axes = figure.add_axes((0, 0, 1, 1)) if style.bare else figure.subplots()
+    axes.imshow(colours(visible_patches(field, style), camera, palette, style), origin="lower", zorder=3,
+                extent=(camera.lower[0], camera.upper[0], camera.lower[1], camera.upper[1]))
+    if style.contour is not None:
+        for corner, bit in itertools.product(range(8), (1, 2, 4)):
+            if not corner & bit:
+                axes.plot(*camera.box[[corner, corner | bit], :2].T, color="0.6", linewidth=0.7)
+    if style.bare or not camera.flat_axes:
+        axes.set_axis_off()
+    else:
+        axes.set(xlabel="xyz"[camera.flat_axes[0]], ylabel="xyz"[camera.flat_axes[1]])
+    if style.bare:
+        figure.set_layout_engine("none")
+        return figure
+
+    subject = field.name
+    if style.contour is not None:
+        subject += f" = {style.contour:g}"
+    else:
+        figure.colorbar(palette, cax=axes.inset_axes((1.03, 0, 0.04, 1)))
+    if style.plane is not None:
+        subject += f" on {'xyz'[style.plane[0]]} = {style.plane[1]:g}"
+    axes.set_title(f"{subject} at t = {time:g}")
+    return figure
+
+
+def value_range(field: Field) -> tuple[float, float]:
+    values = field.cells[..., 3]
+    values = values[np.isfinite(values)]
+    return values.min(initial=np.inf), values.max(initial=-np.inf)
+
+
+def draw_series(series: Sequence[Snapshot], style: Style) -> Iterator[Figure]:
+    """One figure for each snapshot, all with the same camera and colours. Holds one snapshot at a time."""
+    if style.colormap not in colormaps:
+        raise PlotError(f"Matplotlib has no colour map '{style.colormap}'. Try viridis, coolwarm or gray.")
+    field = Field(series[0].path, style.field)
+    camera = Camera(field, style)
+    if style.limits is not None:
+        low, high = style.limits
+    else:
+        ranges = [value_range(field)] + [value_range(Field(later.path, style.field)) for later in series[1:]]
+        low, high = min(low for low, _ in ranges), max(high for _, high in ranges)
+        if low > high:
+            raise PlotError(f"the field '{field.name}' has no finite value.")
+        # Rounding errors of a uniform field would fill the whole colour scale.
+        if high - low <= 1e-10 * abs(high):
+            low, high = low - (0.1 * abs(low) or 1), high + (0.1 * abs(high) or 1)
+    palette = ScalarMappable(Normalize(low, high), style.colormap)
+    for index, snapshot in enumerate(series):
+        if index > 0:
+            field = Field(snapshot.path, style.field)
+        yield draw_field(field, snapshot.time, camera, palette, style)

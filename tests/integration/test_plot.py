@@ -1,0 +1,228 @@
+"""scripts/plot, on folders written here with known content, and on the program's own output."""
+
+import itertools
+import os
+import subprocess
+from pathlib import Path
+
+import numpy as np
+import pytest
+from PIL import Image
+
+ROOT = Path(__file__).resolve().parents[2]
+GREY = ["--bare", "--colormap", "gray", "--width", 200]
+STATISTICS = """step,time,step_size,free_energy,mass_a,mass_b
+0,0,0,3.0000000000000004,1,2
+1,0.1,0.1,2.5,1,2.5
+2,10,9.9,1e-20,1,3
+"""
+
+
+def call(*arguments):
+    without_display = {name: value for name, value in os.environ.items() if "DISPLAY" not in name}
+    return subprocess.run([ROOT / "scripts/plot", *map(str, arguments)], capture_output=True, text=True,
+                          env=without_display, timeout=300)
+
+
+def plot(*arguments):
+    """The path of the file that it wrote."""
+    result = call(*arguments)
+    assert (result.returncode, result.stderr) == (0, "")
+    return Path(result.stdout.removeprefix("Wrote ").strip())
+
+
+def brightness(path):
+    """From 0 to 1, with the lowest row first."""
+    return np.asarray(Image.open(path).convert("L"))[::-1] / 255
+
+
+def pixel_centres(image):
+    return np.meshgrid(*((np.arange(n) + 0.5) / n for n in image.shape[::-1]))
+
+
+def write_snapshot(path, field, dimension, origins, size):
+    """Bilinear or trilinear cells, or with one origin in 2D a single biquadratic cell."""
+    if dimension == 3:
+        n, cell_type, order = 2, 12, [0, 1, 3, 2, 4, 5, 7, 6]
+    elif len(origins) == 1:
+        n, cell_type, order = 3, 70, [0, 2, 8, 6, 1, 5, 7, 3, 4]
+    else:
+        n, cell_type, order = 2, 9, [0, 1, 3, 2]
+    nodes = np.array(list(itertools.product(np.linspace(0, size, n), repeat=dimension)))[:, ::-1]
+    points = (np.array(origins)[:, None] + nodes).reshape(-1, dimension)
+    points = np.pad(points, ((0, 0), (0, 3 - dimension)))
+    starts = len(order) * np.arange(len(origins))
+
+    def array(name, kind, values, components=1):
+        return (f'<DataArray Name="{name}" type="{kind}" NumberOfComponents="{components}" format="ascii">'
+                f'{" ".join(map(str, np.ravel(values)))}</DataArray>')
+
+    path.write_text(f"""<VTKFile type="UnstructuredGrid" version="2.2"><UnstructuredGrid>
+<Piece NumberOfPoints="{len(points)}" NumberOfCells="{len(origins)}">
+<PointData>{array("c", "Float64", field(*points.T))}{array("mu_c", "Float64", points[:, 1])}</PointData>
+<Points>{array("Points", "Float64", points, 3)}</Points>
+<Cells>{array("connectivity", "Int32", starts[:, None] + order)}
+{array("offsets", "Int32", starts + len(order))}{array("types", "UInt8", [cell_type] * len(origins))}</Cells>
+</Piece></UnstructuredGrid></VTKFile>""")
+
+
+def write_run(folder, fields, dimension=2, cells=1, length=1.0):
+    """A square or a cube, with a snapshot of each of `fields` at t = 0, 1, ..."""
+    folder.mkdir(exist_ok=True)
+    origins = list(itertools.product(np.arange(cells) * length / cells, repeat=dimension))
+    for time, field in enumerate(fields):
+        write_snapshot(folder / f"{time}.vtu", field, dimension, origins, length / cells)
+    entries = "".join(f'<DataSet timestep="{time}" file="{time}.vtu"/>' for time in range(len(fields)))
+    (folder / "solution.pvd").write_text(f"<VTKFile><Collection>{entries}</Collection></VTKFile>")
+    (folder / "statistics.csv").write_text(STATISTICS)
+    return folder
+
+
+@pytest.fixture
+def square(tmp_path):
+    return write_run(tmp_path / "square", [lambda x, y, z: x / 2, lambda x, y, z: x * x * y])
+
+
+def test_pfhub_table_keeps_every_digit_and_skips_a_half_written_row(square):
+    (square / "statistics.csv").write_text(STATISTICS + "3,11,1,0.")
+    assert plot("pfhub", square).read_text().split() == [
+        "time,free_energy", "0.0,3.0000000000000004", "0.1,2.5", "10.0,1e-20"]
+
+
+def test_statistics_of_two_runs(square, tmp_path):
+    other = write_run(tmp_path / "other", [])
+    path = plot("statistics", square, other, "--labels", "coarse,fine", "--log-time", "-o", other / "a.svg")
+    for text in ["coarse", "fine", "free energy", "change of mass", "step size"]:
+        assert f"<!-- {text} -->" in path.read_text()
+
+
+@pytest.mark.parametrize("length", [1, 1e-9])
+def test_snapshot_shows_the_polynomial_between_the_nodes(tmp_path, length):
+    write_run(tmp_path, [lambda x, y, z: x * x * y / length**3], length=length)
+    image = brightness(plot("snapshot", tmp_path, *GREY))
+    x, y = pixel_centres(image)
+    assert np.abs(image - x * x * y).max() < 0.02
+
+
+def test_time_field_and_range_are_chosen(square):
+    image = brightness(plot("snapshot", square, "--time", 0.4, "--range", -1, 1, *GREY))
+    x, y = pixel_centres(image)
+    assert np.abs(image - (x / 2 + 1) / 2).max() < 0.02
+    assert np.abs(brightness(plot("snapshot", square, "--field", "mu_c", *GREY)) - y).max() < 0.02
+
+
+def test_mesh_outlines_the_cells(tmp_path):
+    write_run(tmp_path, [lambda x, y, z: 1 + 0 * x], cells=4)
+    row = brightness(plot("snapshot", tmp_path, "--mesh", "--range", 0, 1, *GREY))[25, 5:-5]
+    assert set(np.round((5 + np.flatnonzero(row < 0.9)) / 50, 1)) == {1, 2, 3}
+
+
+@pytest.mark.parametrize("position", [0, 0.3, 0.5, 1])
+def test_slice_has_no_holes_even_along_faces(tmp_path, position):
+    write_run(tmp_path, [lambda x, y, z: (x + y + 2 * z) / 4], dimension=3, cells=4)
+    image = brightness(plot("snapshot", tmp_path, "--slice", f"y={position}", *GREY))
+    x, z = pixel_centres(image)
+    assert np.abs(image - (x + position + 2 * z) / 4).max() < 0.02
+
+
+def test_near_side_of_a_body_hides_the_far_side(tmp_path):
+    write_run(tmp_path, [lambda x, y, z: x], dimension=3, cells=3)
+    middle = np.s_[20:-20, 20:-20]
+    assert brightness(plot("snapshot", tmp_path, "--view", 0, 0, *GREY))[middle].min() > 0.8
+    assert brightness(plot("snapshot", tmp_path, "--view", 180, 0, *GREY))[middle].max() < 0.02
+
+
+def test_contour_of_a_drop_has_its_area_and_may_vanish(tmp_path):
+    write_run(tmp_path, [lambda x, y, z: np.sqrt((x - 0.5)**2 + (y - 0.5)**2 + (z - 0.5)**2)], 3, cells=16)
+    for radius, area in [(0.4, np.pi * 0.4**2), (-1, 0)]:
+        image = brightness(plot("snapshot", tmp_path, "--contour", radius, "--view", 0, 0, *GREY))
+        assert (image < 0.5).mean() == pytest.approx(area / 1.04**2, abs=0.015)
+
+
+def test_frames_share_their_colours(square):
+    film = Image.open(plot("animation", square, "--fps", 4, *GREY))
+    assert (film.n_frames, film.info["duration"]) == (2, 250)
+    assert np.asarray(film.convert("L")).max() == pytest.approx(128, abs=4)
+
+
+def assert_refused(arguments, message):
+    result = call(*arguments)
+    assert (result.returncode, result.stdout, result.stderr.count("\n")) == (2, "", 1), result.stderr
+    assert message in result.stderr
+
+
+@pytest.mark.parametrize("arguments, message", [
+    ("", "COMMAND"),
+    ("statistics nowhere", "no folder nowhere"),
+    ("statistics .", "has no statistics.csv"),
+    ("statistics square --columns heat", "no column 'heat'"),
+    ("statistics square --labels a,b", "one label for each folder"),
+    ("snapshot .", "Output/Snapshots"),
+    ("snapshot square --field phi", "It has c, mu_c"),
+    ("snapshot square --slice z=0", "need a 3D run"),
+    ("snapshot square --slice 0.5", "such as z=0.5"),
+    ("snapshot square --colormap plaid", "no colour map 'plaid'"),
+    ("snapshot square --range 1 0", "LOW below HIGH"),
+    ("snapshot square -o nowhere/a.png", "no folder nowhere"),
+    ("animation square -o a.mp4", "must end in .gif"),
+    ("pfhub square -o square/statistics.csv", "holds the run's statistics"),
+])
+def test_bad_usage(square, monkeypatch, arguments, message):
+    monkeypatch.chdir(square.parent)
+    assert_refused(arguments.split(), message)
+
+
+@pytest.mark.parametrize("command, file, content, message", [
+    ("pfhub", "statistics.csv", "time,free_energy\n", "no rows yet"),
+    ("pfhub", "statistics.csv", "time,free_energy\n0,1\n2\n", "line 3"),
+    ("snapshot", "solution.pvd", "<VTKFile>", "solution.pvd is damaged"),
+    ("snapshot", "1.vtu", '<VTKFile type="UnstructuredGrid">', "1.vtu is damaged"),
+])
+def test_damaged_files(square, command, file, content, message):
+    (square / file).write_text(content)
+    assert_refused([command, square], message)
+
+
+def run_program(folder, mesh):
+    """A short run on two ranks, of a field that starts as (x + 1) / 2."""
+    (folder / "input.prm").write_text(f"""
+        subsection Model
+          set Free energy = 0
+        end
+        subsection Field phi
+          set Equation = Allen-Cahn
+          set Initial condition = (x + 1) / 2
+        end
+        subsection Mesh
+          {mesh}
+          set Refinements = 2
+          set Degree = 2
+        end
+        subsection Time
+          set End = 0.1
+        end
+        subsection Output
+          set Times = 0.05
+        end
+        """)
+    subprocess.run(["mpirun", "-n", "2", os.environ.get("PHASEFIELD", ROOT / "build/phasefield"),
+                    "input.prm"], cwd=folder, check=True, timeout=300)
+    return folder / "input-output"
+
+
+def test_program_in_2d(tmp_path):
+    folder = run_program(tmp_path, "set Lower corner = -1, -1\nset Upper corner = 1, 1")
+    image = brightness(plot("snapshot", folder, "--time", 0, *GREY))
+    assert np.abs(image - pixel_centres(image)[0]).max() < 0.02
+    assert Image.open(plot("animation", folder)).n_frames == 3
+    assert plot("statistics", folder).stat().st_size < 50_000
+    time, energy = np.loadtxt(plot("pfhub", folder), delimiter=",", skiprows=1).T
+    assert (time[0], time[-1], energy[0]) == pytest.approx((0, 0.1, 0.5))
+
+
+@pytest.mark.parametrize("shape", ["ball", "sphere"])
+def test_program_on_a_round_shape(tmp_path, shape):
+    folder = run_program(tmp_path, f"set Shape = {shape}\nset Center = 0, 0, 0\nset Radius = 1")
+    image = brightness(plot("snapshot", folder, "--time", 0, "--view", 180, 0, *GREY))
+    assert (image < 0.75).mean() == pytest.approx(np.pi / 2.08**2, abs=0.02)
+    assert image[100, 100] < 0.02
