@@ -9,7 +9,8 @@
 
 namespace phasefield {
 
-Halo::Halo(std::size_t n_owned, std::vector<int> ghost_indices) : n_own(n_owned), ghosts(std::move(ghost_indices)) {
+Halo::Halo(std::size_t n_owned, std::vector<int> ghost_indices)
+    : n_own(n_owned), ghosts(std::move(ghost_indices)) {
   const std::vector<int> starts = parallel::range_starts(n_owned);
   first = starts[parallel::rank()];
   std::vector<std::vector<int>> wanted(parallel::n_ranks());
@@ -39,9 +40,11 @@ void Halo::exchange(const std::vector<Neighbour> &to, const Number *sent, const 
   static std::vector<MPI_Request> requests;
   requests.clear();
   for (const Neighbour &n : from)
-    MPI_Irecv(received + n.begin, n.count * bytes, MPI_BYTE, n.rank, tag, MPI_COMM_WORLD, &requests.emplace_back());
+    MPI_Irecv(received + n.begin, n.count * bytes, MPI_BYTE, n.rank, tag, MPI_COMM_WORLD,
+              &requests.emplace_back());
   for (const Neighbour &n : to)
-    MPI_Isend(sent + n.begin, n.count * bytes, MPI_BYTE, n.rank, tag, MPI_COMM_WORLD, &requests.emplace_back());
+    MPI_Isend(sent + n.begin, n.count * bytes, MPI_BYTE, n.rank, tag, MPI_COMM_WORLD,
+              &requests.emplace_back());
   MPI_Waitall(static_cast<int>(requests.size()), requests.data(), MPI_STATUSES_IGNORE);
 }
 

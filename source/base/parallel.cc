@@ -31,9 +31,13 @@ int n_ranks() {
   return value;
 }
 
-void sum(std::vector<double> &values) { reduce(values.data(), values.size(), MPI_SUM); }
+void sum(std::vector<double> &values) {
+  reduce(values.data(), values.size(), MPI_SUM);
+}
 
-void max(std::vector<double> &values) { reduce(values.data(), values.size(), MPI_MAX); }
+void max(std::vector<double> &values) {
+  reduce(values.data(), values.size(), MPI_MAX);
+}
 
 double sum(double value) {
   reduce(&value, 1, MPI_SUM);
@@ -45,11 +49,17 @@ double max(double value) {
   return value;
 }
 
-double min(double value) { return -max(-value); }
+double min(double value) {
+  return -max(-value);
+}
 
-bool any(bool condition) { return max(condition ? 1. : 0.) > 0; }
+bool any(bool condition) {
+  return max(condition ? 1. : 0.) > 0;
+}
 
-std::size_t n_reductions() { return reduction_count; }
+std::size_t n_reductions() {
+  return reduction_count;
+}
 
 std::string broadcast(std::string text, int from) {
   int size = static_cast<int>(text.size());
@@ -103,8 +113,8 @@ std::vector<int> exchange_counts(const std::vector<int> &counts) {
   return received;
 }
 
-void exchange_items(std::size_t item_size, const std::vector<const void *> &sent, const std::vector<int> &n_sent,
-                    void *received, const std::vector<int> &n_received) {
+void exchange_items(std::size_t item_size, const std::vector<const void *> &sent,
+                    const std::vector<int> &n_sent, void *received, const std::vector<int> &n_received) {
   constexpr int tag = 7101;
   MPI_Datatype item = MPI_DATATYPE_NULL;
   MPI_Type_contiguous(static_cast<int>(item_size), MPI_BYTE, &item);

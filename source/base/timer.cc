@@ -21,7 +21,9 @@ Phase switch_to(Phase next) {
 
 Timed::Timed(Phase phase) : enclosing(switch_to(phase)) {}
 
-Timed::~Timed() { switch_to(enclosing); }
+Timed::~Timed() {
+  switch_to(enclosing);
+}
 
 void start_clock() {
   start = std::chrono::steady_clock::now();
@@ -29,7 +31,9 @@ void start_clock() {
   last_switch = 0;
 }
 
-double elapsed_seconds() { return std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count(); }
+double elapsed_seconds() {
+  return std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
+}
 
 double seconds_in(Phase phase) {
   switch_to(current);

@@ -52,7 +52,8 @@ FaceSet Domain::walls(const std::string &name) const {
           (name == "all" || std::any_of(parts.begin(), parts.end(), [&](unsigned b) { return is_named[b]; }));
     }
   if (std::find(faces.begin(), faces.end(), true) == faces.end())
-    throw InputError(text("`", name, "` has no wall: it is periodic, or the domain is closed; remove the condition"));
+    throw InputError(
+        text("`", name, "` has no wall: it is periodic, or the domain is closed; remove the condition"));
   return faces;
 }
 

@@ -39,18 +39,21 @@ template <typename Nodes>
 NodeNumbering copy_numbering(const Nodes &nodes) {
   NodeNumbering numbering;
   numbering.n_owned = nodes.owned_count;
-  numbering.ghosts.assign(nodes.nonlocal_nodes, nodes.nonlocal_nodes + nodes.num_local_nodes - nodes.owned_count);
+  numbering.ghosts.assign(nodes.nonlocal_nodes,
+                          nodes.nonlocal_nodes + nodes.num_local_nodes - nodes.owned_count);
   numbering.cell_nodes.assign(nodes.element_nodes,
                               nodes.element_nodes + std::size_t{1} * nodes.num_local_elements * nodes.vnodes);
   numbering.hanging_codes.assign(nodes.face_code, nodes.face_code + nodes.num_local_elements);
   return numbering;
 }
 
-/// deal.II keeps the topology, in a unit box because its tolerances are absolute. `Domain` keeps the geometry.
+/// deal.II keeps the topology, in a unit box because its tolerances are absolute. `Domain` keeps the
+/// geometry.
 template <int dim, int spacedim>
 class DistributedForest final : public Forest {
 public:
-  DistributedForest(const CoarseMesh &mesh, const std::array<bool, 3> &periodic) : triangulation(MPI_COMM_WORLD) {
+  DistributedForest(const CoarseMesh &mesh, const std::array<bool, 3> &periodic)
+      : triangulation(MPI_COMM_WORLD) {
     geometry.dimension = dim;
     geometry.is_surface = mesh.is_surface;
     geometry.periodic = periodic;
@@ -65,7 +68,8 @@ public:
     const auto *forest = triangulation.get_p4est();
     using Types = dealii::internal::p4est::types<dim>;
     for (int t = forest->first_local_tree; t <= forest->last_local_tree; ++t) {
-      const auto &quadrants = static_cast<typename Types::tree *>(sc_array_index(forest->trees, t))->quadrants;
+      const auto &quadrants =
+          static_cast<typename Types::tree *>(sc_array_index(forest->trees, t))->quadrants;
       for (std::size_t i = 0; i < quadrants.elem_count; ++i) {
         const auto &q = reinterpret_cast<const typename Types::quadrant *>(quadrants.array)[i];
         const int shift = (dim == 2 ? P4EST_MAXLEVEL : P8EST_MAXLEVEL) - q.level;
@@ -83,7 +87,8 @@ public:
 
   NodeNumbering number_nodes(int degree) const override {
     // p4est only reads the forest here, though its signatures do not say so.
-    auto *forest = const_cast<typename dealii::internal::p4est::types<dim>::forest *>(triangulation.get_p4est());
+    auto *forest =
+        const_cast<typename dealii::internal::p4est::types<dim>::forest *>(triangulation.get_p4est());
     if constexpr (dim == 2) {
       const std::unique_ptr<p4est_ghost_t, void (*)(p4est_ghost_t *)> ghosts(
           p4est_ghost_new(forest, P4EST_CONNECT_FULL), p4est_ghost_destroy);
@@ -120,7 +125,8 @@ private:
   using Triangulation = dealii::parallel::distributed::Triangulation<dim, spacedim>;
 
   typename Triangulation::cell_iterator root(unsigned tree) const {
-    return {&triangulation, 0, static_cast<int>(triangulation.get_p4est_tree_to_coarse_cell_permutation()[tree])};
+    return {&triangulation, 0,
+            static_cast<int>(triangulation.get_p4est_tree_to_coarse_cell_permutation()[tree])};
   }
 
   void create_coarse_cells(const CoarseMesh &mesh) {
@@ -137,7 +143,8 @@ private:
       dealii::GridTools::consistently_order_cells(cell_data);
       triangulation.create_triangulation(vertices, cell_data, {});
     } catch (const dealii::ExceptionBase &error) {
-      throw InputError(text("deal.II cannot use this mesh (", error.get_exc_name(), "); mesh the domain again"));
+      throw InputError(
+          text("deal.II cannot use this mesh (", error.get_exc_name(), "); mesh the domain again"));
     }
   }
 
@@ -160,7 +167,8 @@ private:
       for (int d = 0; d < dim; ++d) {
         if (!geometry.periodic[d])
           continue;
-        const std::string mismatch = text("the mesh has no two flat sides across ", "xyz"[d], " whose faces match");
+        const std::string mismatch =
+            text("the mesh has no two flat sides across ", "xyz"[d], " whose faces match");
         if (n_faces[2 * d] == 0 || n_faces[2 * d] != n_faces[2 * d + 1])
           throw InputError(mismatch);
         try {

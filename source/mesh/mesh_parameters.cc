@@ -72,7 +72,8 @@ Maker read_box(const Keys &keys) {
   }
 
   const Value &cells_key = keys.at("Cells");
-  std::vector<double> counts = cells_key.given() ? cells_key.reals() : std::vector<double>(lower.dimension, 1);
+  std::vector<double> counts =
+      cells_key.given() ? cells_key.reals() : std::vector<double>(lower.dimension, 1);
   double total = 1;
   for (const double count : counts) {
     if (count < 1 || count != std::round(count))
@@ -144,7 +145,8 @@ Keys declare_shape_keys(Parameters &input) {
   declare("Lower corner", "Of a box. Two coordinates make it 2D, and three 3D.");
   declare("Upper corner", "Of a box.");
   declare("Cells", "A box's coarse cells in each direction; 1 each if not set.");
-  declare("Center", "Of a round shape; the origin if not set. A ball or shell is 3D if this has three coordinates.");
+  declare("Center",
+          "Of a round shape; the origin if not set. A ball or shell is 3D if this has three coordinates.");
   declare("Radius", "Of a round shape.");
   declare("Inner radius", "Of a shell.");
   declare("Length", "The whole length of a cylinder, along z.");
@@ -158,7 +160,8 @@ MeshParameters::MeshParameters(Parameters &input) {
   std::vector<std::string> names;
   for (const Shape &shape : shapes())
     names.push_back(shape.name);
-  shape_key = input.get("Mesh", "Shape", "box", "One of " + joined(names) + ". A sphere is the surface alone.");
+  shape_key =
+      input.get("Mesh", "Shape", "box", "One of " + joined(names) + ". A sphere is the surface alone.");
   const Shape &shape = shapes()[shape_key.choice(names)];
   const Keys keys = declare_shape_keys(input);
   file_key = keys.at("File");
@@ -183,7 +186,8 @@ MeshParameters::MeshParameters(Parameters &input) {
   }
   refinements_key = input.get("Mesh", "Refinements", "0", "Uniform halvings of the coarse mesh.");
   refinements = refinements_key.integer(0, 100);
-  degree = static_cast<int>(input.get("Mesh", "Degree", "3", "Of the finite elements, 1 to 6.").integer(1, 6));
+  degree =
+      static_cast<int>(input.get("Mesh", "Degree", "3", "Of the finite elements, 1 to 6.").integer(1, 6));
 }
 
 std::unique_ptr<Forest> MeshParameters::create_forest(std::vector<std::string> &notes) const {

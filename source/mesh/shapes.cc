@@ -89,9 +89,13 @@ private:
   std::map<std::array<long long, 3>, unsigned> numbers;
 };
 
-Point scaled(const Point &p, double factor) { return {p[0] * factor, p[1] * factor, p[2] * factor}; }
+Point scaled(const Point &p, double factor) {
+  return {p[0] * factor, p[1] * factor, p[2] * factor};
+}
 
-Point moved(const Point &p, const Point &by) { return {p[0] + by[0], p[1] + by[1], p[2] + by[2]}; }
+Point moved(const Point &p, const Point &by) {
+  return {p[0] + by[0], p[1] + by[1], p[2] + by[2]};
+}
 
 /// From the surface of [-1, 1]^d to the unit sphere, at equal angles.
 Point direction(const Point &on_cube) {
@@ -144,13 +148,15 @@ CoarseMesh make_shell(int dimension, const Point &center, double inner_radius, d
   const auto around = 2 * static_cast<unsigned>(std::clamp(std::round(M_PI / 4 / thickness), 1., 16.));
   const auto across = static_cast<unsigned>(std::max(1., std::round(thickness * around / (M_PI / 2))));
   Builder builder(dimension);
-  builder.add_sides(dimension, {around, dimension == 3 ? around : across, across},
-                    [&](const Point &side, const Point &unit) { return scaled(side, 1 + unit[dimension - 1]); });
+  builder.add_sides(
+      dimension, {around, dimension == 3 ? around : across, across},
+      [&](const Point &side, const Point &unit) { return scaled(side, 1 + unit[dimension - 1]); });
   builder.add_boundary("outer", [](const Point &p) { return max_norm(p, 3) - 2; });
   builder.add_boundary("inner", [](const Point &p) { return max_norm(p, 3) - 1; });
   builder.mesh.chart = [=](const Point &p) {
     const double norm = max_norm(p, 3);
-    return moved(scaled(direction(scaled(p, 1 / norm)), inner_radius * std::exp((norm - 1) * thickness)), center);
+    return moved(scaled(direction(scaled(p, 1 / norm)), inner_radius * std::exp((norm - 1) * thickness)),
+                 center);
   };
   return builder.mesh;
 }
@@ -158,8 +164,9 @@ CoarseMesh make_shell(int dimension, const Point &center, double inner_radius, d
 CoarseMesh make_cylinder(const Point &center, double radius, double length) {
   const auto layers = static_cast<unsigned>(std::clamp(std::round(1.5 * length / radius), 1., 1000.));
   Builder builder(3);
-  builder.add_block({2, 2, layers},
-                    [](const Point &p) { return Point{core * (2 * p[0] - 1), core * (2 * p[1] - 1), p[2]}; });
+  builder.add_block({2, 2, layers}, [](const Point &p) {
+    return Point{core * (2 * p[0] - 1), core * (2 * p[1] - 1), p[2]};
+  });
   builder.add_sides(2, {2, 1, layers}, [](const Point &side, const Point &unit) {
     return moved(scaled(side, between(core, 1, unit[1])), {0, 0, unit[2]});
   });

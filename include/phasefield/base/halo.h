@@ -14,7 +14,9 @@ public:
 
   std::size_t n_owned() const { return n_own; }
   std::size_t size() const { return n_own + ghosts.size(); }
-  int global_index(std::size_t i) const { return i < n_own ? first + static_cast<int>(i) : ghosts[i - n_own]; }
+  int global_index(std::size_t i) const {
+    return i < n_own ? first + static_cast<int>(i) : ghosts[i - n_own];
+  }
 
   /// Fills the ghosts from their owners.
   template <typename Number>
@@ -32,8 +34,8 @@ private:
   };
 
   template <typename Number>
-  static void exchange(const std::vector<Neighbour> &to, const Number *sent, const std::vector<Neighbour> &from,
-                       Number *received);
+  static void exchange(const std::vector<Neighbour> &to, const Number *sent,
+                       const std::vector<Neighbour> &from, Number *received);
 
   std::size_t n_own = 0;
   int first = 0;

@@ -12,7 +12,9 @@ namespace phasefield::parallel {
 
 int rank();
 int n_ranks();
-inline bool is_root() { return rank() == 0; }
+inline bool is_root() {
+  return rank() == 0;
+}
 
 void sum(std::vector<double> &values);
 void max(std::vector<double> &values);
@@ -29,7 +31,8 @@ std::string broadcast(std::string text, int from = 0);
 /// The text of the lowest rank that has one, on every rank.
 std::string first_message(const std::string &text);
 
-/// Runs work that does not communicate. If it throws on any rank, every rank throws that error, so none hangs.
+/// Runs work that does not communicate. If it throws on any rank, every rank throws that error, so none
+/// hangs.
 void together(const std::function<void()> &work);
 
 /// As `together`, with work for the root alone.
@@ -46,8 +49,8 @@ std::vector<T> all_gather(const T &value) {
 }
 
 std::vector<int> exchange_counts(const std::vector<int> &counts);
-void exchange_items(std::size_t item_size, const std::vector<const void *> &sent, const std::vector<int> &n_sent,
-                    void *received, const std::vector<int> &n_received);
+void exchange_items(std::size_t item_size, const std::vector<const void *> &sent,
+                    const std::vector<int> &n_sent, void *received, const std::vector<int> &n_received);
 
 /// Sends `outgoing[r]` to rank r. Returns what arrived, in the order of the senders, and how much from each.
 template <typename T>

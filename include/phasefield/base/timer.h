@@ -10,8 +10,8 @@ enum class Phase { set_up, formulas, linear_solver, stepping, remeshing, output,
 inline constexpr std::array<const char *, 7> phase_names{"set_up",    "formulas", "linear_solver", "stepping",
                                                          "remeshing", "output",   "checkpoints"};
 
-/// Charges wall time to a phase while it lives, in place of the enclosing one. It never communicates, so it is
-/// safe while an exception unwinds.
+/// Charges wall time to a phase while it lives, in place of the enclosing one. It never communicates, so it
+/// is safe while an exception unwinds.
 class Timed {
 public:
   explicit Timed(Phase);

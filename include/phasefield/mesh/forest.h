@@ -35,7 +35,8 @@ public:
 
   virtual NodeNumbering number_nodes(int degree) const = 0;
 
-  /// Moves each of this rank's cells one level towards its target, as far as balance allows, and repartitions.
+  /// Moves each of this rank's cells one level towards its target, as far as balance allows, and
+  /// repartitions.
   virtual void adapt(const std::vector<unsigned> &target_levels) = 0;
 
   void refine_globally(unsigned times) {

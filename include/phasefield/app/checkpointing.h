@@ -1,0 +1,17 @@
+#pragma once
+
+#include <phasefield/app/recorder.h>
+#include <phasefield/output/checkpoint_store.h>
+#include <phasefield/output/log.h>
+
+namespace phasefield {
+
+/// Writes all that a run needs to go on. Collective.
+void save_checkpoint(CheckpointStore &, Simulation &, Recorder &);
+
+/// Restores the simulation, and returns how far its results were written; nothing if there is no checkpoint.
+/// Throws InputError if it belongs to another mesh or other fields. If the equations or the step have
+/// changed, the scheme restarts from the last result. Collective.
+std::optional<Recorder::Position> load_checkpoint(CheckpointStore &, Simulation &, Log &);
+
+} // namespace phasefield

@@ -1,0 +1,35 @@
+#pragma once
+
+#include <phasefield/app/output_parameters.h>
+#include <phasefield/app/scheme_parameters.h>
+#include <phasefield/flow/refinement.h>
+#include <phasefield/mesh/mesh_parameters.h>
+
+namespace phasefield {
+
+/// Everything that a parameter file says. The members are read in this order.
+struct Problem {
+  /// Errors are recorded in the input.
+  Problem(Parameters, const std::string &input_stem);
+
+  /// Throws InputError if there is any error, and else builds the unrefined mesh and checks the rest against
+  /// it. Collective.
+  std::unique_ptr<Forest> create_forest(std::vector<std::string> &notes);
+
+  /// Why a mesh of so many cells cannot be used, or nothing.
+  std::string size_refusal(const Domain &, double n_cells) const;
+
+  unsigned finest_level() const { return mesh.refinements + adaptivity.extra_refinements; }
+
+  Parameters input;
+  Model model;
+  MeshParameters mesh;
+  AdaptivityParameters adaptivity;
+  SchemeParameters scheme;
+  OutputParameters output;
+
+private:
+  double memory = 0;
+};
+
+} // namespace phasefield

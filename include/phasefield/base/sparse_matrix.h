@@ -1,0 +1,40 @@
+#pragma once
+
+#include <phasefield/base/halo.h>
+
+#include <vector>
+
+namespace phasefield {
+
+/// A rank's rows of a distributed matrix, compressed. Columns are local indices of `columns`, in no order.
+struct SparseMatrix {
+  struct Entry {
+    int row;
+    int column;
+    double value;
+  };
+
+  SparseMatrix() = default;
+  /// Sums entries, given by global indices and on any rank. The sizes are this rank's shares. Collective.
+  SparseMatrix(std::vector<Entry> entries, std::size_t n_rows, std::size_t n_columns);
+
+  std::size_t n_rows() const { return starts.size() - 1; }
+  SparseMatrix transposed() const;
+  void scale_rows(const std::vector<double> &factors);
+  /// `x` needs only its owned entries.
+  std::vector<double> times(std::vector<double> x) const;
+
+  Halo columns;
+  int first_row = 0;
+  std::vector<std::size_t> starts{0};
+  std::vector<int> indices;
+  std::vector<double> values;
+};
+
+/// A coarser version of a stiffness matrix, and the interpolation from its unknowns.
+struct Coarsening {
+  SparseMatrix stiffness;
+  SparseMatrix interpolation;
+};
+
+} // namespace phasefield

@@ -1,0 +1,27 @@
+#pragma once
+
+#include <phasefield/flow/discretization.h>
+#include <phasefield/model/phases.h>
+
+namespace phasefield {
+
+/// The longest constant step at which the explicit term is stable, from the largest f'' of each field: in the
+/// present state, or in the phases that it will form. It does not count the coupling between fields.
+class ExplicitLimit {
+public:
+  /// Collective.
+  ExplicitLimit(const Discretization &, double time, const Vector &state,
+                const std::vector<std::optional<Phases>> &, double stabilization);
+
+  double longest_step(int order, double beta) const;
+  /// Nothing if the step is within the limit, and else the limit and a cure.
+  std::string describe_excess(double step, int order, double beta) const;
+
+private:
+  const Model &model;
+  double stabilization;
+  Vector curvatures;
+  Vector mobilities;
+};
+
+} // namespace phasefield

@@ -1,0 +1,36 @@
+#pragma once
+
+#include <phasefield/flow/scaled_system.h>
+#include <phasefield/solver/gmres.h>
+
+namespace phasefield {
+
+/// Solves the linear systems of steps on one mesh, by GMRES in single precision, refined with residuals in
+/// double.
+class StepSolver {
+public:
+  StepSolver(const Discretization &, const FlowSettings &);
+
+  /// Improves `correction`, which is zero unless it holds Dirichlet values. Uncoupled fields are solved one
+  /// by one. Returns why it failed, or nothing. Collective.
+  std::string solve(const StepTerms &, bool are_coupled, const FieldScales &, bool starts_from_zero,
+                    Vector &correction);
+
+  /// All so far.
+  long long n_iterations = 0;
+
+private:
+  double tolerance(const StepEquation<Vector> &) const;
+  Vector positive_scales(const StepTerms &, const FieldScales &, const Vector &correction) const;
+  std::string refine(ScaledSystem &, const StepTerms &, const FieldScales &, Vector &correction);
+
+  const Discretization &mesh;
+  FlowSettings settings;
+  std::deque<ScaledSystem> systems;
+  Gmres gmres;
+  Vector residual;
+  Floats product;
+  Floats solution;
+};
+
+} // namespace phasefield

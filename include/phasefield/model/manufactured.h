@@ -1,0 +1,12 @@
+#pragma once
+
+#include <phasefield/base/point.h>
+#include <phasefield/model/model.h>
+
+namespace phasefield {
+
+/// Replaces each `manufactured` source by the one with which the exact solutions solve the equation, in
+/// `n_coordinates` coordinates, or on a sphere about `sphere_center`. Errors are recorded with their keys.
+void manufacture_sources(Model &, int n_coordinates, const std::optional<Point> &sphere_center);
+
+} // namespace phasefield

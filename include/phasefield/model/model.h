@@ -1,0 +1,70 @@
+#pragma once
+
+#include <phasefield/input/parameters.h>
+
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <vector>
+
+namespace phasefield {
+
+inline constexpr std::size_t most_fields = 64;
+
+/// A formula for each of some groups of named walls.
+struct BoundaryData {
+  struct Entry {
+    std::vector<std::string> names;
+    Expression formula;
+  };
+  std::vector<Entry> entries;
+  Value key;
+};
+
+struct Field {
+  std::string name;
+  /// Cahn-Hilliard, and not Allen-Cahn.
+  bool is_conserved = false;
+  Expression mobility;
+  double gradient_coefficient = 1;
+  Expression initial_condition;
+  std::filesystem::path initial_data;
+  Expression source;
+  bool has_manufactured_source = false;
+  std::optional<Expression> exact_solution;
+  BoundaryData dirichlet;
+  BoundaryData flux;
+
+  /// For messages about values that turn out wrong later.
+  Value mobility_key, initial_key, data_key, source_key, exact_key;
+
+  std::string potential_name() const { return "mu_" + name; }
+};
+
+/// The fields, and the free energy F = int f + sum (kappa / 2) |grad u|^2 + int_wall w whose gradient flow
+/// they follow.
+struct Model {
+  /// Reads `Model` and each `Field`, and gives the input its symbols. Errors are recorded in the input.
+  explicit Model(Parameters &);
+
+  std::vector<std::string> field_names() const;
+  /// Of place, time and the fields.
+  std::set<std::string> state_variables() const;
+  bool has_bounded_domain() const;
+
+  std::vector<Field> fields;
+  Expression energy;
+  BoundaryData wall_energy;
+  std::uint64_t seed = 1;
+  std::size_t n_voronoi_grains = 0;
+  Value definitions_key, energy_key;
+};
+
+/// Fails the key if the formula has any other variable.
+Expression restricted_formula(const Value &key, const std::string &text,
+                              const std::set<std::string> &allowed);
+
+/// Whether it is a coordinate, the time, a function, or another name with a fixed meaning in formulas.
+bool is_reserved_name(const std::string &);
+
+} // namespace phasefield

@@ -1,0 +1,45 @@
+#pragma once
+
+#include <filesystem>
+#include <string>
+
+namespace phasefield {
+
+/// A file being written. Every failure throws RunError, with its name and the system's reason.
+class OutputFile {
+public:
+  enum Mode {
+    /// Written under a temporary name, so that it appears whole at `finish`, or not at all.
+    replace,
+    append
+  };
+
+  OutputFile(std::filesystem::path, Mode);
+  ~OutputFile();
+  OutputFile(const OutputFile &) = delete;
+  OutputFile &operator=(const OutputFile &) = delete;
+
+  /// Unbuffered.
+  void write(const void *bytes, std::size_t size);
+  void write(const std::string &text) { write(text.data(), text.size()); }
+  /// Waits until the disk has it.
+  void sync();
+  void finish();
+
+  static constexpr const char *temporary_suffix = ".partial";
+
+private:
+  std::filesystem::path path;
+  std::filesystem::path temporary;
+  int descriptor;
+};
+
+void replace_file(const std::filesystem::path &, const std::string &text);
+
+/// Makes a folder's entries last through a power cut, where the file system can.
+void sync_folder(const std::filesystem::path &);
+
+/// At most `limit` bytes, and none if it cannot be read.
+std::string file_start(const std::filesystem::path &, std::size_t limit);
+
+} // namespace phasefield

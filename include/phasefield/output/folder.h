@@ -1,0 +1,47 @@
+#pragma once
+
+#include <filesystem>
+#include <optional>
+#include <string>
+#include <vector>
+
+namespace phasefield {
+
+/// The first line of the `parameters.prm` that a run writes.
+inline const std::string parameters_heading =
+    "# The input of this phasefield run, with every default filled in.\n";
+
+/// `solution-0012` for snapshot 12.
+std::string snapshot_stem(std::size_t number);
+/// The number in the name of a snapshot's file.
+std::optional<std::size_t> snapshot_number(const std::string &file_name);
+
+/// The folder of a run's results. It moves or removes only files that a run wrote, which it knows by their
+/// names and their first bytes. All its functions are collective.
+class OutputFolder {
+public:
+  /// Makes the folder, and locks it against a second run. Throws InputError if it cannot be written, or if a
+  /// file of the user's has one of our names.
+  explicit OutputFolder(std::filesystem::path);
+  ~OutputFolder();
+  OutputFolder(const OutputFolder &) = delete;
+  OutputFolder &operator=(const OutputFolder &) = delete;
+
+  /// Moves an earlier run's files to `previous-N`, or removes them. Returns that folder if it made one.
+  /// Throws InputError if one of them is among the `inputs`.
+  std::filesystem::path clear(bool overwrite, const std::vector<std::filesystem::path> &inputs) const;
+
+  /// Removes what a resumed run will write again: the summary, later snapshots, and unfinished files.
+  void rewind(std::size_t n_snapshots) const;
+
+  const std::filesystem::path path;
+
+private:
+  void lock();
+  /// Relative to the folder.
+  std::vector<std::filesystem::path> own_entries() const;
+
+  int lock_descriptor = -1;
+};
+
+} // namespace phasefield

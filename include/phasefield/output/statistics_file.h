@@ -1,0 +1,25 @@
+#pragma once
+
+#include <phasefield/output/file.h>
+
+#include <optional>
+#include <vector>
+
+namespace phasefield {
+
+/// `statistics.csv`, written row by row by the root. All its functions are collective.
+class StatisticsFile {
+public:
+  /// With `kept_until`, it continues the file from its last whole row at or before that time, and throws
+  /// InputError if the file has other columns.
+  StatisticsFile(const std::filesystem::path &, const std::vector<std::string> &columns,
+                 std::optional<double> kept_until);
+
+  void add_row(const std::vector<double> &);
+  void sync();
+
+private:
+  std::optional<OutputFile> file;
+};
+
+} // namespace phasefield

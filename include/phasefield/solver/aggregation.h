@@ -1,0 +1,12 @@
+#pragma once
+
+#include <phasefield/base/sparse_matrix.h>
+
+namespace phasefield {
+
+/// One level of smoothed aggregation, with Trilinos ML's aggregates, for a stiffness matrix stored without
+/// its diagonal. The interpolation keeps constants. `jacobi_bound` bounds the eigenvalues of D^-1 K.
+/// Collective.
+Coarsening aggregate(const SparseMatrix &stiffness, double jacobi_bound);
+
+} // namespace phasefield

@@ -1,0 +1,80 @@
+#pragma once
+
+#include <array>
+#include <cstddef>
+#include <vector>
+
+namespace phasefield {
+
+/// One value from each of several cells, so that loops over a cell's nodes vectorize for any degree.
+inline constexpr std::size_t batch_size = 8;
+using Batch = double __attribute__((vector_size(batch_size * sizeof(double))));
+
+/// A map between values at two sets of points of the unit interval.
+struct LineMatrix {
+  LineMatrix() = default;
+  LineMatrix(int rows, int columns) : n_rows(rows), n_columns(columns), entries(rows * columns) {}
+  double &operator()(int i, int j) { return entries[i * n_columns + j]; }
+  double operator()(int i, int j) const { return entries[i * n_columns + j]; }
+
+  LineMatrix transposed() const {
+    LineMatrix result(n_columns, n_rows);
+    for (int i = 0; i < n_rows; ++i)
+      for (int j = 0; j < n_columns; ++j)
+        result(j, i) = (*this)(i, j);
+    return result;
+  }
+
+  int n_rows = 0;
+  int n_columns = 0;
+  std::vector<double> entries;
+};
+
+inline int power(int base, int exponent) {
+  return exponent == 0 ? 1 : base * power(base, exponent - 1);
+}
+
+/// Applies the matrix to the middle index of an array shaped [n_outer][columns][n_inner].
+template <typename Number>
+void apply_to_lines(const LineMatrix &matrix, int n_inner, int n_outer, const Number *in, Number *out) {
+  const int n = matrix.n_columns;
+  for (int outer = 0; outer < n_outer; ++outer, in += n * n_inner)
+    for (int i = 0; i < matrix.n_rows; ++i) {
+      const double *row = &matrix.entries[i * n];
+      for (int inner = 0; inner < n_inner; ++inner) {
+        Number sum = row[0] * in[inner];
+        for (int j = 1; j < n; ++j)
+          sum += row[j] * in[j * n_inner + inner];
+        *out++ = sum;
+      }
+    }
+}
+
+/// Applies a square matrix along one direction of a cell's lexicographic values.
+template <typename Number>
+void apply_along(const LineMatrix &matrix, int direction, int dimension, const Number *in, Number *out) {
+  apply_to_lines(matrix, power(matrix.n_rows, direction), power(matrix.n_rows, dimension - 1 - direction), in,
+                 out);
+}
+
+/// Applies a matrix along each direction, in place. The matrices have one shape.
+template <typename Number>
+void apply_tensor(const std::array<const LineMatrix *, 3> &matrices, int dimension,
+                  std::vector<Number> &values) {
+  static std::vector<Number> result;
+  for (int d = 0; d < dimension; ++d) {
+    const LineMatrix &matrix = *matrices[d];
+    const int n_inner = power(matrix.n_rows, d);
+    const int n_outer = power(matrix.n_columns, dimension - 1 - d);
+    result.resize(n_inner * matrix.n_rows * n_outer);
+    apply_to_lines(matrix, n_inner, n_outer, values.data(), result.data());
+    values.assign(result.begin(), result.end());
+  }
+}
+
+template <typename Number>
+void apply_tensor(const LineMatrix &matrix, int dimension, std::vector<Number> &values) {
+  apply_tensor<Number>({&matrix, &matrix, &matrix}, dimension, values);
+}
+
+} // namespace phasefield

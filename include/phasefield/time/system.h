@@ -1,0 +1,62 @@
+#pragma once
+
+#include <string>
+
+namespace phasefield {
+
+/// One step of u' + L u + G(u) = s, as an equation for the correction d to the predictor:
+///
+///   (derivative + a d) + L (implicit_value + b d) + G(extrapolated) = s(time).
+///
+/// A system may also move the Jacobian of G into L, by adding G'(extrapolated) (implicit_value + b d -
+/// extrapolated).
+template <typename VectorType>
+struct StepEquation {
+  /// t*, where every term is taken.
+  double time;
+  /// The time of the new level, to which Dirichlet values belong.
+  double new_time;
+  double a;
+  double b;
+  /// The scheme's sums A, B and C, with the predictor in place of the new level.
+  const VectorType &derivative;
+  const VectorType &implicit_value;
+  const VectorType &extrapolated;
+  const VectorType &predictor;
+  int order;
+  double beta;
+  /// Whether the step belongs to the start-up of a constant-step run, which is best taken linearized.
+  bool is_start_up;
+};
+
+struct StepOutcome {
+  enum Kind {
+    solved,
+    /// An adaptive step is shortened, unless this keeps happening. A constant step ends the run.
+    failed,
+    /// The step left the domain of the equation. It is shortened, even in a constant-step run.
+    too_long
+  };
+  Kind kind = solved;
+  /// For the message, if the run has to end.
+  std::string cause;
+};
+
+/// What an `Integrator` needs of an equation.
+template <typename VectorType>
+class System {
+public:
+  virtual ~System() = default;
+
+  /// `correction` has the right size, and is zero on entry.
+  virtual StepOutcome solve(const StepEquation<VectorType> &, VectorType &correction) = 0;
+
+  /// The size of an error estimate, to compare with the tolerance, for a step from `previous` to `candidate`.
+  virtual double error_norm(const VectorType &estimate, const VectorType &previous,
+                            const VectorType &candidate, double step_size) = 0;
+
+  /// Brings constrained or algebraic unknowns in line with the rest, at the start and after a breakpoint.
+  virtual void make_consistent(double /*time*/, VectorType &) {}
+};
+
+} // namespace phasefield

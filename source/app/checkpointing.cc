@@ -1,0 +1,171 @@
+#include <phasefield/app/checkpointing.h>
+
+#include <phasefield/base/errors.h>
+#include <phasefield/base/text.h>
+#include <phasefield/base/timer.h>
+
+#include <zlib.h>
+
+#include <iomanip>
+
+namespace phasefield {
+namespace {
+
+using nlohmann::json;
+
+/// Of the coarse cells' corners, rounded so that another compiler gives the same.
+std::uint64_t corner_checksum(const Domain &domain) {
+  std::vector<std::int32_t> rounded_corners(24 * domain.trees.size());
+  for (std::uint32_t tree = 0; tree < domain.trees.size(); ++tree)
+    for (unsigned v = 0; v < 1U << domain.dimension; ++v) {
+      const Point corner =
+          domain.position({tree, 0, {}}, {v & 1 ? 1. : 0., v & 2 ? 1. : 0., v & 4 ? 1. : 0.});
+      for (int d = 0; d < 3; ++d)
+        rounded_corners[24 * domain.trees[tree].coarse_cell + 3 * v + d] = static_cast<std::int32_t>(
+            std::floor(1e6 * (corner[d] - domain.bounds.lower[d]) / domain.diameter() + 0.4142135));
+    }
+  return crc32_z(0, reinterpret_cast<const Bytef *>(rounded_corners.data()),
+                 rounded_corners.size() * sizeof(std::int32_t));
+}
+
+/// What must not change, by the names that a refusal gives.
+json identity(const Problem &problem, const Domain &domain) {
+  std::vector<std::string> equations;
+  for (const Field &field : problem.model.fields)
+    equations.emplace_back(field.is_conserved ? "Cahn-Hilliard" : "Allen-Cahn");
+  std::vector<std::string> periodic;
+  for (int d = 0; d < 3; ++d)
+    if (domain.periodic[d])
+      periodic.emplace_back(1, "xyz"[d]);
+  return {{"Model/Fields", joined(problem.model.field_names())},
+          {"Field/Equation", joined(equations)},
+          {"Mesh/Degree", problem.mesh.degree},
+          {"Mesh/Refinements", problem.mesh.refinements},
+          {"Mesh/Periodic", joined(periodic)},
+          {"the mesh's dimension", domain.dimension},
+          {"the mesh's number of coarse cells", domain.trees.size()},
+          {"the mesh's shape, by its checksum", corner_checksum(domain)}};
+}
+
+void check_identity(const json &stored, const Problem &problem, const Domain &domain) {
+  std::vector<std::string> differences;
+  const json now = identity(problem, domain);
+  for (const auto &[name, value] : now.items())
+    if (const json &was = stored.at("identity").at(name); was != value)
+      differences.push_back(text(name, " was ", was, " and is now ", value));
+  const Box bounds{stored.at("bounds").at(0), stored.at("bounds").at(1)};
+  if (length(difference(bounds.lower, domain.bounds.lower)) +
+          length(difference(bounds.upper, domain.bounds.upper)) >
+      1e-10 * domain.diameter())
+    differences.push_back(
+        text("the mesh's corners were ", point_text(bounds.lower), " and ", point_text(bounds.upper)));
+  if (const unsigned extra = stored.at("extra_refinements"); extra > problem.adaptivity.extra_refinements)
+    differences.push_back(text("Adaptivity/Extra refinements was ", extra, " and may only be raised"));
+  if (!differences.empty())
+    throw InputError("cannot resume: " + joined(differences, "; ") +
+                     ". Restore the input, or start a new run from a snapshot with Initial data");
+  if (const double time = stored.at("written_until"); time > problem.scheme.time.end)
+    throw InputError(text("cannot resume: the run has reached t = ", time, ", past Time/End; raise it"));
+}
+
+/// The text of every key that enters the equations.
+json equations(const Problem &problem) {
+  const Model &model = problem.model;
+  json texts{model.definitions_key.text(), model.energy_key.text(), model.wall_energy.key.text()};
+  for (const Field &field : model.fields)
+    texts.push_back({field.mobility_key.text(), field.gradient_coefficient, field.source_key.text(),
+                     field.exact_key.text(), field.dirichlet.key.text(), field.flux.key.text()});
+  return json::parse(texts.dump(-1, ' ', false, json::error_handler_t::replace));
+}
+
+/// Calls `visit(name, member)` for each number of the simulation that a checkpoint keeps.
+template <typename Visit>
+void for_each_number(Simulation &simulation, const Visit &visit) {
+  auto &progress = simulation.integrator.progress;
+  StepControl::State &control = simulation.integrator.control.state;
+  visit("times", simulation.integrator.history.times);
+  visit("grid_times", simulation.integrator.grid.times);
+  visit("steps", progress.steps);
+  visit("startup_steps", progress.startup_steps);
+  visit("rejected_steps", progress.rejected_steps);
+  visit("last_step_size", progress.last_step_size);
+  visit("last_order", progress.last_order);
+  visit("must_restart", progress.must_restart);
+  visit("grid_steps", progress.n_grid_steps);
+  visit("grid_difference", progress.grid_difference);
+  visit("may_hand_over", progress.may_hand_over);
+  visit("next_step_size", control.next_size);
+  visit("is_ramping", control.is_ramping);
+  visit("is_starting_up", control.is_starting_up);
+  visit("recent_failures", control.recent_failures);
+  visit("linear_iterations", simulation.flow.linear_iterations);
+  visit("remeshes", simulation.counts.remeshes);
+  visit("max_unknowns", simulation.counts.most_unknowns);
+  visit("last_step_iterations", simulation.counts.last_step_iterations);
+  visit("held_cells", simulation.counts.held_cells);
+}
+
+bool needs_restart(const json &stored, const Simulation &simulation, double written_until) {
+  const TimeSettings &time = simulation.problem.scheme.time;
+  const auto &integrator = simulation.integrator;
+  const bool holds_breakpoint = std::any_of(time.breakpoints.begin(), time.breakpoints.end(), [&](double at) {
+    return at > integrator.history.times.front() &&
+           (at < integrator.time() || (at == integrator.time() && !integrator.progress.must_restart));
+  });
+  return written_until > 0 &&
+         (stored.at("equations") != equations(simulation.problem) || stored.at("step") != time.step ||
+          (stored.at("order") != time.order && !time.is_adaptive()) || holds_breakpoint);
+}
+
+} // namespace
+
+void save_checkpoint(CheckpointStore &store, Simulation &simulation, Recorder &recorder) {
+  const Timed timed(Phase::checkpoints);
+  const Problem &problem = simulation.problem;
+  const Domain &domain = simulation.domain();
+  json description{{"version", PHASEFIELD_VERSION},
+                   {"identity", identity(problem, domain)},
+                   {"bounds", {domain.bounds.lower, domain.bounds.upper}},
+                   {"extra_refinements", problem.adaptivity.extra_refinements},
+                   {"equations", equations(problem)},
+                   {"step", problem.scheme.time.step},
+                   {"order", problem.scheme.time.order},
+                   {"written_until", recorder.position().time},
+                   {"snapshots", recorder.position().snapshots}};
+  for_each_number(simulation, [&](const char *name, const auto &member) { description[name] = member; });
+  for (const Range &range : simulation.flow.scales.so_far)
+    description["ranges"].push_back({range.lowest, range.highest});
+  recorder.sync();
+  store.write({description, simulation.stored_values()}, domain);
+}
+
+std::optional<Recorder::Position> load_checkpoint(CheckpointStore &store, Simulation &simulation, Log &log) {
+  const std::optional<Checkpoint> checkpoint = store.read(
+      simulation.domain(),
+      [&](const json &stored) { check_identity(stored, simulation.problem, simulation.domain()); },
+      [&](const std::string &damage) { log.warn(damage + "; resuming from the checkpoint before it"); });
+  if (!checkpoint)
+    return {};
+  const json &stored = checkpoint->description;
+  Integrator<Vector> &integrator = simulation.integrator;
+  for_each_number(simulation, [&](const char *name, auto &member) { stored.at(name).get_to(member); });
+  for (const json &range : stored.at("ranges"))
+    simulation.flow.scales.so_far.push_back({range.at(0), range.at(1)});
+  for (History<Vector> *history : {&integrator.history, &integrator.grid})
+    history->levels.resize(history->size());
+  simulation.restore(checkpoint->values);
+
+  const Recorder::Position position{stored.at("written_until"), stored.at("snapshots")};
+  log.note(text("Resuming at t = ", position.time, ", after step ", integrator.progress.steps, "."));
+  if (needs_restart(stored, simulation, position.time)) {
+    log.note("The equations or the time steps have changed, so the scheme restarts here.");
+    Vector state;
+    integrator.history.interpolate(position.time, integrator.progress.last_order + 1, state);
+    if (const std::string trouble = simulation.flow.examine(position.time, state); !trouble.empty())
+      throw InputError("cannot resume: " + trouble);
+    integrator.restart_from(position.time, std::move(state));
+  }
+  return position;
+}
+
+} // namespace phasefield

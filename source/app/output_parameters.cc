@@ -1,0 +1,114 @@
+#include <phasefield/app/output_parameters.h>
+
+#include <phasefield/base/text.h>
+#include <phasefield/input/text.h>
+
+#include <iomanip>
+
+namespace phasefield {
+namespace {
+
+constexpr double most_output_times = 100'000;
+constexpr int n_decades = 6;
+
+/// Makes 3 * 0.1 the 0.3 that the user means.
+double tidy(double time) {
+  return std::strtod(text(std::setprecision(15), time).c_str(), nullptr);
+}
+
+std::vector<double> read_times(Parameters &input, double end) {
+  const Value listed = input.get("Output", "Times", "",
+                                 "Output times, which join those of Interval and Per decade, 0 and the end. "
+                                 "With none of the three, there are 20 equal intervals.");
+  const Value interval = input.get("Output", "Interval", "", "The time between outputs.");
+  const Value per_decade = input.get(
+      "Output", "Per decade", "", "N, for outputs at the times 10^(j/N) in the six decades before the end.");
+
+  std::vector<double> times = listed.reals();
+  if (std::any_of(times.begin(), times.end(), [](double time) { return time < 0; }))
+    listed.fail("a time must not be negative");
+  if (interval.given() || (!listed.given() && !per_decade.given())) {
+    const double spacing = interval.given() ? interval.positive() : end / 20;
+    if (end / spacing > most_output_times)
+      interval.fail(text("gives ", rounded(end / spacing), " outputs, and the limit is ", most_output_times,
+                         "; make it longer"));
+    for (int j = 1; !interval.failed() && j * spacing < end; ++j)
+      times.push_back(tidy(j * spacing));
+  }
+  if (per_decade.given()) {
+    const auto n = static_cast<int>(per_decade.integer(1, 10'000));
+    const int last = static_cast<int>(std::floor(n * std::log10(end) + 1e-9));
+    for (int j = last - n_decades * n; j <= last; ++j)
+      times.push_back(tidy(std::pow(10., static_cast<double>(j) / n)));
+  }
+
+  std::sort(times.begin(), times.end());
+  std::vector<double> distinct{0};
+  constexpr double resolution = 1e-13;
+  for (const double time : times)
+    if (time > distinct.back() * (1 + resolution) && time < end * (1 - resolution))
+      distinct.push_back(time);
+  distinct.push_back(end);
+  return distinct;
+}
+
+NamedFormulas read_named_formulas(const Value &key, const Model &model,
+                                  const std::vector<std::string> &taken) {
+  std::set<std::string> variables = model.state_variables();
+  for (const Field &field : model.fields)
+    variables.insert(field.potential_name());
+  NamedFormulas formulas;
+  for (const auto &[name, formula] : key.assignments())
+    if (is_reserved_name(name) || variables.count(name) > 0 ||
+        std::find(taken.begin(), taken.end(), name) != taken.end())
+      key.fail(text("`", name,
+                    "` is already the name of a field, a built-in value or another output; choose another"));
+    else
+      formulas.emplace_back(name, restricted_formula(key, formula, variables));
+  return formulas;
+}
+
+} // namespace
+
+OutputParameters::OutputParameters(Parameters &input, const Model &model, double end,
+                                   const std::string &input_stem)
+    : columns{"step", "time", "step_size", "order", "cells", "unknowns", "iterations", "free_energy"} {
+  const Value folder =
+      input.get("Output", "Directory", input_stem.empty() ? "" : prm::quote(input_stem + "-output"),
+                "Relative to the working directory, and made if it is missing. If not set, the input's stem "
+                "with `-output`.");
+  directory = folder.output_path();
+  times = read_times(input, end);
+  writes_snapshots =
+      input.get("Output", "Snapshots", "true", "Whether to write VTU files at the output times.").boolean();
+
+  for (const Field &field : model.fields) {
+    columns.insert(columns.end(), {"mass_" + field.name, "min_" + field.name, "max_" + field.name});
+    if (field.exact_solution)
+      columns.push_back("error_" + field.name);
+  }
+  integrals = read_named_formulas(
+      input.get(
+          "Output", "Integrals", "",
+          "`name = formula; ...`, integrated over the domain for the statistics. They may use `mu_NAME`."),
+      model, columns);
+  for (const auto &[name, formula] : integrals)
+    columns.push_back(name);
+  derived = read_named_formulas(
+      input.get("Output", "Derived", "",
+                "`name = formula; ...`, written to the snapshots. They may use `mu_NAME`."),
+      model, {"level", "rank"});
+
+  checkpoint_interval = input
+                            .get("Checkpoint", "Interval", "1800",
+                                 "Wall-clock seconds between checkpoints. One is also written at the end, "
+                                 "and on SIGTERM, SIGINT and SIGUSR1.")
+                            .at_least(0);
+  const Value limit =
+      input.get("Checkpoint", "Wall time limit", "none",
+                "Seconds. Before they are up, the run writes a checkpoint and exits with status 3.");
+  if (!limit.is("none"))
+    wall_time_limit = limit.positive();
+}
+
+} // namespace phasefield

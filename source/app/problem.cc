@@ -1,0 +1,51 @@
+#include <phasefield/app/problem.h>
+
+#include <phasefield/base/machine.h>
+#include <phasefield/base/parallel.h>
+#include <phasefield/base/text.h>
+#include <phasefield/model/manufactured.h>
+
+namespace phasefield {
+
+Problem::Problem(Parameters parameters, const std::string &input_stem)
+    : input(std::move(parameters)), model(input), mesh(input), adaptivity(input, model), scheme(input, model),
+      output(input, model, scheme.time.end, input_stem) {}
+
+std::string Problem::size_refusal(const Domain &domain, double n_cells) const {
+  const double n_nodes = n_cells * std::pow(mesh.degree, domain.dimension);
+  double bytes_per_node = domain.dimension == 2 ? 200 : 400;
+  for (const Field &field : model.fields)
+    bytes_per_node += field.is_conserved ? 300 : 150;
+  const double needed = n_nodes * bytes_per_node + 400 * n_cells;
+  const std::string size =
+      text(rounded(n_nodes), " nodes would need about ", rounded(needed / 1e9), " GB of memory");
+  if (needed > memory)
+    return text(size, ", and ", rounded(memory / 1e9), " GB are available");
+  return n_nodes > 2e9 ? size + ", and the limit is 2e9 nodes" : "";
+}
+
+std::unique_ptr<Forest> Problem::create_forest(std::vector<std::string> &notes) {
+  parallel::together([&] { input.finish(); });
+  memory = available_memory();
+  std::unique_ptr<Forest> forest = mesh.create_forest(notes);
+  if (forest) {
+    const Domain &domain = forest->domain();
+    const std::string refusal = size_refusal(
+        domain, std::ldexp(domain.trees.size(), static_cast<int>(domain.dimension * mesh.refinements)));
+    if (!refusal.empty())
+      mesh.refinements_key.fail(refusal + "; lower it, and use Adaptivity/Extra refinements");
+    else if (finest_level() > deepest_level)
+      adaptivity.extra_key.fail(text("with Refinements it makes ", finest_level(),
+                                     " levels, and the limit is ", deepest_level, "; use more coarse cells"));
+    check_walls(model, domain);
+    for (const Field &field : model.fields)
+      if (field.has_manufactured_source && domain.is_surface && !mesh.sphere_center)
+        field.source_key.fail(
+            "`manufactured` needs the surface's normal as a formula, which only Shape = sphere has");
+    manufacture_sources(model, domain.n_coordinates(), mesh.sphere_center);
+  }
+  parallel::together([&] { input.finish(); });
+  return forest;
+}
+
+} // namespace phasefield

@@ -1,0 +1,99 @@
+#include <phasefield/app/scheme_parameters.h>
+
+#include <phasefield/base/text.h>
+#include <phasefield/scheme/stability.h>
+#include <phasefield/scheme/weights.h>
+
+namespace phasefield {
+namespace {
+
+constexpr double most_steps = 1e12;
+
+double read_step(const Value &key, double end) {
+  const double step = key.positive();
+  if (end / step > most_steps)
+    key.fail(
+        text("needs ", rounded(end / step), " steps, and the limit is ", most_steps, "; make it longer"));
+  return step;
+}
+
+double read_fraction(const Value &key, double smallest) {
+  const double value = key.positive();
+  if (value < smallest || value >= 1)
+    key.fail(text("must be at least ", smallest, " and less than 1"));
+  return value;
+}
+
+void read_steps(Parameters &input, TimeSettings &time) {
+  const Value end =
+      input.get("Time", "End", "", "The time at which the run ends. It starts at 0.").required();
+  time.end = end.positive();
+  if (time.end < 1e-100 || time.end > 1e100)
+    end.fail("is outside 1e-100 to 1e100; use other units");
+  const Value step = input.get("Time", "Step", "adaptive", "`adaptive`, or a constant step.");
+  if (!step.is("adaptive"))
+    time.step = read_step(step, time.end);
+  time.tolerance =
+      read_fraction(input.get("Time", "Tolerance", "5e-4",
+                              "Of each adaptive step's error estimate, relative to each field's range."),
+                    1e-13);
+  const Value longest = input.get("Time", "Maximum step", "none", "A limit on adaptive steps.");
+  if (!longest.is("none"))
+    time.maximum_step = read_step(longest, time.end);
+  if (time.step > time.maximum_step && !step.failed())
+    longest.fail("is less than the constant Step; remove one of them");
+  const Value breakpoints =
+      input.get("Time", "Breakpoints", "",
+                "Times at which a formula jumps. No step crosses one, and the scheme restarts there.");
+  time.breakpoints = breakpoints.reals();
+  if (std::any_of(time.breakpoints.begin(), time.breakpoints.end(), [](double at) { return at < 0; }))
+    breakpoints.fail("a time must not be negative");
+}
+
+} // namespace
+
+SchemeParameters::SchemeParameters(Parameters &input, const Model &model) {
+  read_steps(input, time);
+  flow.duration = time.end;
+  flow.has_adaptive_steps = time.is_adaptive();
+
+  const Value order = input.get("Time", "Order", "3", "Of the scheme, 1 to 5.");
+  time.order = static_cast<int>(order.integer(1, highest_order));
+  const Value beta = input.get("Time", "Beta", "auto",
+                               "The shift, 1 or more; 1 is classical BDF. `auto` is 1 when linearized, and "
+                               "1, 2, 3, 5, 7 for explicit orders 1 to 5.");
+  const Value form = input.get("Time", "Nonlinear term", "linearized",
+                               "`linearized`, or `explicit` for Huang and Shen's IMEX scheme.");
+  flow.is_explicit = form.choice({"linearized", "explicit"}) == 1;
+  has_given_beta = !beta.is("auto");
+  time.beta = has_given_beta ? beta.at_least(1) : flow.is_explicit ? default_explicit_beta(time.order) : 1;
+  if (time.beta > largest_beta)
+    beta.fail(text("must be at most ", largest_beta));
+  flow.stabilization =
+      input.get("Time", "Stabilization", "0", "S: with `explicit`, moves S u into the implicit part.")
+          .at_least(0);
+
+  const Value start = input.get("Time", "Start values", "computed",
+                                "`computed`, or with a constant step `exact`, from the exact solution.");
+  has_exact_start = start.choice({"computed", "exact"}) == 1;
+  if (has_exact_start && time.is_adaptive())
+    start.fail("`exact` needs a constant Step");
+  for (const Field &field : model.fields) {
+    if (has_exact_start && !field.exact_solution)
+      start.fail(text("`exact` needs an Exact solution for `", field.name, "`"));
+    if (flow.is_explicit && field.gradient_coefficient == 0 && flow.stabilization == 0 && !input.has_errors())
+      form.fail(text("`explicit` leaves `", field.name,
+                     "`, whose Gradient coefficient is 0, with no implicit term; use `linearized`, or set "
+                     "Stabilization"));
+  }
+
+  const Value tolerance = input.get(
+      "Solver", "Tolerance", "auto",
+      "Of each linear solve, relative to the step's correction. `auto` never limits the scheme's order.");
+  if (!tolerance.is("auto"))
+    flow.solver_tolerance = read_fraction(tolerance, 1e-16);
+  flow.most_iterations = static_cast<int>(
+      input.get("Solver", "Maximum iterations", "500", "Of each linear solve.").integer(1, 1'000'000));
+}
+
+} // namespace phasefield

@@ -1,0 +1,64 @@
+#include <phasefield/app/summary.h>
+
+#include <phasefield/base/machine.h>
+#include <phasefield/base/parallel.h>
+#include <phasefield/base/text.h>
+#include <phasefield/base/timer.h>
+#include <phasefield/output/file.h>
+
+#include <nlohmann/json.hpp>
+
+namespace phasefield {
+
+void write_summary(const Simulation &simulation, const Log &log, const std::string &status,
+                   const std::string &failure) {
+  const auto &progress = simulation.integrator.progress;
+  nlohmann::ordered_json summary{{"status", status},
+                                 {"steps", progress.steps},
+                                 {"startup_steps", progress.startup_steps},
+                                 {"rejected_steps", progress.rejected_steps},
+                                 {"linear_iterations", simulation.flow.linear_iterations},
+                                 {"remeshes", simulation.counts.remeshes},
+                                 {"max_unknowns", simulation.counts.most_unknowns},
+                                 {"ranks", parallel::n_ranks()},
+                                 {"wall_seconds", parallel::max(elapsed_seconds())},
+                                 {"peak_memory_mb", peak_memory() / (1 << 20)},
+                                 {"version", PHASEFIELD_VERSION},
+                                 {"reductions", parallel::n_reductions()},
+                                 {"warnings", log.warnings()}};
+  for (std::size_t phase = 0; phase < phase_names.size(); ++phase)
+    summary["seconds"][phase_names[phase]] = seconds_in(static_cast<Phase>(phase));
+  if (!failure.empty())
+    summary["failure"] = failure;
+  parallel::on_root([&] {
+    replace_file(simulation.problem.output.directory / "summary.json",
+                 summary.dump(2, ' ', false, nlohmann::json::error_handler_t::replace) + '\n');
+  });
+}
+
+void log_summary(const Simulation &simulation, Log &log, bool has_snapshots) {
+  const auto &progress = simulation.integrator.progress;
+  const double seconds = elapsed_seconds();
+  log.note(text(progress.steps, " steps (", progress.rejected_steps, " more rejected), ",
+                simulation.flow.linear_iterations, " linear iterations and ", simulation.counts.remeshes,
+                " remeshes in ", duration_text(seconds), ":"));
+  std::vector<std::string> shares;
+  for (std::size_t phase = 0; phase < phase_names.size(); ++phase) {
+    std::string name = phase_names[phase];
+    std::replace(name.begin(), name.end(), '_', ' ');
+    if (const long share = std::lround(100 * seconds_in(static_cast<Phase>(phase)) / seconds); share > 0)
+      shares.push_back(text(name, " ", share, " %"));
+  }
+  log.note("  " + joined(shares));
+  if (!log.warnings().empty())
+    log.note(
+        text("There ",
+             log.warnings().size() == 1 ? "is 1 warning" : text("are ", log.warnings().size(), " warnings"),
+             " above."));
+  const std::filesystem::path &folder = simulation.problem.output.directory;
+  log.note(has_snapshots ? text("Open ", (folder / "solution.pvd").string(),
+                                " in ParaView. The numbers are in statistics.csv beside it.")
+                         : text("The results are in ", (folder / "statistics.csv").string(), "."));
+}
+
+} // namespace phasefield

@@ -1,0 +1,71 @@
+#include <phasefield/base/machine.h>
+
+#include <phasefield/base/parallel.h>
+
+#include <deal.II/base/mpi.h>
+#include <deal.II/base/utilities.h>
+
+#include <cstdlib>
+#include <fstream>
+#include <malloc.h>
+#include <sys/resource.h>
+#include <unistd.h>
+
+namespace phasefield {
+
+struct MpiSession::Libraries {
+  // PETSc would read our options as its own, so it gets none.
+  std::string name = "phasefield";
+  std::array<char *, 2> arguments{name.data(), nullptr};
+  int argc = 1;
+  char **argv = arguments.data();
+  dealii::Utilities::MPI::MPI_InitFinalize mpi{argc, argv, 1};
+};
+
+MpiSession::MpiSession() {
+  // Without mpirun, Open MPI would otherwise start a daemon.
+  setenv("OMPI_MCA_ess_singleton_isolated", "1", 0);
+  // PETSc's handlers would print a trace for signals that are ours to handle.
+  setenv("PETSC_OPTIONS", "-no_signal_handler -skip_petscrc", 1);
+  libraries = std::make_unique<Libraries>();
+#ifdef M_TRIM_THRESHOLD
+  // Temporary arrays would otherwise be mapped, faulted in and unmapped at every step.
+  mallopt(M_MMAP_THRESHOLD, 16 << 20);
+  mallopt(M_TRIM_THRESHOLD, 64 << 20);
+#endif
+}
+
+MpiSession::~MpiSession() = default;
+
+void abort_all_ranks(int status) {
+  if (parallel::n_ranks() > 1)
+    MPI_Abort(MPI_COMM_WORLD, status);
+  std::_Exit(status);
+}
+
+double available_memory() {
+  MPI_Comm host = MPI_COMM_NULL;
+  MPI_Comm_split_type(MPI_COMM_WORLD, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &host);
+  int n_sharing = 1;
+  MPI_Comm_size(host, &n_sharing);
+  MPI_Comm_free(&host);
+
+  double on_host = static_cast<double>(sysconf(_SC_PHYS_PAGES)) * static_cast<double>(sysconf(_SC_PAGESIZE));
+  if (double of_container = 0; std::ifstream("/sys/fs/cgroup/memory.max") >> of_container)
+    on_host = std::min(on_host, of_container);
+  double share = on_host / n_sharing;
+  if (rlimit limit{}; getrlimit(RLIMIT_AS, &limit) == 0 && limit.rlim_cur != RLIM_INFINITY) {
+    dealii::Utilities::System::MemoryStats used{};
+    dealii::Utilities::System::get_memory_stats(used);
+    share = std::min(share, static_cast<double>(limit.rlim_cur) - 1024. * static_cast<double>(used.VmSize));
+  }
+  return parallel::min(share) * parallel::n_ranks();
+}
+
+double peak_memory() {
+  dealii::Utilities::System::MemoryStats used{};
+  dealii::Utilities::System::get_memory_stats(used);
+  return parallel::sum(1024. * static_cast<double>(used.VmHWM));
+}
+
+} // namespace phasefield

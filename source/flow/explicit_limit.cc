@@ -1,0 +1,64 @@
+#include <phasefield/flow/explicit_limit.h>
+
+#include <phasefield/base/parallel.h>
+#include <phasefield/base/text.h>
+#include <phasefield/flow/local_terms.h>
+#include <phasefield/scheme/multiplier.h>
+#include <phasefield/scheme/stability.h>
+
+namespace phasefield {
+namespace {
+
+/// The phases are found by sampling, and are no more exact than this.
+constexpr double uncertainty = 1.02;
+
+} // namespace
+
+ExplicitLimit::ExplicitLimit(const Discretization &mesh, double time, const Vector &state,
+                             const std::vector<std::optional<Phases>> &phases, double stabilization)
+    : model(mesh.model), stabilization(stabilization) {
+  LocalTerms terms(model, {LocalTerms::curvature, LocalTerms::mobility});
+  terms.evaluate(mesh, time, state);
+  const auto largest = [&](LocalTerms::Kind kind, std::size_t field, double at_least) {
+    if (const Vector *values = terms.find(kind, field))
+      for (const double value : *values)
+        at_least = std::max(at_least, value);
+    return parallel::max(at_least);
+  };
+  for (std::size_t f = 0; f < phases.size(); ++f) {
+    curvatures.push_back(largest(LocalTerms::curvature, f,
+                                 phases[f] && !model.fields[f].exact_solution ? phases[f]->curvature : 0));
+    mobilities.push_back(
+        largest(LocalTerms::mobility, f, model.fields[f].mobility.constant_value().value_or(0)));
+  }
+}
+
+double ExplicitLimit::longest_step(int order, double beta) const {
+  const ValuesAtMinusOne response = values_at_minus_one(order, beta);
+  double longest = std::numeric_limits<double>::infinity();
+  for (std::size_t f = 0; f < curvatures.size(); ++f) {
+    // For a solution that changes sign at every step, B and C have opposite signs.
+    const double curvature = curvatures[f] - stabilization * (1 + response.b / response.c);
+    const Field &field = model.fields[f];
+    if (curvature > 0 && mobilities[f] > 0)
+      longest = std::min(longest, (field.is_conserved ? cahn_hilliard_step_limit(order, beta) *
+                                                            field.gradient_coefficient / curvature
+                                                      : allen_cahn_step_limit(order, beta)) /
+                                      (mobilities[f] * curvature));
+  }
+  return longest;
+}
+
+std::string ExplicitLimit::describe_excess(double step, int order, double beta) const {
+  const double longest = longest_step(order, beta);
+  if (step <= uncertainty * longest)
+    return {};
+  const std::string excess = text("the step ", step, " is past the explicit term's stability limit, about ",
+                                  rounded(longest), " for order ", order, " and Beta = ", beta, "; ");
+  for (int other = 1; other <= 20; ++other)
+    if (step <= 1.001 * longest_step(order, other) && has_multiplier(order, other))
+      return text(excess, "set Time/Beta = ", other, ", or shorten the step");
+  return excess + "no Beta up to 20 would do, so shorten the step, or set Nonlinear term = linearized";
+}
+
+} // namespace phasefield

@@ -1,0 +1,234 @@
+#include <phasefield/model/model.h>
+
+#include <phasefield/base/text.h>
+
+#include <algorithm>
+
+namespace phasefield {
+namespace {
+
+using Names = std::set<std::string>;
+
+const Names &place_and_time() {
+  static const Names names{"x", "y", "z", "t"};
+  return names;
+}
+
+const Names &starting_variables() {
+  static const Names names{"x", "y", "z", "t", "noise", "data", "voronoi"};
+  return names;
+}
+
+std::vector<std::string> read_field_names(const Value &key) {
+  std::vector<std::string> names;
+  for (const std::string &name : key.list())
+    if (!is_identifier(name))
+      key.fail(text("`", name, "` is not a name; use letters, digits and _, and separate names with commas"));
+    else if (is_reserved_name(name))
+      key.fail(text("`", name, "` already has a meaning in formulas; choose another name"));
+    else if (std::find(names.begin(), names.end(), name) != names.end())
+      key.fail(text("`", name, "` is listed twice"));
+    else if (names.size() == most_fields)
+      key.fail(text("lists more than the limit of ", most_fields, " fields"));
+    else
+      names.push_back(name);
+  for (const std::string &name : names)
+    if (std::find(names.begin(), names.end(), "mu_" + name) != names.end())
+      key.fail(text("`mu_", name, "` is the chemical potential of `", name, "`; choose another name"));
+  if (names.empty())
+    key.fail("needs at least one name");
+  return names;
+}
+
+void read_definitions(const Value &key, Symbols &symbols) {
+  for (const auto &[name, formula] : key.assignments())
+    if (is_reserved_name(name) || symbols.contains(name))
+      key.fail(
+          text("`", name, "` is a field, its chemical potential or a built-in name; choose another name"));
+    else
+      symbols.define(name, key.formula(formula));
+}
+
+BoundaryData read_boundary_data(const Value &key, const Names &allowed) {
+  BoundaryData data{{}, key};
+  for (const auto &[names, formula] : key.boundary_entries())
+    data.entries.push_back({names, restricted_formula(key, formula, allowed)});
+  return data;
+}
+
+/// Reads the keys of one `Field` section.
+class FieldReader {
+public:
+  FieldReader(Parameters &input, const Model &model, Field &field)
+      : input(input), model(model), field(field) {}
+
+  void read_equation() {
+    const Value equation = get("Equation", "", "Allen-Cahn or Cahn-Hilliard.").required();
+    field.is_conserved = equation.choice({"Allen-Cahn", "Cahn-Hilliard"}) == 1;
+    is_known = !equation.failed();
+
+    field.mobility_key =
+        get("Mobility", "1", "M, which must not be negative. It may depend on the fields, place and time.");
+    field.mobility = formula(field.mobility_key, model.state_variables());
+    if (field.mobility.constant_value().value_or(0) < 0)
+      field.mobility_key.fail("must not be negative");
+
+    const Value kappa = get("Gradient coefficient", "1",
+                            "kappa, a positive constant; 0 for a Cahn-Hilliard field that only diffuses.");
+    field.gradient_coefficient = kappa.at_least(0);
+    if (field.gradient_coefficient == 0 && !field.is_conserved && is_known)
+      kappa.fail("must be positive for an Allen-Cahn field");
+  }
+
+  void read_start() {
+    field.initial_key = get("Initial condition", "",
+                            "A formula of place, which may use `noise`, `data` and `voronoi`. Required "
+                            "unless there is an exact solution.");
+    field.data_key =
+        get("Initial data", "", "A PNG image, or a .vtu or .pvtu snapshot. Its value at a point is `data`.");
+    field.exact_key =
+        get("Exact solution", "", "A formula of place and time. It adds the L2 error to the statistics.");
+    if (field.exact_key.given())
+      field.exact_solution = formula(field.exact_key, place_and_time());
+    if (field.initial_key.given())
+      field.initial_condition = formula(field.initial_key, starting_variables());
+    else if (field.exact_solution)
+      field.initial_condition = *field.exact_solution;
+    else
+      field.initial_key.fail(field.data_key.given() ? "is required; set it to `data`, or to a formula of that"
+                                                    : "is required, unless there is an Exact solution");
+    if (field.data_key.given())
+      field.initial_data = field.data_key.input_path();
+    const bool uses_data = field.initial_condition.depends_on("data");
+    if (uses_data && !field.data_key.given())
+      field.initial_key.fail("uses `data`; name its file in Initial data");
+    if (!uses_data && field.data_key.given() && !field.initial_key.failed())
+      field.data_key.fail("is not used; write `data` in Initial condition");
+    if (field.initial_condition.depends_on("voronoi") && model.n_voronoi_grains == 0)
+      field.initial_key.fail("uses `voronoi`; set Model/Voronoi grains");
+  }
+
+  void read_forcing() {
+    field.source_key = get("Source", "0",
+                           "s, a formula of place, time and the fields; or `manufactured`, to derive it from "
+                           "the exact solutions.");
+    field.has_manufactured_source = field.source_key.is("manufactured");
+    if (!field.has_manufactured_source)
+      field.source = formula(field.source_key, model.state_variables());
+    field.dirichlet = read_boundary_data(
+        get("Dirichlet", "",
+            "Values on walls, as in `left, right: 1; top: cos(t)`. For Allen-Cahn fields only."),
+        place_and_time());
+    if (field.is_conserved && field.dirichlet.key.given())
+      field.dirichlet.key.fail(
+          "a Cahn-Hilliard field cannot be held at a value; use Flux or Model/Wall energy");
+    field.flux = read_boundary_data(
+        get("Flux", "",
+            "The inward flux through walls, in the form of Dirichlet. It may depend on the fields."),
+        model.state_variables());
+  }
+
+private:
+  Value get(const std::string &key, const std::string &default_text, const std::string &documentation) {
+    return input.get("Field " + field.name, key, default_text, documentation);
+  }
+  static Expression formula(const Value &key, const Names &allowed) {
+    return key.empty() ? Expression() : restricted_formula(key, key.text(), allowed);
+  }
+
+  Parameters &input;
+  const Model &model;
+  Field &field;
+  bool is_known = false;
+};
+
+} // namespace
+
+bool is_reserved_name(const std::string &name) {
+  return is_built_in_name(name) || starting_variables().count(name) > 0;
+}
+
+Expression restricted_formula(const Value &key, const std::string &formula_text, const Names &allowed) {
+  Expression formula = key.formula(formula_text);
+  for (const std::string &variable : formula.variables())
+    if (allowed.count(variable) == 0) {
+      key.fail(text("cannot depend on `", variable, "`, only on ", joined({allowed.begin(), allowed.end()})));
+      return {};
+    }
+  if (!std::isfinite(formula.constant_value().value_or(0)))
+    key.fail("is not a finite number");
+  return formula;
+}
+
+Model::Model(Parameters &input) {
+  Symbols &symbols = input.symbols();
+  for (const std::string &name : starting_variables())
+    symbols.add_variable(name);
+  for (const std::string &name : read_field_names(input.get(
+           "Model", "Fields", "phi", "Names, separated by commas. Each has a section `Field NAME`."))) {
+    fields.emplace_back().name = name;
+    symbols.add_variable(name);
+    symbols.add_variable(fields.back().potential_name());
+  }
+  definitions_key = input.get("Model", "Definitions", "",
+                              "`name = formula; ...`. Each may use earlier ones, the fields, place and time, "
+                              "and every formula may use them.");
+  read_definitions(definitions_key, symbols);
+  energy_key = input
+                   .get("Model", "Free energy", "",
+                        "The density f, a formula of the fields, and perhaps of place and time.")
+                   .required();
+  if (!energy_key.empty())
+    energy = restricted_formula(energy_key, energy_key.text(), state_variables());
+  wall_energy =
+      read_boundary_data(input.get("Model", "Wall energy", "",
+                                   "The density w on walls, as in `left, right: formula; top: formula`."),
+                         state_variables());
+  seed = input.get("Model", "Seed", "1", "For `noise` and `voronoi`.").integer(0, 1LL << 53);
+  const Value grains =
+      input.get("Model", "Voronoi grains", "0",
+                "The number of seeded grains, which the fields that use `voronoi` share out. "
+                "`voronoi` is the distance to the edge of a field's own grains, positive inside them.");
+  n_voronoi_grains = grains.integer(0, 10'000);
+
+  std::size_t n_grain_fields = 0;
+  for (Field &field : fields) {
+    FieldReader reader(input, *this, field);
+    reader.read_equation();
+    reader.read_start();
+    reader.read_forcing();
+    n_grain_fields += field.initial_condition.depends_on("voronoi");
+    for (const BoundaryData::Entry &entry : wall_energy.entries)
+      if (field.gradient_coefficient == 0 && entry.formula.depends_on(field.name) && !input.has_errors())
+        wall_energy.key.fail(text("cannot depend on `", field.name, "`, whose Gradient coefficient is 0"));
+  }
+  if (n_voronoi_grains > 0 && !input.has_errors() &&
+      (n_grain_fields < 2 || n_grain_fields > n_voronoi_grains))
+    grains.fail(
+        text("needs from 2 fields to one a grain with `voronoi` in their Initial condition, and there are ",
+             n_grain_fields));
+}
+
+std::vector<std::string> Model::field_names() const {
+  std::vector<std::string> names;
+  names.reserve(fields.size());
+  for (const Field &field : fields)
+    names.push_back(field.name);
+  return names;
+}
+
+Names Model::state_variables() const {
+  Names names = place_and_time();
+  for (const Field &field : fields)
+    names.insert(field.name);
+  return names;
+}
+
+bool Model::has_bounded_domain() const {
+  bool is_bounded = energy.has_bounded_domain();
+  for (const BoundaryData::Entry &entry : wall_energy.entries)
+    is_bounded = is_bounded || entry.formula.has_bounded_domain();
+  return is_bounded;
+}
+
+} // namespace phasefield

@@ -1,0 +1,148 @@
+#include <phasefield/output/folder.h>
+
+#include <phasefield/base/errors.h>
+#include <phasefield/base/parallel.h>
+#include <phasefield/base/text.h>
+#include <phasefield/output/checkpoint_store.h>
+#include <phasefield/output/file.h>
+
+#include <cerrno>
+#include <fcntl.h>
+#include <map>
+#include <regex>
+#include <sys/file.h>
+#include <thread>
+#include <unistd.h>
+
+namespace phasefield {
+namespace {
+
+namespace fs = std::filesystem;
+
+/// Each fixed name, and a text near the start of our file of that name.
+const std::map<std::string, std::string> &signatures() {
+  static const std::map<std::string, std::string> list{{"parameters.prm", parameters_heading},
+                                                       {"statistics.csv", "step,time,step_size,order,"},
+                                                       {"summary.json", "\"startup_steps\""},
+                                                       {"solution.pvd", "\"solution-"}};
+  return list;
+}
+
+bool is_unfinished(const fs::path &name) {
+  return name.extension() == OutputFile::temporary_suffix &&
+         (signatures().count(name.stem()) > 0 || snapshot_number(name.stem()));
+}
+
+bool has_signature(const fs::path &file, const std::string &signature) {
+  const std::string start = file_start(file, 400);
+  return fs::is_regular_file(file) && (fs::is_empty(file) || start.find(signature) != std::string::npos);
+}
+
+/// Turns the file system's exceptions into our own.
+template <typename Error, typename Work>
+void with_folder(const fs::path &folder, const Work &work) {
+  parallel::on_root([&] {
+    try {
+      work();
+    } catch (const fs::filesystem_error &error) {
+      throw Error(text("cannot use the output folder ", folder.string(), ": ", error.code().message(),
+                       "; choose another with --output"));
+    }
+  });
+}
+
+} // namespace
+
+std::string snapshot_stem(std::size_t number) {
+  const std::string digits = std::to_string(number);
+  return "solution-" + std::string(digits.size() < 4 ? 4 - digits.size() : 0, '0') + digits;
+}
+
+std::optional<std::size_t> snapshot_number(const std::string &file_name) {
+  static const std::regex pattern(R"(solution-(\d{4,9})(\.\d+)?\.p?vtu)");
+  std::smatch match;
+  return std::regex_match(file_name, match, pattern) ? std::optional(std::stoul(match[1])) : std::nullopt;
+}
+
+OutputFolder::OutputFolder(fs::path folder) : path(std::move(folder)) {
+  with_folder<InputError>(path, [&] {
+    fs::create_directories(path);
+    lock();
+    own_entries();
+    try {
+      OutputFile(path / "parameters.prm", OutputFile::replace).write(parameters_heading);
+    } catch (const RunError &error) {
+      throw InputError(text(error.what(), "; choose another folder with --output"));
+    }
+  });
+}
+
+OutputFolder::~OutputFolder() {
+  if (lock_descriptor >= 0)
+    close(lock_descriptor);
+}
+
+void OutputFolder::lock() {
+  lock_descriptor = open(path.c_str(), O_RDONLY | O_DIRECTORY | O_CLOEXEC);
+  // The ranks of a killed job may live on for a moment. A file system without locks is let through.
+  for (int attempt = 0; flock(lock_descriptor, LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK; ++attempt) {
+    if (attempt == 50)
+      throw InputError(text("another run is writing to ", path.string(),
+                            "; wait for it, or choose another folder with --output"));
+    std::this_thread::sleep_for(std::chrono::milliseconds(100));
+  }
+}
+
+std::vector<fs::path> OutputFolder::own_entries() const {
+  std::vector<fs::path> entries;
+  for (const fs::directory_entry &entry : fs::directory_iterator(path)) {
+    const fs::path name = entry.path().filename();
+    const auto known = signatures().find(name);
+    const bool has_our_name = known != signatures().end() || snapshot_number(name);
+    if ((has_our_name && !has_signature(entry, known != signatures().end() ? known->second : "<VTKFile")) ||
+        (name == "checkpoint" && !entry.is_directory()))
+      throw InputError(text(entry.path().string(), " was not written by phasefield, and a run would replace "
+                                                   "it; move it, or choose another folder with --output"));
+    if (has_our_name || is_unfinished(name))
+      entries.push_back(name);
+  }
+  // Checkpoints go first, so that an interrupted move leaves none without its results.
+  for (const fs::path &generation : CheckpointStore(path).generations(true))
+    entries.insert(entries.begin(), "checkpoint" / generation.filename());
+  return entries;
+}
+
+fs::path OutputFolder::clear(bool overwrite, const std::vector<fs::path> &inputs) const {
+  fs::path previous;
+  with_folder<InputError>(path, [&] {
+    const std::vector<fs::path> entries = own_entries();
+    for (const fs::path &entry : entries)
+      for (const fs::path &input : inputs)
+        if (std::error_code missing; fs::equivalent(path / entry, input, missing))
+          throw InputError(text("the initial data ", input.string(),
+                                " is a result in the output folder; choose another folder with --output"));
+    for (int number = 1;
+         !overwrite && !entries.empty() && (previous.empty() || fs::exists(fs::symlink_status(previous)));
+         ++number)
+      previous = path / text("previous-", number);
+    for (const fs::path &entry : entries)
+      if (overwrite)
+        CheckpointStore::remove(path / entry);
+      else {
+        fs::create_directories((previous / entry).parent_path());
+        fs::rename(path / entry, previous / entry);
+      }
+  });
+  return previous;
+}
+
+void OutputFolder::rewind(std::size_t n_snapshots) const {
+  with_folder<RunError>(path, [&] {
+    for (const fs::path &entry : own_entries())
+      if (const auto number = snapshot_number(entry);
+          (number && *number >= n_snapshots) || entry == "summary.json" || is_unfinished(entry))
+        fs::remove(path / entry);
+  });
+}
+
+} // namespace phasefield

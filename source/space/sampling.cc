@@ -1,0 +1,54 @@
+#include <phasefield/space/sampling.h>
+
+#include <phasefield/space/cell_geometry.h>
+
+namespace phasefield {
+
+CellPoints::CellPoints(const Space &space, const std::vector<double> &line_points)
+    : space(space), interpolation(space.reference().values_at(line_points)) {
+  CellGeometry geometry(space.domain(), space.reference(), line_points);
+  for (Vector &coordinate : point_coordinates)
+    coordinate.reserve(space.cells().size() * power(interpolation.n_rows, space.domain().dimension));
+  for (const Cell &cell : space.cells())
+    for (const Point &point : geometry.positions(cell))
+      for (int d = 0; d < 3; ++d)
+        point_coordinates[d].push_back(point[d]);
+}
+
+Vector CellPoints::values(const double *nodal_values) const {
+  const Vector ghosted = space.nodes().with_ghosts(nodal_values);
+  const std::size_t n_cells = space.cells().size();
+  Vector result(size());
+  double *next = result.data();
+  std::vector<Batch> batch;
+  for (std::size_t first = 0; first < n_cells; first += batch_size) {
+    space.nodes().gather(first, ghosted, batch);
+    apply_tensor(interpolation, space.domain().dimension, batch);
+    for (std::size_t lane = 0; lane < std::min(batch_size, n_cells - first); ++lane)
+      for (const Batch &value : batch)
+        *next++ = value[lane];
+  }
+  return result;
+}
+
+Vector integration_weights(const Space &space, const LineRule &rule) {
+  CellGeometry geometry(space.domain(), space.reference(), rule.points);
+  const Vector unit = tensor_weights(rule, space.domain().dimension);
+  Vector weights;
+  weights.reserve(space.cells().size() * unit.size());
+  for (const Cell &cell : space.cells()) {
+    const std::vector<Frame> &frames = geometry.frames(cell);
+    for (std::size_t q = 0; q < unit.size(); ++q)
+      weights.push_back(unit[q] * frames[q].measure());
+  }
+  return weights;
+}
+
+std::vector<double> equispaced_points(int degree) {
+  std::vector<double> points;
+  for (int i = 0; i <= degree; ++i)
+    points.push_back(static_cast<double>(i) / degree);
+  return points;
+}
+
+} // namespace phasefield
