@@ -34,7 +34,7 @@ StopWatch::Verdict StopWatch::check() {
   // Room for a slow step, a checkpoint, and MPI's own start and end, which our clock does not see.
   const double reserve = 2 * longest_step + 2 * std::max(checkpoint_seconds, longest_step) +
                          std::min(0.25 * limit, 1 + 0.01 * limit);
-  std::vector<double> flags{static_cast<double>(received_signal), now + reserve >= limit ? 1. : 0.,
+  std::vector<double> flags{static_cast<double>(received_signal), now > limit - reserve ? 1. : 0.,
                             now - last_checkpoint >= interval ? 1. : 0.};
   parallel::max(flags);
   if (flags[0] != 0)

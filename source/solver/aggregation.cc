@@ -55,6 +55,19 @@ Epetra_CrsMatrix to_epetra(const SparseMatrix &matrix, bool add_diagonal, double
   return result;
 }
 
+/// The column of each row's one entry, or -1 for a row with none.
+std::vector<int> columns_of(ML_Operator &tentative, int n_rows) {
+  std::vector<int> result(n_rows, -1);
+  for (int row = 0; row < n_rows; ++row) {
+    int column = -1;
+    double value = 0;
+    int length = 0;
+    if (ML_Operator_Getrow(&tentative, 1, &row, 1, &column, &value, &length) != 0 && length == 1 && value != 0)
+      result[row] = column;
+  }
+  return result;
+}
+
 /// Numbered from 0 on each rank. A node that ML leaves out joins its strongest neighbour here, or stays
 /// alone.
 std::vector<int> find_aggregates(Epetra_CrsMatrix &matrix, const SparseMatrix &stiffness, int &n_aggregates) {
@@ -79,7 +92,7 @@ std::vector<int> find_aggregates(Epetra_CrsMatrix &matrix, const SparseMatrix &s
   n_aggregates = ML_Aggregate_Coarsen(options.get(), &ml->Amat[0], &tentative, ml->comm);
 
   const int n = static_cast<int>(stiffness.n_rows());
-  std::vector<int> aggregates(options->aggr_info[0], options->aggr_info[0] + n);
+  std::vector<int> aggregates = columns_of(*tentative, n);
   const int n_found = n_aggregates;
   const auto is_placed = [&](int node) { return aggregates[node] >= 0 && aggregates[node] < n_found; };
   for (int node = 0; node < n; ++node) {
