@@ -1,0 +1,123 @@
+"""A resumed run is the uninterrupted run."""
+
+import json
+import math
+
+import pytest
+
+from checks import mass_drift
+from small_runs import (DECAY, FRONT, ONE_STEP, RESUME, SPINODAL, assert_listed_once, assert_one_error,
+                        assert_same_statistics, contents, generations)
+
+TIMES = [0, 0.01, 0.25, 0.5, 0.75, 1]
+
+
+def is_starting_up(folder):
+    return json.loads((generations(folder)[-1] / "manifest.json").read_text())["run"]["is_starting_up"]
+
+
+@pytest.mark.parametrize("scheme, ranks", [
+    ({"Time/Order": 3}, (1, 1, 1)),
+    ({"Time/Order": 4, "Time/Beta": 2}, (2, 3, 1)),
+    ({"Time/Order": 2, "Time/Nonlinear term": "explicit"}, (1, 1, 1)),
+])
+def test_constant_steps_in_the_start_up_and_after_it(solve, scheme, ranks):
+    folder = solve(SPINODAL, {**scheme, "Time/End": 0.01}, ranks=ranks[0]).folder
+    assert is_starting_up(folder)
+    solve(SPINODAL, {**scheme, "Time/End": 0.75}, folder, flags=RESUME, ranks=ranks[1])
+    assert not is_starting_up(folder)
+    resumed = solve(SPINODAL, scheme, folder, flags=RESUME, ranks=ranks[2])
+    whole = solve(SPINODAL, scheme)
+    assert "Resuming at t = 0.75" in resumed.out
+    # The start-up chooses its own steps, and round-off from another rank count moves them a little.
+    assert_same_statistics(resumed, whole, 1e-9 if ranks == (1, 1, 1) else 1e-6)
+    assert resumed.last("free_energy") == pytest.approx(whole.last("free_energy"), rel=1e-9)
+    assert resumed.summary["steps"] == whole.summary["steps"]
+    assert_listed_once(resumed, TIMES)
+
+
+def test_adaptive_steps_stopped_after_each_of_the_first(solve, tmp_path):
+    adaptive = {"Time/Step": "adaptive"}
+    for step in (1, 2, 3, 4):
+        stopped = solve(SPINODAL, {**adaptive, **ONE_STEP}, tmp_path / "run", flags=RESUME, status=3)
+        assert (stopped.summary["status"], stopped.summary["steps"]) == ("stopped", step)
+        assert "wall time limit" in stopped.out
+        assert ("no checkpoint" in stopped.out) == (step == 1)
+    resumed = solve(SPINODAL, adaptive, tmp_path / "run", flags=RESUME)
+    assert_same_statistics(resumed, solve(SPINODAL, adaptive), 1e-6)
+    assert_listed_once(resumed, TIMES)
+    assert mass_drift(resumed, "c") < 1e-11
+
+
+@pytest.mark.parametrize("before, after", [(1, 1), (2, 2), (3, 2)])
+def test_adaptive_mesh(solve, before, after):
+    first = solve(FRONT, {"Time/End": 15}, ranks=before)
+    remeshes = first.summary["remeshes"]
+    resumed = solve(FRONT, {}, first.folder, flags=RESUME, ranks=after)
+    assert 0 < remeshes < resumed.summary["remeshes"]
+    assert_same_statistics(resumed, solve(FRONT, ranks=after), 1e-9 if before == after else 1e-6)
+    assert_listed_once(resumed, range(0, 31, 5))
+
+
+def test_a_moved_folder_resumes_from_its_own_parameters(solve, tmp_path):
+    moved = solve(SPINODAL, {"Time/End": 0.5}).folder.rename(tmp_path / "déplacé ici")
+    resumed = solve(moved / "parameters.prm", {"Time/End": 1}, moved, flags=RESUME)
+    assert "Resuming at t = 0.5" in resumed.out
+    assert_same_statistics(resumed, solve(SPINODAL))
+    assert_listed_once(resumed, TIMES)
+
+
+def test_repeating_it_changes_no_result(solve):
+    folder = solve(DECAY).folder
+    before = contents(folder)
+    for _ in range(2):
+        assert solve(DECAY, {}, folder, flags=RESUME).summary["status"] == "finished"
+    after = contents(folder)
+    assert {**after, "summary.json": None} == {**before, "summary.json": None}
+
+
+def test_a_new_end_and_tolerance_are_honoured(solve):
+    first = solve(DECAY, {"Time/Tolerance": 1e-3})
+    resumed = solve(DECAY, {"Time/End": 2, "Time/Tolerance": 1e-9}, first.folder, flags=RESUME)
+    assert resumed.at(2, "mass_phi") / resumed.at(1.5, "mass_phi") == pytest.approx(math.exp(-0.5), rel=1e-6)
+    assert_listed_once(resumed, [0, 0.5, 1, 1.5, 2])
+
+
+@pytest.mark.parametrize("change, rate", [
+    ({"Field phi/Mobility": 3}, 3),
+    ({"Model/Free energy": "phi^2"}, 2),
+    ({"Time/Step": 0.005, "Time/Order": 4}, 1),
+    ({"Time/Order": 5}, 1),
+    ({"Adaptivity/Extra refinements": 1}, 1),
+])
+def test_a_changed_input_holds_from_the_checkpoint_on(solve, change, rate):
+    tight = {"Time/Tolerance": 1e-8}
+    folder = solve(DECAY, tight).folder
+    resumed = solve(DECAY, {**tight, **change, "Time/End": 2}, folder, flags=RESUME)
+    assert resumed.at(2, "mass_phi") == pytest.approx(math.exp(-1 - rate), rel=2e-5)
+    assert_listed_once(resumed, [0, 0.5, 1, 1.5, 2])
+
+
+def test_another_problem_is_refused_with_the_difference(solve):
+    folder = solve(DECAY).folder
+    before = contents(folder)
+    for text, change, cause in [
+        (DECAY, {"Mesh/Degree": 2}, "Mesh/Degree was 1 and is now 2"),
+        (DECAY, {"Mesh/Cells": "2, 1"}, "coarse cells was 1 and is now 2"),
+        (DECAY, {"Mesh/Upper corner": "2, 2"}, "corners"),
+        (DECAY, {"Mesh/Periodic": "x"}, "Mesh/Periodic"),
+        (DECAY, {"Field phi/Equation": "Cahn-Hilliard"}, "Equation"),
+        (DECAY.replace("phi", "u"), {"Model/Fields": "u"}, "Model/Fields"),
+        (DECAY, {"Output/Integrals": "square = phi^2"}, "Integrals"),
+        (DECAY, {"Time/End": 0.5}, "Time/End"),
+    ]:
+        assert_one_error(solve(text, change, folder, flags=RESUME, status=2), "cannot resume", cause)
+        assert contents(folder) == before
+
+
+def test_lost_rows_are_reported(solve):
+    folder = solve(DECAY).folder
+    (folder / "statistics.csv").unlink()
+    resumed = solve(DECAY, {"Time/End": 2}, folder, flags=RESUME)
+    assert "statistics.csv" in resumed.err
+    assert resumed.last("time") == 2
