@@ -50,11 +50,8 @@ target_link_libraries(phasefield_core PUBLIC
   ZLIB::ZLIB)
 target_precompile_headers(phasefield_core PRIVATE ${standard_headers})
 
-file(GLOB main_source CONFIGURE_DEPENDS source/main.cc)
-if(main_source)
-  add_executable(phasefield source/main.cc)
-  target_link_libraries(phasefield PRIVATE phasefield_core)
-endif()
+add_executable(phasefield source/main.cc)
+target_link_libraries(phasefield PRIVATE phasefield_core)
 
 include(cmake/install.cmake)
 include(cmake/package.cmake)

@@ -6,14 +6,11 @@ set(data_folder ${CMAKE_INSTALL_DATADIR}/phasefield)
 set(package_folder ${CMAKE_INSTALL_LIBDIR}/cmake/phasefield)
 
 set(CMAKE_INSTALL_DEFAULT_COMPONENT_NAME program)
-if(TARGET phasefield)
-  # On a cluster, deal.II lies outside the loader's search path.
-  set_target_properties(phasefield PROPERTIES INSTALL_RPATH_USE_LINK_PATH ON)
-  install(TARGETS phasefield)
-endif()
-install(DIRECTORY prm DESTINATION ${data_folder} PATTERN *-output EXCLUDE)
-install(FILES LICENSE CITATION.cff DESTINATION ${CMAKE_INSTALL_DOCDIR})
-install(FILES README.md DESTINATION ${CMAKE_INSTALL_DOCDIR} OPTIONAL)
+# On a cluster, deal.II lies outside the loader's search path.
+set_target_properties(phasefield PROPERTIES INSTALL_RPATH_USE_LINK_PATH ON)
+install(TARGETS phasefield)
+install(DIRECTORY prm example DESTINATION ${data_folder} PATTERN *-output EXCLUDE PATTERN build EXCLUDE)
+install(FILES README.md LICENSE CITATION.cff DESTINATION ${CMAKE_INSTALL_DOCDIR})
 install(DIRECTORY doc DESTINATION ${CMAKE_INSTALL_DOCDIR} PATTERN *.1 EXCLUDE)
 install(FILES doc/phasefield.1 doc/phasefield-plot.1 DESTINATION ${CMAKE_INSTALL_MANDIR}/man1)
 

@@ -71,20 +71,15 @@ foreach(file IN LISTS expected_files)
     -P ${PROJECT_SOURCE_DIR}/cmake/run_regression.cmake)
 endforeach()
 
-file(GLOB example_project CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/example/CMakeLists.txt)
-if(example_project)
-  phasefield_test(example/advection ${CMAKE_COMMAND}
-    -DBUILD=${PROJECT_BINARY_DIR}
-    -DBUILD_TYPE=${CMAKE_BUILD_TYPE}
-    -DDEAL_II_DIR=${deal.II_DIR}
-    -DEXAMPLE=${PROJECT_SOURCE_DIR}/example
-    -DFOLDER=${CMAKE_CURRENT_BINARY_DIR}/example
-    -P ${PROJECT_SOURCE_DIR}/cmake/run_example.cmake)
-endif()
+phasefield_test(example/advection ${CMAKE_COMMAND}
+  -DBUILD=${PROJECT_BINARY_DIR}
+  -DBUILD_TYPE=${CMAKE_BUILD_TYPE}
+  -DDEAL_II_DIR=${deal.II_DIR}
+  -DEXAMPLE=${PROJECT_SOURCE_DIR}/example
+  -DFOLDER=${CMAKE_CURRENT_BINARY_DIR}/example
+  -P ${PROJECT_SOURCE_DIR}/cmake/run_example.cmake)
 
 # Never built here: this gives clang-tidy and editors the flags of the files that are built elsewhere.
 file(GLOB other_sources CONFIGURE_DEPENDS fuzz/*.cc ${PROJECT_SOURCE_DIR}/example/*.cc)
-if(other_sources)
-  add_library(editor_flags OBJECT EXCLUDE_FROM_ALL ${other_sources})
-  target_link_libraries(editor_flags PRIVATE phasefield_core)
-endif()
+add_library(editor_flags OBJECT EXCLUDE_FROM_ALL ${other_sources})
+target_link_libraries(editor_flags PRIVATE phasefield_core)
