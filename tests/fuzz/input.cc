@@ -1,5 +1,7 @@
-// A libFuzzer target for the parameter file reader and the formula parser. scripts/fuzz builds and runs it.
+// A libFuzzer target for the parsers that are our own. scripts/fuzz builds and runs it.
 // Besides what the sanitizers find, it stops at any exception but a refusal, and at each require() below.
+
+#include "data.h"
 
 #include <phasefield/base/errors.h>
 #include <phasefield/formula/graph.h>
@@ -110,11 +112,16 @@ void fuzz_parameters(const Source &source) {
   require(ask(again) == found, "the input as run gives the same values");
 }
 
-/// The first byte chooses what the rest is: a formula, an argument of --set or --define, or a file.
+/// The first byte chooses the kind: a formula, a snapshot, a mesh, an argument of --set or --define, or a
+/// parameter file.
 void fuzz(const std::string &bytes) {
   const std::string rest = bytes.substr(1), argument = rest.substr(0, rest.find('\0'));
   if (bytes.front() == '=')
     fuzz_formula(rest);
+  else if (bytes.front() == '<')
+    fuzz_snapshot(bytes);
+  else if (bytes.front() == '$')
+    fuzz_mesh_check(bytes);
   else if (bytes.front() == '-' || bytes.front() == ':')
     fuzz_parameters([&] {
       Parameters parameters;
