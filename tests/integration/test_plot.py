@@ -9,7 +9,8 @@ import numpy as np
 import pytest
 from PIL import Image
 
-ROOT = Path(__file__).resolve().parents[2]
+from phasefield_runs import ROOT
+
 GREY = ["--bare", "--colormap", "gray", "--width", 200]
 STATISTICS = """step,time,step_size,free_energy,mass_a,mass_b
 0,0,0,3.0000000000000004,1,2
@@ -183,35 +184,28 @@ def test_damaged_files(square, command, file, content, message):
     assert_refused([command, square], message)
 
 
-def run_program(folder, mesh):
-    """A short run on two ranks, of a field that starts as (x + 1) / 2."""
-    (folder / "input.prm").write_text(f"""
-        subsection Model
-          set Free energy = 0
-        end
-        subsection Field phi
-          set Equation = Allen-Cahn
-          set Initial condition = (x + 1) / 2
-        end
-        subsection Mesh
-          {mesh}
-          set Refinements = 2
-          set Degree = 2
-        end
-        subsection Time
-          set End = 0.1
-        end
-        subsection Output
-          set Times = 0.05
-        end
-        """)
-    subprocess.run(["mpirun", "-n", "2", os.environ.get("PHASEFIELD", ROOT / "build/phasefield"),
-                    "input.prm"], cwd=folder, check=True, timeout=300)
-    return folder / "input-output"
+RAMP = """
+subsection Model
+  set Free energy = 0
+end
+subsection Field phi
+  set Equation = Allen-Cahn
+  set Initial condition = (x + 1) / 2
+end
+subsection Mesh
+  set Refinements = 1
+end
+subsection Time
+  set End = 0.1
+end
+subsection Output
+  set Times = 0.05
+end
+"""
 
 
-def test_program_in_2d(tmp_path):
-    folder = run_program(tmp_path, "set Lower corner = -1, -1\nset Upper corner = 1, 1")
+def test_program_in_2d(solve):
+    folder = solve(RAMP, {"Mesh/Lower corner": "-1, -1", "Mesh/Upper corner": "1, 1"}, ranks=2).folder
     image = brightness(plot("snapshot", folder, "--time", 0, *GREY))
     assert np.abs(image - pixel_centres(image)[0]).max() < 0.02
     assert Image.open(plot("animation", folder)).n_frames == 3
@@ -221,8 +215,8 @@ def test_program_in_2d(tmp_path):
 
 
 @pytest.mark.parametrize("shape", ["ball", "sphere"])
-def test_program_on_a_round_shape(tmp_path, shape):
-    folder = run_program(tmp_path, f"set Shape = {shape}\nset Center = 0, 0, 0\nset Radius = 1")
+def test_program_on_a_round_shape(solve, shape):
+    folder = solve(RAMP, {"Mesh/Shape": shape, "Mesh/Center": "0, 0, 0", "Mesh/Radius": 1}).folder
     image = brightness(plot("snapshot", folder, "--time", 0, "--view", 180, 0, *GREY))
     assert (image < 0.75).mean() == pytest.approx(np.pi / 2.08**2, abs=0.02)
     assert image[100, 100] < 0.02
