@@ -9,6 +9,10 @@ foreach(feature MPI P4EST TRILINOS)
     message(FATAL_ERROR "The deal.II in ${DEAL_II_PATH} was built without DEAL_II_WITH_${feature}.")
   endif()
 endforeach()
+# deal.II can do without EpetraExt, and the multigrid cannot.
+if(NOT DEAL_II_TRILINOS_WITH_EPETRAEXT)
+  message(FATAL_ERROR "The Trilinos of the deal.II in ${DEAL_II_PATH} was built without EpetraExt.")
+endif()
 
 if(NOT DEAL_II_BUILD_TYPE MATCHES "${CMAKE_BUILD_TYPE}")
   message(FATAL_ERROR "The deal.II in ${DEAL_II_PATH} has no ${CMAKE_BUILD_TYPE} library. "
