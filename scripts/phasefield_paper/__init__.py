@@ -1,0 +1,1 @@
+"""The examples of Huang and Shen, arXiv:2405.00300."""
