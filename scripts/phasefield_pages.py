@@ -8,6 +8,9 @@ from pathlib import Path
 
 from phasefield_runs import ENVIRONMENT, PROGRAM, ROOT
 
+# ParaView connects to the display several times, and fails if the server resets in between.
+PARAVIEW_PICTURE = ["xvfb-run", "-a", "-s", "-noreset -screen 0 1280x1024x24",
+                    str(ROOT / "scripts/paraview-picture")]
 CODE_BLOCK = re.compile(r"^```(\w*)\n(.*?)^```$|(?<=\n\n)(    [^\n]*\n(?:    [^\n]*\n|\n)*)", re.M | re.S)
 
 

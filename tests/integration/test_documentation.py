@@ -72,10 +72,11 @@ def test_readme_input_separates_into_its_phases(solve):
 def test_tutorial_does_what_it_says(tmp_path, solve):
     done = follow_tutorial(tmp_path)
     assert (done.returncode, done.stderr) == (0, "")
-    for name in ["droplets-output", "smaller"]:
+    for name, radius in [("droplets-output", 7), ("smaller", 5.5)]:
         result = Result(tmp_path / name, 0, "", "")
         assert np.all(np.diff(result.statistics["free_energy"]) < 1e-3)
-        assert 0 < result.last("small_area") < 0.2 * result.at(0, "small_area")
+        assert result.at(0, "small_area") == pytest.approx(np.pi * radius**2, rel=0.05)
+        assert result.last("small_area") == 0
     for name in ["snapshot.png", "animation.gif", "free_energy.csv"]:
         assert (tmp_path / "droplets-output" / name).is_file()
     vanished = solve(tmp_path / "droplets.prm", {"Field c/Equation": "Allen-Cahn", "Time/End": 200})

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 from PIL import Image
 
-from phasefield_runs import ROOT
+from phasefield_pages import PARAVIEW_PICTURE
 
 pytestmark = pytest.mark.skipif(importlib.util.find_spec("paraview") is None,
                                 reason="python3-vtk9 is installed in place of python3-paraview")
@@ -53,9 +53,9 @@ def test_rendering_matches_the_solution(solve, tmp_path, case):
     result = solve(INPUT, settings, ranks=2)
     picture = tmp_path / "picture.png"
     done = subprocess.run(
-        ["xvfb-run", "-a", ROOT / "scripts/paraview-picture", result.folder / "solution.pvd", picture,
-         "--field", "phi", "--time", str(1 / 3), "--size", str(PIXELS), str(PIXELS), "--subdivision", "4",
-         "--grey"], capture_output=True, text=True, timeout=600)
+        [*PARAVIEW_PICTURE, result.folder / "solution.pvd", picture, "--field", "phi", "--time", str(1 / 3),
+         "--size", str(PIXELS), str(PIXELS), "--subdivision", "4", "--grey"],
+        capture_output=True, text=True, timeout=600)
     assert done.returncode == 0 and "ERR" not in done.stdout + done.stderr, done.stdout + done.stderr
     read = json.loads(done.stdout.splitlines()[-1])
     assert read["times"] == pytest.approx([0, 1e-3, 1 / 3, 0.5], rel=1e-12)
@@ -66,6 +66,5 @@ def test_rendering_matches_the_solution(solve, tmp_path, case):
     red, green, _ = np.moveaxis(np.asarray(Image.open(picture).convert("RGB"))[::-1] / 255, -1, 0)
     x, y = np.meshgrid(*2 * [(np.arange(PIXELS) + 0.5) * 2 / PIXELS - 1])
     exact = 2 / 3 * np.sin(4 * x + 1) * np.cos(3 * y + height_of_top(x, y))
-    # Interpolation between the cells' corners would be off by ten times as much.
     assert np.nanmax(np.abs(2 * green - 1 - exact)[1:-1, 1:-1]) < 0.03
     assert (red - green < 0.5).mean() == pytest.approx(np.pi / 4 if case == "surface" else 1, abs=0.02)
