@@ -33,7 +33,8 @@ double coarse_cell_size(const Domain &domain) {
   return sizes[sizes.size() / 2];
 }
 
-/// With the other fields as they are where this one is largest.
+/// With the other fields as they are where this one is largest, or else with the conserved ones halfway, as
+/// they are in an interface.
 std::optional<Phases> phases_of(const Simulation &simulation, std::size_t field) {
   const Discretization &mesh = simulation.mesh();
   const Vector &state = simulation.integrator.solution();
@@ -46,8 +47,16 @@ std::optional<Phases> phases_of(const Simulation &simulation, std::size_t field)
   for (std::size_t k = 0; k < values.size() && parallel::rank() == holder; ++k)
     values[k] = k < 3 ? mesh.space.coordinates()[k][node] : mesh.field(state, k - 3)[node];
   parallel::sum(values);
-  return find_phases(mesh.model, field, range.lowest, range.highest, {values.begin() + 3, values.end()},
-                     {values[0], values[1], values[2]}, simulation.integrator.time());
+  const auto search = [&] {
+    return find_phases(mesh.model, field, range.lowest, range.highest, {values.begin() + 3, values.end()},
+                       {values[0], values[1], values[2]}, simulation.integrator.time());
+  };
+  if (const auto found = search())
+    return found;
+  for (std::size_t f = 0; f < mesh.model.fields.size(); ++f)
+    if (const Range &other = simulation.flow.scales.latest[f]; mesh.model.fields[f].is_conserved)
+      values[3 + f] = (other.lowest + other.highest) / 2;
+  return search();
 }
 
 } // namespace
@@ -170,10 +179,22 @@ void Advice::check_roughness(bool is_end) {
 void Advice::check_energy(const Measurement &measured) {
   const double energy = measured.free_energy;
   least_energy = first_energy ? std::min(least_energy, energy) : energy;
-  first_energy = first_energy.value_or(energy);
-  if (energy - least_energy <= 1e-2 * std::max(*first_energy - least_energy, 1e-1 * measured.energy_scale))
+  if (!first_energy) {
+    first_energy = energy;
+    first_scale = measured.energy_scale;
+  }
+  // The energy of fields that hardly vary is mostly rounding.
+  const std::vector<Range> &ranges = simulation.flow.scales.so_far;
+  if (std::all_of(ranges.begin(), ranges.end(),
+                  [](const Range &range) { return range.width() <= 1e-4 * range.magnitude(); }))
     return;
-  is_dissipative = false;
+  if (energy - least_energy > std::max(0.5 * (*first_energy - least_energy), 2 * first_scale) &&
+      first_scale > 0)
+    throw StepFailure(text("the solution blew up, and its free energy rose from ", rounded(least_energy),
+                           " to ", rounded(energy)));
+  if (energy - least_energy <= 1e-2 * std::max(*first_energy - least_energy, 1e-1 * measured.energy_scale) ||
+      std::exchange(has_warned_of_energy, true))
+    return;
   log.warn(text("the free energy rose from ", least_energy, " to ", energy,
                 " by t = ", simulation.integrator.time(), ", which these equations cannot do; ",
                 problem.scheme.time.is_adaptive() ? "lower Time/Tolerance" : "shorten Time/Step"));
@@ -184,6 +205,10 @@ void Advice::after_step(const Measurement &measured, bool is_output_time, bool i
     check_roughness(is_end);
   if (is_dissipative)
     check_energy(measured);
+  const std::size_t bad = first_not_finite(measured.integrals.data(), measured.integrals.size());
+  if (bad < measured.integrals.size() && !std::exchange(has_warned_of_integral, true))
+    log.warn(text("the integral `", problem.output.integrals[bad].first,
+                  "` is not finite; guard its formula with if()"));
   if (!simulation.flow.mobility_warning.empty() && !std::exchange(has_warned_of_mobility, true))
     log.warn(simulation.flow.mobility_warning);
 }
@@ -200,7 +225,8 @@ std::string Advice::explain(const std::string &cause) const {
   if (cause.find("; ") != std::string::npos)
     return cause;
   if (cause.find("collapsed") == std::string::npos && !problem.scheme.time.is_adaptive())
-    return cause + state + "; shorten Time/Step, or set it to adaptive";
+    return cause + state +
+           "; shorten Time/Step or set it to adaptive, and check that the free energy is bounded below";
   return cause + state +
          "; check that the formulas hold there, that the free energy is bounded below, and that the mesh "
          "resolves the interfaces";

@@ -91,6 +91,8 @@ std::string advance(Simulation &simulation, Recorder &recorder, CheckpointStore 
 } // namespace
 
 ExitStatus run(const RunOptions &options) {
+  if (!options.only_checks)
+    catch_signals();
   const std::unique_ptr<Problem> problem = read_problem(options);
   std::vector<std::string> notes;
   Simulation simulation(*problem, problem->create_forest(notes));
@@ -106,11 +108,13 @@ ExitStatus run(const RunOptions &options) {
     return finished;
   }
 
-  catch_signals();
   const OutputFolder folder(problem->output.directory);
   CheckpointStore store(folder.path);
   const Recorder::Position position = begin(options, folder, store, simulation, log);
   Recorder recorder(simulation, position);
+  if (recorder.lacks_rows())
+    log.warn((folder.path / "statistics.csv").string() +
+             " lacks rows from before the checkpoint, which cannot be made again");
   folder.rewind(position.snapshots.size());
   const bool was_finished = recorder.has_finished();
   parallel::on_root(

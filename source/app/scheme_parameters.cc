@@ -34,7 +34,7 @@ void read_steps(Parameters &input, TimeSettings &time) {
   if (!step.is("adaptive"))
     time.step = read_step(step, time.end);
   time.tolerance =
-      read_fraction(input.get("Time", "Tolerance", "5e-4",
+      read_fraction(input.get("Time", "Tolerance", "1e-3",
                               "Of each adaptive step's error estimate, relative to each field's range."),
                     1e-13);
   const Value longest = input.get("Time", "Maximum step", "none", "A limit on adaptive steps.");

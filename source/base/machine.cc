@@ -51,8 +51,14 @@ double available_memory() {
   MPI_Comm_free(&host);
 
   double on_host = static_cast<double>(sysconf(_SC_PHYS_PAGES)) * static_cast<double>(sysconf(_SC_PAGESIZE));
-  if (double of_container = 0; std::ifstream("/sys/fs/cgroup/memory.max") >> of_container)
-    on_host = std::min(on_host, of_container);
+  // A container or a batch job has its limit in our control group, or in one above it.
+  std::ifstream groups("/proc/self/cgroup");
+  for (std::string line; std::getline(groups, line);)
+    for (std::size_t end = line.size(); line.rfind("0::", 0) == 0 && end != std::string::npos;
+         end = line.rfind('/', end - 1))
+      if (double of_group = 0;
+          std::ifstream("/sys/fs/cgroup" + line.substr(3, end - 3) + "/memory.max") >> of_group)
+        on_host = std::min(on_host, of_group);
   double share = on_host / n_sharing;
   if (rlimit limit{}; getrlimit(RLIMIT_AS, &limit) == 0 && limit.rlim_cur != RLIM_INFINITY) {
     dealii::Utilities::System::MemoryStats used{};

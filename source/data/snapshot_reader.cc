@@ -1,9 +1,9 @@
 #include <phasefield/data/snapshot_reader.h>
 
 #include <phasefield/base/errors.h>
+#include <phasefield/base/vtu_node_order.h>
 #include <phasefield/data/file_bytes.h>
 #include <phasefield/data/vtk_file.h>
-#include <phasefield/output/vtu_node_order.h>
 
 #include <algorithm>
 #include <numeric>

@@ -7,6 +7,8 @@ namespace {
 
 /// The matrix takes a mobility no smaller than that which gives this alpha. The residual has the true one.
 constexpr double largest_alpha = 1e8;
+/// A wider range of shifts would only make the preconditioner worse where the mobility starts.
+constexpr double least_relative_mobility = 1e-4;
 
 std::vector<FieldRows> empty_rows(const Discretization &mesh, std::size_t first, std::size_t n_fields) {
   std::vector<FieldRows> rows(n_fields);
@@ -95,8 +97,8 @@ void ScaledSystem::assemble_field(const StepTerms &terms, std::size_t local, con
     const Vector means = terms.weighted->local_means(mobility.in_cells);
     rows.relative_mobility.resize(n);
     for (std::size_t i = 0; i < n; ++i)
-      rows.relative_mobility[i] =
-          static_cast<float>(std::max(means[i] * rate_per_mobility, slowest_rate) / rate);
+      rows.relative_mobility[i] = static_cast<float>(
+          std::max(std::max(means[i] * rate_per_mobility, slowest_rate) / rate, least_relative_mobility));
     rows.weighted_laplacian = [&terms, &mobility, n,
                                factor = rate_per_mobility / (rate * lambda)](const float *x, float *y) {
       const Vector result = terms.weighted->apply(mobility.in_cells, Vector(x, x + n).data());

@@ -3,6 +3,7 @@
 #include <phasefield/base/parallel.h>
 #include <phasefield/base/text.h>
 #include <phasefield/solver/flush_denormals.h>
+#include <phasefield/solver/margins.h>
 
 namespace phasefield {
 
@@ -17,7 +18,8 @@ double StepSolver::tolerance(const StepEquation<Vector> &equation) const {
   if (!settings.has_adaptive_steps)
     return 1e-3;
   // The next predictor multiplies the solver's error by up to 2^(k + 1).
-  return std::min(0.1, std::ldexp(1.2, -equation.order - 1)) / equation.beta;
+  return std::min(0.1, std::ldexp(1.6, -equation.order - 1)) / equation.beta *
+         (n_careful_steps > 0 ? 0.1 : 1);
 }
 
 /// A field that has been constant takes the size of its first change.
@@ -55,7 +57,37 @@ std::string StepSolver::solve(const StepTerms &terms, bool are_coupled, const Fi
     if (std::string failure = refine(system, terms, known, correction); !failure.empty())
       return failure;
   }
+  if (settings.has_adaptive_steps && settings.solver_tolerance == 0)
+    watch_for_feedback(scales, correction);
   return {};
+}
+
+/// Solver error that grows through the predictor changes sign at every step, and would hold the steps short
+/// for ever.
+void StepSolver::watch_for_feedback(const Vector &scales, const Vector &correction) {
+  const std::size_t n = mesh.n_nodes();
+  last_corrections.resize(scales.size(), Floats(n));
+  Vector sums;
+  for (std::size_t f = 0; f < scales.size(); ++f) {
+    const double *d = mesh.field(correction, f);
+    const double factor = 1 / scales[f];
+    float *last = last_corrections[f].data();
+    float mixed = 0;
+    float squares = 0;
+#pragma omp simd reduction(+ : mixed, squares)
+    for (std::size_t i = 0; i < n; ++i) {
+      const auto value = static_cast<float>(factor * d[i]);
+      mixed += value * last[i];
+      squares += value * value + last[i] * last[i];
+      last[i] = value;
+    }
+    sums.insert(sums.end(), {mixed, squares});
+  }
+  parallel::sum(sums);
+  --n_careful_steps;
+  for (std::size_t f = 0; f < scales.size(); ++f)
+    if (sums[2 * f] < -0.35 * sums[2 * f + 1])
+      n_careful_steps = 3;
 }
 
 std::string StepSolver::refine(ScaledSystem &system, const StepTerms &terms, const FieldScales &scales,
@@ -64,6 +96,9 @@ std::string StepSolver::refine(ScaledSystem &system, const StepTerms &terms, con
     system.blocks.multiply(x, product.data());
     system.blocks.precondition(product.data(), result);
   };
+  const double wanted =
+      tolerance(terms.equation) * std::min({1., 3 * coupling_margin(system.blocks.rows, mesh.n_nodes()),
+                                            mobility_margin(system.blocks.rows)});
   const double rounding = system.rounding_level(scales);
   double first_norm = 0;
   double target = 0;
@@ -76,8 +111,9 @@ std::string StepSolver::refine(ScaledSystem &system, const StepTerms &terms, con
     if (!std::isfinite(norm))
       return "the correction is not finite";
     if (used == 0) {
-      first_norm = norm;
-      target = std::max(tolerance(terms.equation) * norm, rounding);
+      // A poor guess for mu must not excuse an error in the fields.
+      first_norm = system.blocks.field_norm(solution);
+      target = std::max(wanted * first_norm, rounding);
     }
     // A residual that GMRES reduced, and that comes back, is made of rounding errors.
     if (norm <= target || (norm > 30 * expected && norm < 1e4 * rounding))
@@ -88,6 +124,8 @@ std::string StepSolver::refine(ScaledSystem &system, const StepTerms &terms, con
     n_iterations += result.iterations;
     system.add_solution(solution, correction);
     expected = result.residual;
+    if (used == result.iterations && first_norm < 0.5 * norm)
+      target = std::clamp(wanted * 2 * system.blocks.field_norm(solution), rounding, target);
     if (result.residual <= target)
       return {};
     const bool has_stalled = result.iterations == Gmres::longest_cycle && !(result.residual < 0.9 * norm);

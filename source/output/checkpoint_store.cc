@@ -146,10 +146,10 @@ void CheckpointStore::write(const Checkpoint &checkpoint, const Domain &domain) 
       file.write(first_line(rest) + rest);
       file.sync();
       file.finish();
-      sync_folder(unfinished());
+      sync_to_disk(unfinished());
       fs::rename(unfinished(), folder / name);
-      sync_folder(folder);
-      sync_folder(folder.parent_path());
+      sync_to_disk(folder);
+      sync_to_disk(folder.parent_path());
       for (const fs::path &old : generations(true))
         if (old != folder / name && old != last_good)
           remove(old);

@@ -63,8 +63,8 @@ void replace_file(const std::filesystem::path &path, const std::string &text) {
   file.finish();
 }
 
-void sync_folder(const std::filesystem::path &folder) {
-  if (const int descriptor = open(folder.c_str(), O_RDONLY | O_DIRECTORY | O_CLOEXEC); descriptor >= 0) {
+void sync_to_disk(const std::filesystem::path &path) {
+  if (const int descriptor = open(path.c_str(), O_RDONLY | O_CLOEXEC); descriptor >= 0) {
     fsync(descriptor);
     close(descriptor);
   }

@@ -5,6 +5,7 @@
 #include <phasefield/base/text.h>
 #include <phasefield/output/checkpoint_store.h>
 #include <phasefield/output/file.h>
+#include <phasefield/output/vtu_format.h>
 
 #include <cerrno>
 #include <fcntl.h>
@@ -24,7 +25,7 @@ const std::map<std::string, std::string> &signatures() {
   static const std::map<std::string, std::string> list{{"parameters.prm", parameters_heading},
                                                        {"statistics.csv", "step,time,step_size,order,"},
                                                        {"summary.json", "\"startup_steps\""},
-                                                       {"solution.pvd", "\"solution-"}};
+                                                       {"solution.pvd", vtk_prologue}};
   return list;
 }
 
@@ -59,7 +60,7 @@ std::string snapshot_stem(std::size_t number) {
 }
 
 std::optional<std::size_t> snapshot_number(const std::string &file_name) {
-  static const std::regex pattern(R"(solution-(\d{4,9})(\.\d+)?\.p?vtu)");
+  static const std::regex pattern(R"(solution-(\d{4}|[1-9]\d{4,8})(\.\d+\.vtu|\.pvtu))");
   std::smatch match;
   return std::regex_match(file_name, match, pattern) ? std::optional(std::stoul(match[1])) : std::nullopt;
 }
@@ -99,7 +100,7 @@ std::vector<fs::path> OutputFolder::own_entries() const {
     const fs::path name = entry.path().filename();
     const auto known = signatures().find(name);
     const bool has_our_name = known != signatures().end() || snapshot_number(name);
-    if ((has_our_name && !has_signature(entry, known != signatures().end() ? known->second : "<VTKFile")) ||
+    if ((has_our_name && !has_signature(entry, known != signatures().end() ? known->second : vtk_prologue)) ||
         (name == "checkpoint" && !entry.is_directory()))
       throw InputError(text(entry.path().string(), " was not written by phasefield, and a run would replace "
                                                    "it; move it, or choose another folder with --output"));

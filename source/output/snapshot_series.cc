@@ -23,6 +23,15 @@ void SnapshotSeries::write_list() const {
     replace_file(folder / "solution.pvd", pvd_text(present));
 }
 
+void SnapshotSeries::sync() {
+  for (const std::string &name : unsynced)
+    sync_to_disk(folder / name);
+  unsynced.clear();
+  if (parallel::is_root())
+    for (const char *name : {"solution.pvd", "parameters.prm"})
+      sync_to_disk(folder / name);
+}
+
 void SnapshotSeries::write(double time, const Space &space, const std::array<Vector, 3> &points,
                            std::vector<std::pair<std::string, Vector>> arrays) {
   const std::size_t n_cells = space.cells().size();
@@ -45,6 +54,7 @@ void SnapshotSeries::write(double time, const Space &space, const std::array<Vec
     OutputFile file(folder / piece_file(parallel::rank()), OutputFile::replace);
     write_vtu(piece, time, [&](const void *bytes, std::size_t size) { file.write(bytes, size); });
     file.finish();
+    unsynced.push_back(piece_file(parallel::rank()));
   });
   listed.emplace_back(time, stem + ".pvtu");
   parallel::on_root([&] {
@@ -53,6 +63,7 @@ void SnapshotSeries::write(double time, const Space &space, const std::array<Vec
       if (sizes[rank] > 0)
         pieces.push_back(piece_file(rank));
     replace_file(folder / listed.back().second, pvtu_text(piece, pieces));
+    unsynced.push_back(listed.back().second);
     write_list();
   });
 }

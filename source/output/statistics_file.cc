@@ -9,33 +9,29 @@
 #include <fstream>
 
 namespace phasefield {
-namespace {
 
-/// The bytes of the header and of the rows to keep.
-std::size_t kept_length(const std::filesystem::path &path, const std::string &header, double time) {
-  std::ifstream old(path, std::ios::binary);
-  std::string line;
-  if (!std::getline(old, line) || old.eof())
-    return 0;
-  if (line != header)
-    throw InputError(text("cannot resume: ", path.string(), " has the columns ", line,
-                          ", and this input gives ", header, "; keep the same Integrals and Exact solution"));
-  std::size_t length = line.size() + 1;
-  while (std::getline(old, line) && !old.eof() &&
-         std::strtod(line.c_str() + (line.find(',') + 1), nullptr) <= time)
-    length += line.size() + 1;
-  return length;
-}
-
-} // namespace
-
-StatisticsFile::StatisticsFile(const std::filesystem::path &path, const std::vector<std::string> &columns,
-                               std::optional<double> kept_until) {
+StatisticsFile::StatisticsFile(std::filesystem::path file_path, const std::vector<std::string> &columns,
+                               std::optional<double> kept_until)
+    : path(std::move(file_path)) {
   parallel::on_root([&] {
     const std::string header = joined(columns, ",");
-    if (const std::size_t length = kept_until ? kept_length(path, header, *kept_until) : 0; length > 0)
+    std::ifstream old(path, std::ios::binary);
+    std::string line;
+    const auto read_whole_line = [&] { return std::getline(old, line) && !old.eof(); };
+    length = header.size() + 1;
+    is_short = kept_until.has_value();
+    if (kept_until && read_whole_line()) {
+      if (line != header)
+        throw InputError(text("cannot resume: ", path.string(), " has the columns ", line,
+                              ", and this input gives ", header,
+                              "; keep the same Integrals and Exact solution"));
+      while (is_short && read_whole_line()) {
+        const double time = std::strtod(line.c_str() + (line.find(',') + 1), nullptr);
+        is_short = time < *kept_until;
+        length += time <= *kept_until ? line.size() + 1 : 0;
+      }
       std::filesystem::resize_file(path, length);
-    else
+    } else
       replace_file(path, header + '\n');
     file.emplace(path, OutputFile::append);
   });
@@ -51,7 +47,15 @@ void StatisticsFile::add_row(const std::vector<double> &values) {
       row += ',';
     }
     row.back() = '\n';
-    file->write(row);
+    try {
+      file->write(row);
+    } catch (const RunError &) {
+      // Half a row would read as wrong numbers.
+      std::error_code ignored;
+      std::filesystem::resize_file(path, length, ignored);
+      throw;
+    }
+    length += row.size();
   });
 }
 

@@ -1,7 +1,7 @@
 #include <phasefield/output/vtu_format.h>
 
 #include <phasefield/base/errors.h>
-#include <phasefield/output/vtu_node_order.h>
+#include <phasefield/base/vtu_node_order.h>
 
 #include <algorithm>
 #include <array>
@@ -41,7 +41,7 @@ std::string round_trip_text(double number) {
 /// The version tells VTK how the nodes of Lagrange hexahedra are numbered.
 std::string file_opening(const std::string &type) {
   const char *byte_order = __BYTE_ORDER__ == __ORDER_BIG_ENDIAN__ ? "BigEndian" : "LittleEndian";
-  return "<?xml version=\"1.0\"?>\n<VTKFile" + attribute("type", type) + attribute("version", "2.2") +
+  return vtk_prologue + "<VTKFile" + attribute("type", type) + attribute("version", "2.2") +
          attribute("byte_order", byte_order) + attribute("header_type", "UInt64") + ">\n";
 }
 
@@ -159,7 +159,7 @@ std::string pvtu_text(const VtuPiece &piece, const std::vector<std::string> &pie
 }
 
 std::string pvd_text(const std::vector<std::pair<double, std::string>> &series) {
-  std::string text = "<?xml version=\"1.0\"?>\n<VTKFile type=\"Collection\" version=\"0.1\">\n<Collection>\n";
+  std::string text = vtk_prologue + "<VTKFile type=\"Collection\" version=\"0.1\">\n<Collection>\n";
   for (const auto &[time, file] : series)
     text += "<DataSet" + attribute("timestep", round_trip_text(time)) + attribute("part", "0") +
             attribute("file", file) + "/>\n";

@@ -1,6 +1,7 @@
 #include <phasefield/solver/block_system.h>
 
 #include <phasefield/base/parallel.h>
+#include <phasefield/solver/gmres.h>
 
 #include <cmath>
 
@@ -9,6 +10,9 @@ namespace {
 
 /// Large beside the diagonal of L, so that multigrid holds a node near zero.
 constexpr float fixing_shift = 30;
+
+/// The rho_1 from which the time derivative outweighs most of the spectrum of L.
+constexpr float short_step_shift = 0.15F;
 
 double mean_positive_part(const Floats &values, const Hierarchy::Level &level) {
   double sum = 0;
@@ -41,7 +45,7 @@ BlockSystem::BlockSystem(Hierarchy &hierarchy, std::vector<FieldRows> field_rows
 void BlockSystem::prepare() {
   for (std::size_t f = 0; f < rows.size(); ++f)
     if (rows[f].is_conserved)
-      prepare_conserved(rows[f], factors[f]);
+      prepare_conserved(f);
     else
       prepare_relaxing(rows[f], factors[f]);
 }
@@ -58,29 +62,42 @@ void BlockSystem::prepare_relaxing(const FieldRows &field, Factors &factor) {
   factor.first.set_shift(work);
 }
 
-void BlockSystem::prepare_conserved(const FieldRows &field, Factors &factor) {
+void BlockSystem::prepare_conserved(std::size_t f) {
+  const FieldRows &field = rows[f];
+  Factors &factor = factors[f];
   const double sigma = mean_positive_part(field.diagonal, level);
   // A smaller shift would only amplify rounding errors in the constant mode, which conservation fixes anyway.
   const double floor = 0.05 * lowest_eigenvalue;
-  if (field.has_gradient && !field.weighted_laplacian) {
+  const float *decay = FieldRows::find(field.reactions, f);
+  if (field.has_gradient && !field.weighted_laplacian && !decay) {
     const auto [smaller, larger] = shifts(field.alpha, sigma);
     std::fill(factor.rho_1.begin(), factor.rho_1.end(), std::max(smaller, floor));
     std::fill(factor.rho_2.begin(), factor.rho_2.end(), std::max(larger, floor));
     factor.first.set_shift(std::max(smaller, floor));
-    factor.second.set_shift(std::max(larger, floor));
-    return;
+    if (field.uniform_diagonal)
+      return factor.second.set_shift(std::max(larger, floor));
+  } else {
+    for (std::size_t i = 0; i < level.size; ++i) {
+      const double alpha = (field.alpha + (decay ? std::max(decay[i], 0.F) : 0)) /
+                           (field.weighted_laplacian ? field.relative_mobility[i] : 1);
+      const double own =
+          std::max({static_cast<double>(field.diagonal[i]), 1e-3 * sigma, 1e-6 * std::sqrt(alpha)});
+      const auto [smaller, larger] = field.has_gradient ? shifts(alpha, sigma) : std::pair(alpha / own, own);
+      factor.rho_1[i] = static_cast<float>(std::max(smaller, floor));
+      factor.rho_2[i] = static_cast<float>(field.has_gradient ? std::max(larger, floor) : larger);
+    }
+    factor.first.set_shift(factor.rho_1);
+    if (!field.has_gradient)
+      return;
   }
+  // At long steps H_2 stands for L + J, and following J helps with the soft modes that move interfaces.
+  const auto typical = static_cast<float>(sigma);
   for (std::size_t i = 0; i < level.size; ++i) {
-    const double alpha = field.weighted_laplacian ? field.alpha / field.relative_mobility[i] : field.alpha;
-    const double own =
-        std::max({static_cast<double>(field.diagonal[i]), 1e-3 * sigma, 1e-6 * std::sqrt(alpha)});
-    const auto [smaller, larger] = field.has_gradient ? shifts(alpha, sigma) : std::pair(alpha / own, own);
-    factor.rho_1[i] = static_cast<float>(std::max(smaller, floor));
-    factor.rho_2[i] = static_cast<float>(field.has_gradient ? std::max(larger, floor) : larger);
+    const float rho_1 = factor.rho_1[i];
+    const float rho_2 = factor.rho_2[i];
+    work[i] = std::max(rho_2 + (std::max(field.diagonal[i], 0.F) - typical) * (1 - rho_1 / rho_2), rho_1);
   }
-  factor.first.set_shift(factor.rho_1);
-  if (field.has_gradient)
-    factor.second.set_shift(factor.rho_2);
+  factor.second.set_shift(work);
 }
 
 void BlockSystem::add_couplings(const std::vector<FieldRows::Coupling> &couplings, std::size_t below_field,
@@ -98,6 +115,13 @@ void BlockSystem::add_couplings(const std::vector<FieldRows::Coupling> &coupling
 void BlockSystem::clear_padding(float *x) const {
   for (std::size_t first = 0; first < size(); first += stride)
     std::fill(x + first + level.size, x + first + stride, 0.F);
+}
+
+double BlockSystem::field_norm(const Floats &x) const {
+  double square = 0;
+  for (std::size_t f = 0; f < rows.size(); ++f)
+    square += Gmres::dot(x.data() + starts[f], x.data() + starts[f], level.size);
+  return std::sqrt(parallel::sum(square));
 }
 
 void BlockSystem::multiply(float *x, float *result) {
@@ -168,9 +192,13 @@ void BlockSystem::precondition(float *right_hand_side, float *result) {
     for (std::size_t i = 0; i < n; ++i)
       g[i] += z[i];
     if (field.has_gradient) {
-      factors[f].second.apply(g, d);
+      factors[f].second.apply(
+          g, d); // At short steps it is better to take e from its own equation, (L + J) d - g.
       for (std::size_t i = 0; i < n; ++i)
-        z[i] = (z[i] + rho_1[i] * d[i]) / rho_2[i];
+        z[i] = (z[i] + rho_1[i] *
+                           (1 + (field.diagonal[i] - rho_1[i] - rho_2[i]) / (rho_1[i] + short_step_shift)) *
+                           d[i]) /
+               rho_2[i];
     } else
       for (std::size_t i = 0; i < n; ++i) {
         d[i] = g[i] / rho_2[i];

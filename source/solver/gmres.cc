@@ -113,11 +113,15 @@ private:
 
 } // namespace
 
+double Gmres::dot(const float *a, const float *b, std::size_t n) {
+  double sum = 0;
+  for (std::size_t begin = 0; begin < n; begin += block_size)
+    sum += block_dot(a + begin, b + begin, std::min(block_size, n - begin));
+  return sum;
+}
+
 double Gmres::norm(const Floats &v) {
-  double square = 0;
-  for (std::size_t begin = 0; begin < v.size(); begin += block_size)
-    square += block_dot(&v[begin], &v[begin], std::min(block_size, v.size() - begin));
-  return std::sqrt(parallel::sum(square));
+  return std::sqrt(parallel::sum(dot(v.data(), v.data(), v.size())));
 }
 
 Gmres::Result Gmres::solve(const Operator &apply, Floats &vector, double initial_residual, double target,

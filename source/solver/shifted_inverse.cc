@@ -10,7 +10,7 @@ namespace {
 
 /// Sweeps alone must reduce the error this much, with at most this degree, to be cheaper than a coarser
 /// level.
-constexpr double wanted_reduction = 0.12;
+constexpr double wanted_reduction = 0.2;
 constexpr int longest_solve = 6;
 
 int degree_to_solve(double lower, double upper) {
@@ -90,7 +90,7 @@ void ShiftedInverse::prepare_stages() {
     if (current.degree <= longest_solve || level.is_last)
       return;
     current.degree = n_stages == 1 && hierarchy->starts_with_lower_degree() ? smoothing_degree : 2;
-    current.lower = std::max(current.lower, current.upper / (2.0 * current.degree * current.degree));
+    current.lower = std::max(current.lower, current.upper / (2.5 * current.degree * current.degree));
   }
 }
 

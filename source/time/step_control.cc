@@ -153,7 +153,9 @@ bool StepControl::judge(const std::vector<double> &known_times, const PlannedSte
   }
   const double fastest =
       (n_rejections_in_a_row > 0 ? 1 : growth_limits[is_shifted][step.order - 1]) * step.size;
-  state.next_size = std::clamp(ideal, 0.5 * step.size, fastest);
+  // With a shift, a change of step disturbs the next estimates, and a full correction would oscillate.
+  const double damped = step.size * std::pow(ideal / step.size, 1 / (step.beta * step.beta));
+  state.next_size = std::clamp(damped, 0.5 * step.size, fastest);
   if (step.order >= given.order && (ideal < fastest || fastest > given.maximum_step))
     state.is_ramping = false;
   state.recent_failures *= 0.98;

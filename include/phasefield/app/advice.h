@@ -32,7 +32,10 @@ private:
 
   bool is_dissipative = true;
   std::optional<double> first_energy;
+  double first_scale = 0;
   double least_energy = 0;
+  bool has_warned_of_energy = false;
+  bool has_warned_of_integral = false;
   bool was_rough = false;
   bool has_warned_of_mesh = false;
   bool has_warned_of_mobility = false;

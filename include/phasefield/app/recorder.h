@@ -26,7 +26,12 @@ public:
   Position position() const { return {written_until, snapshots.entries()}; }
   bool has_finished() const { return written_until >= parameters.times.back(); }
   const Measurement &latest() const { return measurement; }
-  void sync() { statistics.sync(); }
+  void sync() {
+    statistics.sync();
+    snapshots.sync();
+  }
+  /// Whether a resumed run found its statistics deleted or cut short.
+  bool lacks_rows() const { return statistics.lacks_rows(); }
 
 private:
   void follow_mesh();

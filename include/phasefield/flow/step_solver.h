@@ -24,6 +24,8 @@ private:
   Vector positive_scales(const StepTerms &, const FieldScales &, const Vector &correction) const;
   std::string refine(ScaledSystem &, const StepTerms &, const FieldScales &, Vector &correction);
 
+  void watch_for_feedback(const Vector &scales, const Vector &correction);
+
   const Discretization &mesh;
   FlowSettings settings;
   std::deque<ScaledSystem> systems;
@@ -31,6 +33,8 @@ private:
   Vector residual;
   Floats product;
   Floats solution;
+  std::vector<Floats> last_corrections;
+  long long n_careful_steps = 0;
 };
 
 } // namespace phasefield

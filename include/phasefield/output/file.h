@@ -36,8 +36,8 @@ private:
 
 void replace_file(const std::filesystem::path &, const std::string &text);
 
-/// Makes a folder's entries last through a power cut, where the file system can.
-void sync_folder(const std::filesystem::path &);
+/// Makes a file, or a folder's entries, last through a power cut, where the file system can.
+void sync_to_disk(const std::filesystem::path &);
 
 /// At most `limit` bytes, and none if it cannot be read.
 std::string file_start(const std::filesystem::path &, std::size_t limit);

@@ -19,6 +19,9 @@ public:
   void write(double time, const Space &, const std::array<Vector, 3> &points,
              std::vector<std::pair<std::string, Vector>> arrays);
 
+  /// Waits until the disk has all that this rank wrote.
+  void sync();
+
   const Entries &entries() const { return listed; }
 
 private:
@@ -26,6 +29,7 @@ private:
 
   std::filesystem::path folder;
   Entries listed;
+  std::vector<std::string> unsynced;
 };
 
 } // namespace phasefield

@@ -12,13 +12,18 @@ class StatisticsFile {
 public:
   /// With `kept_until`, it continues the file from its last whole row at or before that time, and throws
   /// InputError if the file has other columns.
-  StatisticsFile(const std::filesystem::path &, const std::vector<std::string> &columns,
+  StatisticsFile(std::filesystem::path, const std::vector<std::string> &columns,
                  std::optional<double> kept_until);
 
   void add_row(const std::vector<double> &);
   void sync();
+  /// On the root: whether the rows that it continues stop before `kept_until`.
+  bool lacks_rows() const { return is_short; }
 
 private:
+  std::filesystem::path path;
+  std::size_t length = 0;
+  bool is_short = false;
   std::optional<OutputFile> file;
 };
 

@@ -9,6 +9,9 @@
 
 namespace phasefield {
 
+/// The start of each VTK file, by which a later run knows it as ours.
+inline const std::string vtk_prologue = "<?xml version=\"1.0\"?>\n<!-- phasefield -->\n";
+
 /// One rank's cells. They share no points, so the arrays are written as they lie in memory.
 struct VtuPiece {
   int dimension = 2;

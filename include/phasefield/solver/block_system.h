@@ -18,6 +18,14 @@ struct FieldRows {
     Floats values;
   };
 
+  /// Null if there is none.
+  static const float *find(const std::vector<Coupling> &list, std::size_t field) {
+    for (const Coupling &coupling : list)
+      if (coupling.field == field)
+        return coupling.values.data();
+    return nullptr;
+  }
+
   bool is_conserved = false;
   /// Without it, L d is left out.
   bool has_gradient = true;
@@ -59,6 +67,9 @@ public:
   /// rho_2 at each node.
   const Floats &potential_scale(std::size_t field) const { return factors[field].rho_2; }
 
+  /// Of the blocks of d alone. Collective.
+  double field_norm(const Floats &) const;
+
   void multiply(float *x, float *result);
   /// It overwrites the right-hand side.
   void precondition(float *right_hand_side, float *result);
@@ -72,7 +83,7 @@ private:
   };
 
   void prepare_relaxing(const FieldRows &, Factors &);
-  void prepare_conserved(const FieldRows &, Factors &);
+  void prepare_conserved(std::size_t field);
   void add_couplings(const std::vector<FieldRows::Coupling> &, std::size_t below_field, float sign,
                      const float *x, float *sum) const;
   void clear_padding(float *) const;

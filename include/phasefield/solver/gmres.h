@@ -27,6 +27,8 @@ public:
   /// `vector` is the preconditioned right-hand side on entry, and the solution on return. Collective.
   Result solve(const Operator &, Floats &vector, double initial_residual, double target, int most_iterations);
 
+  /// This rank's part.
+  static double dot(const float *, const float *, std::size_t n);
   static double norm(const Floats &);
 
 private:

@@ -1,4 +1,4 @@
-#include <phasefield/output/vtu_node_order.h>
+#include <phasefield/base/vtu_node_order.h>
 
 #include <string_view>
 #include <utility>
