@@ -50,12 +50,12 @@ void kernel(std::size_t n, const Input &a, const Input &b, const Input &c, doubl
   constexpr std::size_t known = sizeof...(uniform);
   if constexpr (known == 3)
     fastest_loop<operation, uniform...>()(n, a.values, b.values, c.values, result);
-  else if constexpr (operand_count(operation) == 1 || known >= operand_count(operation))
+  else {
+    if constexpr (operand_count(operation) > 1 && known < operand_count(operation))
+      if (std::array{&a, &b, &c}[known]->uniform)
+        return kernel<operation, uniform..., true>(n, a, b, c, result);
     kernel<operation, uniform..., false>(n, a, b, c, result);
-  else if (std::array{&a, &b, &c}[known]->uniform)
-    kernel<operation, uniform..., true>(n, a, b, c, result);
-  else
-    kernel<operation, uniform..., false>(n, a, b, c, result);
+  }
 }
 
 template <std::size_t... operations>
