@@ -4,6 +4,7 @@ import os
 
 import pytest
 
+from phasefield_runs import ENVIRONMENT
 from small_runs import DECAY, RESUME, assert_listed_once, assert_one_error, contents, generations, write
 
 OTHER_VTK = '<?xml version="1.0"?>\n<VTKFile type="UnstructuredGrid" version="0.1">\n</VTKFile>\n'
@@ -26,6 +27,12 @@ def test_an_unusable_folder_fails_before_the_first_step(solve, tmp_path):
 
 def test_checking_writes_nothing(solve):
     assert not solve(DECAY, flags=["--check"]).folder.exists()
+
+
+def test_a_single_rank_needs_no_temporary_folder(solve, tmp_path, monkeypatch):
+    # Runs side by side would share Open MPI's, and remove it under each other.
+    monkeypatch.setitem(ENVIRONMENT, "TMPDIR", str(write(tmp_path, "a file", "taken") / "tmp"))
+    assert solve(DECAY).last("time") == 1
 
 
 def test_earlier_runs_move_aside_whole(solve):
