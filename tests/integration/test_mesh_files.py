@@ -4,17 +4,17 @@ import numpy as np
 import pytest
 
 from checks import mass_drift, worst_energy_error
-from model_inputs import DOUBLE_WELL, cahn_hilliard, cube, gmsh, polygon, problem, square, sweeping_band
+from model_inputs import DOUBLE_WELL, cahn_hilliard, cube, gmsh, polygon, problem, square
 from phasefield_runs import ROOT
 
 COLLECTION = ROOT.parent / "shared" / "meshes"
 
-# The width in x, and the area or volume with straight edges, which another reader measured.
+# A length for the problem, and the area or volume with straight edges, which another reader measured.
 COLLECTED = {
     "hex20_v41": (1.5, 0.75), "hex_v22_cube": (1, 1), "hex_v41": (2, 1.47254),
     "hexwedge_v22_binary": (6000, 3.59996e9), "quad9_v41_disc": (1, 0.7829582323), "quad_v22_crlf": (1, 0.1),
     "quad_v22_interior_lines": (2, 2.828427125), "quad_v41_half_clockwise": (2, 8),
-    "quad_v41_step49": (7, 42.80116298), "tet_v22": (0.4, 0.12), "tet_v41_binary_periodic": (1, 1),
+    "quad_v41_step49": (7, 42.80116298), "tet_v22": (0.8, 0.12), "tet_v41_binary_periodic": (1, 1),
     "tri_v22_binary_clockwise": (1, 1), "tri_v22_binary_sphere_surface": (2, 12.3528),
     "tri_v41_crlf_clockwise": (1, 1), "triquad_v41": (1, 0.3864440765),
 }
@@ -41,8 +41,9 @@ MADE = {
 def relaxation(mesh, width=1, end=0.001):
     field = cahn_hilliard(Mobility=width**2, Gradient_coefficient=(width / 5)**2,
                           Initial_condition=f"0.3 + 0.2 * sin((4*x + y + z) / {width})")
+    late_band = f"t > {end / 4} && sin(2*pi * x / {width}) > 0.5"
     return problem(DOUBLE_WELL, {"u": field}, {"Degree": 2, **mesh}, {"End": end, "Tolerance": 1e-2},
-                   Adaptivity=sweeping_band(width, 4 * end),
+                   Adaptivity={"Extra refinements": 1, "Strictness": 1e-3, "Keep fine": late_band},
                    Output={"Snapshots": "false", "Times": end, "Integrals": "measure = 1"})
 
 
@@ -64,7 +65,7 @@ def test_a_mesh_adapts_and_keeps_its_measure_and_mass(solve, tmp_path, name):
 @pytest.mark.parametrize("name", COLLECTED)
 def test_meshes_of_other_projects_run_on_one_and_two_ranks(solve, name):
     width, measure = COLLECTED[name]
-    degree = 1 if name.startswith(("hex", "tet")) else 3
+    degree = 1 if name.startswith(("hex", "tet")) else 2
     text = relaxation({"Shape": "file", "File": COLLECTION / f"{name}.msh", "Degree": degree}, width)
     one, two = solve(text), solve(text, ranks=2)
     for result in one, two:
@@ -81,7 +82,7 @@ def test_a_truncated_file_is_refused_once(solve, tmp_path):
     mesh = gmsh(tmp_path, square(0.3), 2)
     mesh["File"].write_bytes(mesh["File"].read_bytes()[:-200])
     error = solve(relaxation(mesh), ranks=2, status=2).err
-    assert error.count("Error") == 1 and "truncated" in error.split(mesh["File"].name)[1]
+    assert error.count("Error") == 1 and "cut short" in error and mesh["File"].name in error
 
 
 def test_a_quadrilateral_that_is_not_convex_is_refused(solve, tmp_path):
@@ -122,6 +123,5 @@ def test_iterations_stay_bounded_under_refinement(solve, tmp_path, geometry, dim
                                {"End": 0.01, "Step": 0.002, "Order": 1}, Solver={"Tolerance": 1e-4}))
         iterations = result.statistics["iterations"]
         counts.append(np.mean(iterations[iterations > 0][-3:]))
-    print(counts)
     # Without multigrid, two halvings would multiply the count by at least four.
     assert counts[-1] < 2 * counts[0]

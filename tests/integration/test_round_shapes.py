@@ -44,7 +44,6 @@ def test_the_order_in_space_is_the_degree_plus_one(solve, mesh, walls, degree):
                    {"End": 0.1, "Step": 0.01, "Order": 4, "Start values": "exact"},
                    {"Definitions": "exact = (1 + t) * sin(2*x + y) * cos(y - z) / 2"})
     errors = [solve(text, {"Mesh/Refinements": level}).last("error_u") for level in (2, 3)]
-    print(errors, orders(errors))
     assert orders(errors)[0] > degree + 0.8
 
 
@@ -53,7 +52,6 @@ def test_cahn_hilliard_has_that_order_on_a_sphere(solve):
                           Gradient_coefficient=0.1)
     text = problem(DOUBLE_WELL, {"u": field}, SPHERE, {"End": 0.1, "Step": 0.01, "Start values": "exact"})
     errors = [solve(text, {"Mesh/Refinements": level}).last("error_u") for level in (2, 3)]
-    print(errors, orders(errors))
     assert orders(errors)[0] > 3.8
 
 
@@ -65,7 +63,6 @@ def test_a_spherical_harmonic_grows_at_the_rate_of_linear_theory(solve):
                            {"End": end, "Tolerance": 1e-5},
                            Output={"Snapshots": "false", "Integrals": "amplitude = u * x * y * z"}), ranks=2)
     growth = result.last("amplitude") / result.at(0, "amplitude")
-    print(growth)
     assert growth == pytest.approx(exp(eigenvalue * (1 - kappa * eigenvalue) * end), rel=1e-3)
 
 
@@ -79,7 +76,6 @@ def test_remeshing_curved_cells_keeps_the_mass(solve, mesh, ranks):
                            Adaptivity=sweeping_band(4, 0.1)), ranks=ranks)
     cells = result.statistics["cells"]
     assert any(cells[1:] > cells[:-1]) and any(cells[1:] < cells[:-1])
-    print(mass_drift(result, "u"), result.summary["remeshes"])
     assert mass_drift(result, "u") < 1e-11
 
 

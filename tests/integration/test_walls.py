@@ -19,7 +19,7 @@ def test_pfhub_7a_is_accurate_at_an_early_time(solve):
 
 @pytest.mark.parametrize("x, y, time, source", [(0.3, 0.27, 2, 0.92204480), (0.71, 0.22, 7, -1.06892946)])
 def test_the_manufactured_source_is_that_of_pfhub_7a(solve, x, y, time, source):
-    """One short Euler step on a tiny cell that holds no gradient gives u' = s - f'(u), with f'(0) = 0."""
+    """On a tiny cell, one short Euler step from u = 0, where the energy is flat, adds the source."""
     exact = (f"T = t + {time}; front = 1/4 + 0.0075 * T * sin(8*pi*x) + 0.03 * sin(22*pi*x + 0.0625*pi*T); "
              "exact = (1 - tanh((y - front) / sqrt(0.0008))) / 2")
     field = allen_cahn(Gradient_coefficient=0.0004, Exact_solution="exact", Source="manufactured",
@@ -39,7 +39,6 @@ def test_moving_dirichlet_values_keep_the_order(solve, order, beta, term):
                    {"End": 1, "Order": order, "Beta": beta, "Nonlinear term": term, "Start values": "exact"},
                    {"Definitions": "exact = (x^2 + y) * sin(2*t + 1) / 2"})
     errors = [solve(text, {"Time/Step": step}).last("error_u") for step in (1 / 160, 1 / 320)]
-    print(errors, orders(errors))
     assert orders(errors)[0] == pytest.approx(order, abs=0.25)
 
 
@@ -62,7 +61,6 @@ def test_a_constant_flux_adds_exactly_its_integral(solve, equation, energy, rank
                            Adaptivity=sweeping_band(1, 1), Solver=solver), ranks=ranks)
     mass = result.statistics["mass_u"]
     assert result.summary["remeshes"] > 0
-    print(np.abs(mass - mass[0] - 0.2 * result.statistics["time"]).max())
     assert mass - mass[0] == pytest.approx((0.3 - 0.1) * result.statistics["time"], abs=1e-11)
 
 
@@ -105,7 +103,6 @@ def contact_angle(snapshot):
 def test_a_droplet_settles_at_its_contact_angle(solve, angle):
     right_half = {"Mesh/Lower corner": "0, 0", "Mesh/Cells": "1, 1"}
     result = solve("wetting-droplet", right_half, flags=["--define", f"angle={angle}"])
-    print(contact_angle(series(result.folder)[-1][1]), mass_drift(result, "c"))
     assert contact_angle(series(result.folder)[-1][1]) == pytest.approx(angle, abs=2)
     assert mass_drift(result, "c") < 1e-11
 
