@@ -54,7 +54,7 @@ def distance(result: Result, reference: Result) -> float:
 def is_stable(result: Result) -> bool:
     """Just past its limit a scheme oscillates and does not blow up, so the energy must fall too."""
     energy = result.statistics["free_energy"]
-    return result.status == 0 and bool(np.max(energy - np.minimum.accumulate(energy)) < 1e-6 * energy[0])
+    return result.status == 0 and bool(np.max(energy - np.minimum.accumulate(energy)) < 1e-10 * energy[0])
 
 
 def predicted_step(scheme: Scheme) -> float:

@@ -66,7 +66,7 @@ def test_blow_up_repeats_the_cure(solve, step, cure):
     """The limits at beta = 2 and 3 are 0.137 and 0.206, and no beta passes 0.5."""
     result = solve(INPUT, {"Field c/Equation": "Cahn-Hilliard", "Time/Step": step}, ranks=2, status=1)
     message = only_error(result.err)
-    assert "after t = " in message and "c blew up" in message
+    assert "after t = " in message and "blew up" in message and "(c was between" in message
     assert "stability limit" in message and cure in message
 
 
