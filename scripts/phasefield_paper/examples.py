@@ -19,7 +19,8 @@ def convergence(study: Study) -> None:
     rows = []
 
     def error(scheme: Scheme, count: float, start: str) -> float:
-        settings = {**scheme.settings(f"1/{count:g}"), "Time/Start values": start, **NO_SNAPSHOTS}
+        settings = scheme.settings(f"1/{count:g}") | NO_SNAPSHOTS
+        settings["Time/Start values"] = start
         result = study.solve("paper-1", settings)
         return result.last("error_phi") if result.status == 0 else math.inf
 
