@@ -41,13 +41,11 @@ foreach(shard RANGE 3)
 endforeach()
 
 file(GLOB mpi_sources CONFIGURE_DEPENDS mpi/*.cc)
-if(mpi_sources)
-  phasefield_test_program(mpi_tests ${mpi_sources})
-  foreach(ranks 1 2 3 5)
-    phasefield_test(mpi/ranks-${ranks}
-      ${DEAL_II_MPIEXEC} ${DEAL_II_MPIEXEC_NUMPROC_FLAG} ${ranks} $<TARGET_FILE:mpi_tests>)
-  endforeach()
-endif()
+phasefield_test_program(mpi_tests ${mpi_sources})
+foreach(ranks 1 2 3 5)
+  phasefield_test(mpi/ranks-${ranks}
+    ${DEAL_II_MPIEXEC} ${DEAL_II_MPIEXEC_NUMPROC_FLAG} ${ranks} $<TARGET_FILE:mpi_tests>)
+endforeach()
 
 file(GLOB integration_files CONFIGURE_DEPENDS integration/test_*.py)
 foreach(file IN LISTS integration_files)
@@ -83,3 +81,7 @@ phasefield_test(example/advection ${CMAKE_COMMAND}
 file(GLOB other_sources CONFIGURE_DEPENDS fuzz/*.cc ${PROJECT_SOURCE_DIR}/example/*.cc)
 add_library(editor_flags OBJECT EXCLUDE_FROM_ALL ${other_sources})
 target_link_libraries(editor_flags PRIVATE phasefield_core)
+
+# scripts/benchmark builds and runs it.
+add_executable(kernel_benchmark EXCLUDE_FROM_ALL benchmark/kernels.cc)
+target_link_libraries(kernel_benchmark PRIVATE phasefield_core)

@@ -136,6 +136,8 @@ void Advice::check_stability() {
     log.note(text("Stability: the explicit term allows steps up to about ", rounded(longest), "."));
   if (!instability.empty())
     log.warn(instability);
+  else // Curved interfaces shift the phases a little, so a step just inside the estimate may still blow up.
+    instability = limit.describe_excess(time.step, time.order, time.beta, 1.25);
 }
 
 void Advice::before_run() {
@@ -188,8 +190,12 @@ void Advice::check_energy(const Measurement &measured) {
   if (std::all_of(ranges.begin(), ranges.end(),
                   [](const Range &range) { return range.width() <= 1e-4 * range.magnitude(); }))
     return;
-  if (energy - least_energy > std::max(0.5 * (*first_energy - least_energy), 2 * first_scale) &&
-      first_scale > 0)
+  // A constant linearized step can jump across a singularity. After rough exact start values, though, the
+  // theory lets the energy rise for a while.
+  const bool may_have_jumped =
+      !problem.scheme.time.is_adaptive() && !problem.scheme.has_exact_start && first_scale > 0;
+  if (may_have_jumped &&
+      energy - least_energy > std::max(0.5 * (*first_energy - least_energy), 2 * first_scale))
     throw StepFailure(text("the solution blew up, and its free energy rose from ", rounded(least_energy),
                            " to ", rounded(energy)));
   if (energy - least_energy <= 1e-2 * std::max(*first_energy - least_energy, 1e-1 * measured.energy_scale) ||

@@ -25,6 +25,9 @@ struct MpiSession::Libraries {
 MpiSession::MpiSession() {
   // Without mpirun, Open MPI would otherwise start a daemon.
   setenv("OMPI_MCA_ess_singleton_isolated", "1", 0);
+  // Such runs would all share one session folder, which each removes under the others' feet.
+  if (!std::getenv("OMPI_COMM_WORLD_SIZE") && !std::getenv("PMIX_RANK") && !std::getenv("PMI_RANK"))
+    setenv("OMPI_MCA_orte_create_session_dirs", "0", 0);
   // PETSc's handlers would print a trace for signals that are ours to handle.
   setenv("PETSC_OPTIONS", "-no_signal_handler -skip_petscrc", 1);
   libraries = std::make_unique<Libraries>();

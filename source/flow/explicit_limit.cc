@@ -49,14 +49,15 @@ double ExplicitLimit::longest_step(int order, double beta) const {
   return longest;
 }
 
-std::string ExplicitLimit::describe_excess(double step, int order, double beta) const {
+std::string ExplicitLimit::describe_excess(double step, int order, double beta, double safety) const {
   const double longest = longest_step(order, beta);
-  if (step <= uncertainty * longest)
+  if (safety * step <= uncertainty * longest)
     return {};
-  const std::string excess = text("the step ", step, " is past the explicit term's stability limit, about ",
-                                  rounded(longest), " for order ", order, " and Beta = ", beta, "; ");
+  const std::string excess = text("the step ", step, step > longest ? " is past" : " is near",
+                                  " the explicit term's stability limit, about ", rounded(longest),
+                                  " for order ", order, " and Beta = ", beta, "; ");
   for (int other = 1; other <= 20; ++other)
-    if (step <= 1.001 * longest_step(order, other) && has_multiplier(order, other))
+    if (safety * step <= 1.001 * longest_step(order, other) && has_multiplier(order, other))
       return text(excess, "set Time/Beta = ", other, ", or shorten the step");
   return excess + "no Beta up to 20 would do, so shorten the step, or set Nonlinear term = linearized";
 }

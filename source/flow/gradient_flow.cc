@@ -108,9 +108,16 @@ StepOutcome GradientFlow::solve(const StepEquation<Vector> &equation, Vector &co
                        is_explicit ? settings.stabilization : 0, equation);
   if (trouble = find_negative_mobility(step, terms, equation.time, equation.extrapolated); !trouble.empty())
     return {StepOutcome::too_long, trouble};
+  // The solver keeps the mass of its first guess, which the predictor has right unless there is a source.
+  const bool gains_mass =
+      std::any_of(terms.all().begin(), terms.all().end(), [&](const LocalTerms::Term &term) {
+        return term.kind == LocalTerms::source && model.fields[term.field].is_conserved;
+      });
+  if (gains_mass)
+    step.restore_mass_balance(correction);
   {
     const Timed timed(Phase::linear_solver);
-    trouble = solver->solve(step, !is_explicit, scales, dirichlet_values.empty(), correction);
+    trouble = solver->solve(step, !is_explicit, scales, dirichlet_values.empty() && !gains_mass, correction);
     linear_iterations += std::exchange(solver->n_iterations, 0);
   }
   if (!trouble.empty())

@@ -82,7 +82,9 @@ std::vector<unsigned> RefinementCriterion::levels_for(const Space &space, const 
       ++jump;
     const bool may_coarsen = level > coarsest && values[c] * gain * coarsening_margin < 1;
     wanted[c] = may_coarsen ? level - 1 : std::min(level + jump, finest);
-    spreading[c] = values[c] * gain > forcing_excess ? wanted[c] : 0;
+    // A cell that does not need its level still holds its neighbours within one of it. deal.II would
+    // otherwise decide that, and its decision depends on the partition.
+    spreading[c] = values[c] * gain > forcing_excess ? wanted[c] : std::max(level, 1U) - 1;
   }
   return raised_by_neighbours(space, wanted, spreading);
 }

@@ -186,6 +186,19 @@ void ScaledSystem::add_solution(const Floats &solution, Vector &correction) cons
   }
 }
 
+double ScaledSystem::motion(const StepEquation<Vector> &equation) const {
+  const std::size_t n = mesh.n_nodes();
+  double square = 0;
+  for (std::size_t local = 0; local < units.size(); ++local) {
+    const double *rate = mesh.field(equation.derivative, first + local);
+    const double factor = 1 / (equation.a * units[local].scale);
+#pragma omp simd reduction(+ : square)
+    for (std::size_t i = 0; i < n; ++i)
+      square += (factor * rate[i]) * (factor * rate[i]);
+  }
+  return std::sqrt(parallel::sum(square));
+}
+
 double ScaledSystem::rounding_level(const FieldScales &scales) const {
   double square = 0;
   for (std::size_t local = 0; local < units.size(); ++local)

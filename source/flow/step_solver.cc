@@ -7,12 +7,31 @@
 
 namespace phasefield {
 
+namespace {
+
+constexpr double least_auto_tolerance = 1e-6;
+
+} // namespace
+
 StepSolver::StepSolver(const Discretization &mesh, const FlowSettings &settings)
     : mesh(mesh), settings(settings) {}
 
-double StepSolver::tolerance(const StepEquation<Vector> &equation) const {
+double StepSolver::tolerance(const ScaledSystem &system, const StepEquation<Vector> &equation,
+                             double correction) const {
   if (settings.solver_tolerance > 0)
     return settings.solver_tolerance;
+  const std::vector<FieldRows> &rows = system.blocks.rows;
+  double wanted = scheme_tolerance(equation) *
+                  std::min({1., 3 * coupling_margin(rows, mesh.n_nodes()), mobility_margin(rows)});
+  // The error in an interface's place must stay a small part of the step's motion, or the predictor keeps it
+  // drifting.
+  if (const double margin = interface_margin(rows, mesh.n_nodes()); margin < 1 && correction > 0)
+    if (const double motion = system.motion(equation); motion > 0)
+      wanted = std::min(wanted, 0.2 * margin * std::max(motion / correction, 1.));
+  return std::max(wanted, least_auto_tolerance);
+}
+
+double StepSolver::scheme_tolerance(const StepEquation<Vector> &equation) const {
   // With a constant step the correction is as large as the scheme's own error, which the solver must not add
   // to.
   if (!settings.has_adaptive_steps)
@@ -96,9 +115,7 @@ std::string StepSolver::refine(ScaledSystem &system, const StepTerms &terms, con
     system.blocks.multiply(x, product.data());
     system.blocks.precondition(product.data(), result);
   };
-  const double wanted =
-      tolerance(terms.equation) * std::min({1., 3 * coupling_margin(system.blocks.rows, mesh.n_nodes()),
-                                            mobility_margin(system.blocks.rows)});
+  double wanted = 0;
   const double rounding = system.rounding_level(scales);
   double first_norm = 0;
   double target = 0;
@@ -113,6 +130,7 @@ std::string StepSolver::refine(ScaledSystem &system, const StepTerms &terms, con
     if (used == 0) {
       // A poor guess for mu must not excuse an error in the fields.
       first_norm = system.blocks.field_norm(solution);
+      wanted = tolerance(system, terms.equation, first_norm);
       target = std::max(wanted * first_norm, rounding);
     }
     // A residual that GMRES reduced, and that comes back, is made of rounding errors.

@@ -32,8 +32,8 @@ std::pair<double, double> shifts(double alpha, double sigma) {
 
 BlockSystem::BlockSystem(Hierarchy &hierarchy, std::vector<FieldRows> field_rows, double lowest_eigenvalue,
                          int degree)
-    : rows(std::move(field_rows)), level(hierarchy.finest()), lowest_eigenvalue(lowest_eigenvalue),
-      stride(level.array_size), work(stride) {
+    : rows(std::move(field_rows)), level(hierarchy.finest()), mean_weights(hierarchy.mean_weights()),
+      lowest_eigenvalue(lowest_eigenvalue), stride(level.array_size), work(stride) {
   const ShiftedInverse inverse(hierarchy, std::max(2, (2 * degree + 1) / 3));
   for (const FieldRows &field : rows) {
     const std::size_t n_shifts = field.is_conserved ? stride : 0;
@@ -66,8 +66,10 @@ void BlockSystem::prepare_conserved(std::size_t f) {
   const FieldRows &field = rows[f];
   Factors &factor = factors[f];
   const double sigma = mean_positive_part(field.diagonal, level);
-  // A smaller shift would only amplify rounding errors in the constant mode, which conservation fixes anyway.
+  // A smaller shift would only amplify rounding errors in the constant mode.
   const double floor = 0.05 * lowest_eigenvalue;
+  const double missing_alpha = floor * std::max(shifts(field.alpha, sigma).second, floor) - field.alpha;
+  factor.mean_penalty = field.reactions.empty() ? static_cast<float>(std::max(missing_alpha, 0.)) : 0;
   const float *decay = FieldRows::find(field.reactions, f);
   if (field.has_gradient && !field.weighted_laplacian && !decay) {
     const auto [smaller, larger] = shifts(field.alpha, sigma);
@@ -143,7 +145,10 @@ void BlockSystem::multiply(float *x, float *result) {
         e[i] = rho_2[i] * scaled[i];
         g[i] = sum + diagonal[i] * d[i] - e[i];
       };
-      const auto second_row = [=](std::size_t i, float sum) { r[i] = sum + alpha * d[i]; };
+      float penalty = factors[f].mean_penalty;
+      if (penalty > 0)
+        penalty *= static_cast<float>(parallel::sum(Gmres::dot(mean_weights.data(), d, level.size)));
+      const auto second_row = [=](std::size_t i, float sum) { r[i] = sum + alpha * d[i] + penalty; };
       if (field.has_gradient)
         level.laplacian.multiply_differences(d, first_row);
       else

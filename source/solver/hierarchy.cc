@@ -75,6 +75,9 @@ Hierarchy::Hierarchy(SparseMatrix fine_stiffness, const Vector &fine_mass,
   // One periodic cell of degree 1 has one node.
   if (scale == 0)
     scale = 1;
+  const double volume = parallel::sum(std::accumulate(mass.begin(), mass.end(), 0.));
+  for (const double part : mass)
+    weights.push_back(static_cast<float>(part / volume));
   exact = SlicedMatrix<double>(stiffness, reciprocals(mass, 1 / scale));
   ghosted.resize(exact.array_size());
   levels.emplace_back().laplacian = SlicedMatrix<float>(exact);

@@ -39,6 +39,24 @@ double mobility_margin(const std::vector<FieldRows> &rows) {
   return 2 * std::sqrt(least);
 }
 
+double interface_margin(const std::vector<FieldRows> &rows, std::size_t n_nodes) {
+  double least = 1;
+  for (const FieldRows &field : rows) {
+    if (field.uniform_diagonal)
+      continue;
+    float lowest = 0;
+#pragma omp simd reduction(min : lowest)
+    for (std::size_t i = 0; i < n_nodes; ++i)
+      lowest = std::min(lowest, field.diagonal[i]);
+    // A conserved field's motion is resisted by diffusion over a distance, here taken as ten interface
+    // widths.
+    if (lowest < 0)
+      least =
+          std::min(least, field.is_conserved ? 10 * field.alpha / lowest / lowest : -field.alpha / lowest);
+  }
+  return parallel::min(least);
+}
+
 double coupling_margin(const std::vector<FieldRows> &rows, std::size_t n_nodes) {
   Vector sums;
   for (std::size_t i = 0; i < rows.size(); ++i)

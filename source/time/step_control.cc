@@ -154,7 +154,8 @@ bool StepControl::judge(const std::vector<double> &known_times, const PlannedSte
   const double fastest =
       (n_rejections_in_a_row > 0 ? 1 : growth_limits[is_shifted][step.order - 1]) * step.size;
   // With a shift, a change of step disturbs the next estimates, and a full correction would oscillate.
-  const double damped = step.size * std::pow(ideal / step.size, 1 / (step.beta * step.beta));
+  const double damped =
+      step.size * std::pow(ideal / step.size, is_shifted ? 0.5 / (step.beta * step.beta) : 1);
   state.next_size = std::clamp(damped, 0.5 * step.size, fastest);
   if (step.order >= given.order && (ideal < fastest || fastest > given.maximum_step))
     state.is_ramping = false;

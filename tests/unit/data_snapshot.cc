@@ -3,7 +3,7 @@
 #include <phasefield/base/text.h>
 #include <phasefield/data/initial_data.h>
 #include <phasefield/output/vtu_format.h>
-#include <phasefield/output/vtu_node_order.h>
+#include <phasefield/base/vtu_node_order.h>
 
 #include <pugixml.hpp>
 #include <zlib.h>

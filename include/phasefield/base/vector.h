@@ -9,6 +9,14 @@ namespace phasefield {
 
 using Vector = std::vector<double>;
 
+#if defined(__AVX512F__)
+inline constexpr std::size_t register_bytes = 64;
+#elif defined(__AVX__)
+inline constexpr std::size_t register_bytes = 32;
+#else
+inline constexpr std::size_t register_bytes = 16;
+#endif
+
 /// Rows are processed this many at a time, which fills the widest registers with single precision.
 inline constexpr std::size_t slice_height = 16;
 

@@ -14,8 +14,8 @@ public:
                 const std::vector<std::optional<Phases>> &, double stabilization);
 
   double longest_step(int order, double beta) const;
-  /// Nothing if the step is within the limit, and else the limit and a cure.
-  std::string describe_excess(double step, int order, double beta) const;
+  /// Nothing if `safety` times the step is within the limit, and else the limit and a cure.
+  std::string describe_excess(double step, int order, double beta, double safety = 1) const;
 
 private:
   const Model &model;

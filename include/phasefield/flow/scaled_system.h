@@ -20,6 +20,8 @@ public:
   void scale_residual(const Vector &residual, Floats &right_hand_side) const;
   void add_solution(const Floats &solution, Vector &correction) const;
 
+  /// The norm of what the predictor changes in the step. Collective.
+  double motion(const StepEquation<Vector> &) const;
   /// The norm of a solution that is made of the fields' rounding errors.
   double rounding_level(const FieldScales &) const;
 

@@ -20,7 +20,8 @@ public:
   long long n_iterations = 0;
 
 private:
-  double tolerance(const StepEquation<Vector> &) const;
+  double tolerance(const ScaledSystem &, const StepEquation<Vector> &, double correction) const;
+  double scheme_tolerance(const StepEquation<Vector> &) const;
   Vector positive_scales(const StepTerms &, const FieldScales &, const Vector &correction) const;
   std::string refine(ScaledSystem &, const StepTerms &, const FieldScales &, Vector &correction);
 

@@ -50,6 +50,10 @@ struct FieldRows {
 ///
 ///   z = H_1^-1 (r - rho_1 g),   d = H_2^-1 (g + z),   e = z + rho_1 d.
 ///
+/// At long steps alpha is too small to fix the mean of d in single precision. So the caller puts the right
+/// mean into the first guess, and the second equation gains a multiple of the mean of d, which is zero for
+/// the solution.
+///
 /// A vector has a block for each d, followed by one for e / rho_2, which is as large as d. Right-hand sides
 /// have g and r in those places.
 class BlockSystem {
@@ -80,6 +84,7 @@ private:
     Floats rho_2;
     ShiftedInverse first;
     ShiftedInverse second;
+    float mean_penalty = 0;
   };
 
   void prepare_relaxing(const FieldRows &, Factors &);
@@ -89,6 +94,7 @@ private:
   void clear_padding(float *) const;
 
   const Hierarchy::Level &level;
+  const Floats &mean_weights;
   double lowest_eigenvalue;
   std::size_t stride;
   std::vector<std::size_t> starts{0};

@@ -39,6 +39,8 @@ public:
   Hierarchy(SparseMatrix stiffness, const Vector &mass, std::function<Coarsening()> lower_degree);
 
   double lambda() const { return scale; }
+  /// The mass over the volume.
+  const Floats &mean_weights() const { return weights; }
   const Level &finest() const { return levels.front(); }
   bool starts_with_lower_degree() const { return static_cast<bool>(lower_degree); }
   /// Collective. The level before must not be the last.
@@ -56,6 +58,7 @@ private:
 
   std::function<Coarsening()> lower_degree;
   double scale = 0;
+  Floats weights;
   SlicedMatrix<double> exact;
   mutable AlignedVector<double> ghosted;
   std::deque<Level> levels;

@@ -15,4 +15,8 @@ double coupling_margin(const std::vector<FieldRows> &, std::size_t n_nodes);
 /// Collective.
 double mobility_margin(const std::vector<FieldRows> &);
 
+/// The same for moving an interface. That costs next to no energy, so only the time derivative resists it,
+/// while the preconditioner has J raised to zero there. It shrinks as the steps grow. Collective.
+double interface_margin(const std::vector<FieldRows> &, std::size_t n_nodes);
+
 } // namespace phasefield

@@ -45,13 +45,6 @@ private:
   template <typename>
   friend class SlicedMatrix;
 
-#if defined(__AVX512F__)
-  static constexpr std::size_t register_bytes = 64;
-#elif defined(__AVX__)
-  static constexpr std::size_t register_bytes = 32;
-#else
-  static constexpr std::size_t register_bytes = 16;
-#endif
   static constexpr std::size_t width = register_bytes / sizeof(Number);
   static constexpr std::size_t n_packs = slice_height / width;
   typedef Number Pack __attribute__((vector_size(register_bytes)));

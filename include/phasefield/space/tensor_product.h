@@ -1,5 +1,7 @@
 #pragma once
 
+#include <phasefield/base/vector.h>
+
 #include <array>
 #include <cstddef>
 #include <vector>
@@ -7,7 +9,7 @@
 namespace phasefield {
 
 /// One value from each of several cells, so that loops over a cell's nodes vectorize for any degree.
-inline constexpr std::size_t batch_size = 8;
+inline constexpr std::size_t batch_size = register_bytes / sizeof(double);
 using Batch = double __attribute__((vector_size(batch_size * sizeof(double))));
 
 /// A map between values at two sets of points of the unit interval.
@@ -35,20 +37,9 @@ inline int power(int base, int exponent) {
 }
 
 /// Applies the matrix to the middle index of an array shaped [n_outer][columns][n_inner].
+/// It has 2 to 7 columns, and `Number` is double or Batch.
 template <typename Number>
-void apply_to_lines(const LineMatrix &matrix, int n_inner, int n_outer, const Number *in, Number *out) {
-  const int n = matrix.n_columns;
-  for (int outer = 0; outer < n_outer; ++outer, in += n * n_inner)
-    for (int i = 0; i < matrix.n_rows; ++i) {
-      const double *row = &matrix.entries[i * n];
-      for (int inner = 0; inner < n_inner; ++inner) {
-        Number sum = row[0] * in[inner];
-        for (int j = 1; j < n; ++j)
-          sum += row[j] * in[j * n_inner + inner];
-        *out++ = sum;
-      }
-    }
-}
+void apply_to_lines(const LineMatrix &, int n_inner, int n_outer, const Number *in, Number *out);
 
 /// Applies a square matrix along one direction of a cell's lexicographic values.
 template <typename Number>
@@ -68,7 +59,7 @@ void apply_tensor(const std::array<const LineMatrix *, 3> &matrices, int dimensi
     const int n_outer = power(matrix.n_columns, dimension - 1 - d);
     result.resize(n_inner * matrix.n_rows * n_outer);
     apply_to_lines(matrix, n_inner, n_outer, values.data(), result.data());
-    values.assign(result.begin(), result.end());
+    values.swap(result);
   }
 }
 

@@ -39,7 +39,7 @@ void add_to(VectorType &sum, const VectorType &term) {
   sum.add(1, term);
 }
 
-/// For plain arrays, in one pass over the memory.
+/// For up to six plain arrays, in one pass over the memory.
 void combine(const std::vector<const std::vector<double> *> &levels,
              const std::vector<Combination<std::vector<double>>> &sums);
 void add_to(std::vector<double> &sum, const std::vector<double> &term);

@@ -65,8 +65,8 @@ public:
     accept();
   }
 
-  /// Finds the next acceptable step, and leaves the solution as it is. To try again, as on another mesh, call
-  /// it again.
+  /// Finds the next acceptable step, without taking it. To try again, as on another mesh, call it again. At
+  /// the hand-over from the start-up, it first moves the solution back to the last whole step.
   const VectorType &propose() {
     if (has_proposal) {
       ++progress.rejected_steps;
