@@ -2,7 +2,7 @@
 
 #include <phasefield/base/parallel.h>
 #include <phasefield/base/text.h>
-#include <phasefield/flow/local_terms.h>
+#include <phasefield/flow/formulas.h>
 #include <phasefield/scheme/multiplier.h>
 #include <phasefield/scheme/stability.h>
 
@@ -17,19 +17,19 @@ constexpr double uncertainty = 1.02;
 ExplicitLimit::ExplicitLimit(const Discretization &mesh, double time, const Vector &state,
                              const std::vector<std::optional<Phases>> &phases, double stabilization)
     : model(mesh.model), stabilization(stabilization) {
-  LocalTerms terms(model, {LocalTerms::curvature, LocalTerms::mobility});
-  terms.evaluate(mesh, time, state);
-  const auto largest = [&](LocalTerms::Kind kind, std::size_t field, double at_least) {
-    if (const Vector *values = terms.find(kind, field))
-      for (const double value : *values)
-        at_least = std::max(at_least, value);
+  Vector values(mesh.n_nodes());
+  const auto largest = [&](const Expression &formula, double at_least) {
+    Formulas({formula}, model.field_names())
+        .evaluate(mesh.space.coordinates(), time, mesh.fields(state), {values.data()});
+    for (const double value : values)
+      at_least = std::max(at_least, value);
     return parallel::max(at_least);
   };
   for (std::size_t f = 0; f < phases.size(); ++f) {
-    curvatures.push_back(largest(LocalTerms::curvature, f,
-                                 phases[f] && !model.fields[f].exact_solution ? phases[f]->curvature : 0));
-    mobilities.push_back(
-        largest(LocalTerms::mobility, f, model.fields[f].mobility.constant_value().value_or(0)));
+    const Field &field = model.fields[f];
+    curvatures.push_back(largest(model.energy.derivative(field.name).derivative(field.name),
+                                 phases[f] && !field.exact_solution ? phases[f]->curvature : 0));
+    mobilities.push_back(largest(field.mobility, 0));
   }
 }
 

@@ -1,47 +1,15 @@
 #include <phasefield/space/node_map.h>
 
 #include <phasefield/base/parallel.h>
+#include <phasefield/space/node_order.h>
 
 #include <algorithm>
 #include <map>
-#include <numeric>
 
 namespace phasefield {
 namespace {
 
 constexpr int most_nodes_in_a_cell = 7 * 7 * 7;
-
-/// The same node of `slice_height` cells in a row gets consecutive numbers. The rows of a slice then have one
-/// length, and most of their columns are consecutive too. Other nodes come last, sorted by their kind.
-std::vector<int> order_for_slices(const NodeNumbering &numbering, const ReferenceCell &reference) {
-  const std::size_t n_cells = numbering.hanging_codes.size();
-  const std::size_t n = reference.n_nodes;
-  std::vector<bool> is_seen(numbering.n_owned);
-  std::vector<int> order;
-  std::array<std::vector<int>, 4> others;
-  std::vector<std::vector<int>> runs(n);
-  for (std::size_t first = 0; first < n_cells; first += slice_height) {
-    for (std::size_t cell = first; cell < std::min(first + slice_height, n_cells); ++cell)
-      for (std::size_t i = 0; i < n; ++i) {
-        const std::size_t node = numbering.cell_nodes[cell * n + i];
-        if (node < numbering.n_owned && !is_seen[node]) {
-          is_seen[node] = true;
-          runs[i].push_back(static_cast<int>(node));
-        }
-      }
-    for (std::size_t i = 0; i < n; ++i) {
-      int kind = 0;
-      for (int d = 0; d < reference.dimension; ++d)
-        kind += reference.index_along(static_cast<int>(i), d) % reference.degree == 0;
-      std::vector<int> &list = runs[i].size() == slice_height ? order : others[kind];
-      list.insert(list.end(), runs[i].begin(), runs[i].end());
-      runs[i].clear();
-    }
-  }
-  for (const std::vector<int> &list : others)
-    order.insert(order.end(), list.begin(), list.end());
-  return order;
-}
 
 } // namespace
 
@@ -54,7 +22,7 @@ NodeMap::NodeMap(const Forest &forest, int degree)
     : element(&shared_element(forest.domain().dimension, degree)) {
   NodeNumbering numbering = forest.number_nodes(degree);
   const std::size_t n = numbering.n_owned;
-  const std::vector<int> order = order_for_slices(numbering, reference());
+  const std::vector<int> order = order_for_slices(forest, numbering, reference(), hanging());
 
   std::vector<int> ghosts = numbering.ghosts;
   std::sort(ghosts.begin(), ghosts.end());

@@ -6,7 +6,8 @@
 namespace phasefield {
 
 /// The longest constant step at which the explicit term is stable, from the largest f'' of each field: in the
-/// present state, or in the phases that it will form. It does not count the coupling between fields.
+/// present state, or in the phases that it will form. It does not count walls, sources or the coupling
+/// between fields.
 class ExplicitLimit {
 public:
   /// Collective.
