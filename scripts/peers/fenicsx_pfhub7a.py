@@ -1,8 +1,8 @@
 #!/usr/bin/python3
 """PFHub 7a as a careful FEniCSx user would solve it: the Allen-Cahn baseline for time to accuracy.
 
-Q_p elements, a source derived by UFL, variable-step BDF3 with error control, and Newton with conjugate
-gradients, which beat a direct solver on this well-conditioned system. Prints l2_error,steps,wall_seconds.
+Q_p elements, a source derived by UFL, variable-step BDF3 with error control, and one Newton step from
+the predictor, by conjugate gradients, since the system is well conditioned. Prints l2_error,steps,wall_seconds.
 
     [mpirun -n 2] /usr/bin/python3 fenicsx_pfhub7a.py --cells 32 --degree 4 --tolerance 1e-4
 """
@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 import ufl
-from dolfinx import fem, mesh, nls
+from dolfinx import fem, mesh
 from mpi4py import MPI
 from petsc4py import PETSc
 
@@ -20,7 +20,6 @@ parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
 parser.add_argument("--cells", type=int, default=32, help="across the short side")
 parser.add_argument("--degree", type=int, default=4)
 parser.add_argument("--tolerance", type=float, default=1e-4)
-parser.add_argument("--direct", action="store_true", help="solve with MUMPS")
 args = parser.parse_args()
 KAPPA, END = 0.0004, 8.0
 
@@ -28,7 +27,7 @@ comm = MPI.COMM_WORLD
 domain = mesh.create_rectangle(comm, [[0, 0], [1, 0.5]], [2 * args.cells, args.cells],
                                mesh.CellType.quadrilateral)
 space = fem.FunctionSpace(domain, ("Lagrange", args.degree))
-eta, past, walls = fem.Function(space), fem.Function(space), fem.Function(space)
+eta, past, source, zero = (fem.Function(space) for _ in range(4))
 lead, clock = fem.Constant(domain, 1.0), fem.Constant(domain, 0.0)
 
 
@@ -48,8 +47,7 @@ def lagrange(nodes: list[float], t: float, derivative: int = 0) -> Any:
 
 place, now, v = ufl.SpatialCoordinate(domain), ufl.variable(clock), ufl.TestFunction(space)
 exact = solution(place[0], place[1], now, ufl)
-source = fem.Function(space)
-# Interpolated once a step, so that Newton's residuals do not evaluate it again.
+# Interpolated, which takes fewer evaluations than quadrature would.
 source_values = fem.Expression(ufl.diff(exact, now) + slope(exact) - KAPPA * ufl.div(ufl.grad(exact)),
                                space.element.interpolation_points())
 dx = ufl.dx(metadata={"quadrature_degree": 2 * args.degree + 1})
@@ -59,13 +57,8 @@ squared_error = fem.form((eta - exact) ** 2 * ufl.dx(metadata={"quadrature_degre
 # DOLFINx has no periodic sides, so all four take the exact values, which can only help it.
 fixed = fem.locate_dofs_topological(space, 1, mesh.locate_entities_boundary(domain, 1, lambda p: p[0] < 2))
 points = space.tabulate_dof_coordinates()
-newton = nls.petsc.NewtonSolver(comm, fem.petsc.NonlinearProblem(residual, eta, [fem.dirichletbc(walls, fixed)]))
-newton.rtol, newton.atol, newton.max_it, newton.error_on_nonconvergence = 1e-2, 1e-14, 8, False
-prefix, options = newton.krylov_solver.getOptionsPrefix(), PETSc.Options()
-direct = {"ksp_type": "preonly", "pc_type": "lu", "pc_factor_mat_solver_type": "mumps"}
-for key, value in (direct if args.direct else {"ksp_type": "cg", "pc_type": "jacobi", "ksp_rtol": "1e-3"}).items():
-    options[prefix + key] = value
-newton.krylov_solver.setFromOptions()
+newton = fem.petsc.LinearProblem(ufl.derivative(residual, eta), -residual, [fem.dirichletbc(zero, fixed)],
+                                 petsc_options={"ksp_type": "cg", "pc_type": "jacobi", "ksp_rtol": 1e-3})
 n_owned = space.dofmap.index_map.size_local
 
 start = time.time()
@@ -77,11 +70,11 @@ while times[-1] < END:
     source.interpolate(source_values)
     guess = lagrange(times, t) @ states
     eta.x.array[:] = guess
-    walls.x.array[fixed] = eta.x.array[fixed] = solution(points[fixed, 0], points[fixed, 1], t, np)
-    converged = newton.solve(eta)[1]
+    eta.x.array[fixed] = solution(points[fixed, 0], points[fixed, 1], t, np)
+    eta.x.array[:] += newton.solve().x.array
     change = (eta.x.array - guess)[:n_owned]
     error = np.sqrt(comm.allreduce(change @ change) / comm.allreduce(change.size)) / args.tolerance
-    if not converged or (steps and not error < 2):
+    if steps and not error < 2:
         dt /= 2
         continue
     times, states, steps = times[-3:] + [t], states[-3:] + [eta.x.array.copy()], steps + 1

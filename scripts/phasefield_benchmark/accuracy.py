@@ -30,7 +30,7 @@ def ripening(bench: Bench) -> None:
 
 def allen_cahn(bench: Bench) -> None:
     """Each program has the cheapest mesh and tolerance that were found to meet the error."""
-    for target, ours, theirs in ((1e-4, (4, 6, 1e-3), (16, 6, 1e-3)), (1e-6, (5, 6, 3e-6), (32, 6, 3e-6))):
+    for target, ours, theirs in ((1e-4, (5, 5, 1e-3), (32, 5, 1e-3)), (1e-6, (6, 5, 5e-6), (64, 5, 3e-6))):
         result = bench.run("pfhub-7a", dict(zip(("Mesh/Refinements", "Mesh/Degree", "Time/Tolerance"), ours),
                                             **{"Output/Interval": 8}), repeats=3)
         bench.row(f"PFHub 7a to an error of {target:.0e}", seconds(result), f"{result.last('error_eta'):.1e} in L2",

@@ -55,8 +55,11 @@ class Bench:
         """The numbers that it prints, on two ranks with one thread each."""
         words = ["mpirun", "-n", "2", "/usr/bin/python3", ROOT / "scripts" / "peers" / script, *arguments]
         done = subprocess.run([str(word) for word in words], check=True, capture_output=True, text=True,
+                              timeout=3600,
                               env={**ENVIRONMENT, "OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"})
-        return [[float(number) for number in line.split(",")] for line in done.stdout.splitlines()]
+        # Its form compiler prints too.
+        lines = [line for line in done.stdout.splitlines() if line[:1].isdigit()]
+        return [[float(number) for number in line.split(",")] for line in lines]
 
     def row(self, label: str, wall_seconds: float, error: str, figures: str) -> None:
         print(f"| {self.case} | {label} | {wall_seconds:.3g} s | {error} | {figures} |", flush=True)
