@@ -1,6 +1,7 @@
 """Runs the program and reads its results, for the scripts and the tests."""
 
 import csv
+import fcntl
 import json
 import os
 import subprocess
@@ -73,8 +74,11 @@ def run(prm: Path, folder: Path, settings: Optional[Mapping[str, object]] = None
         ranks: int = 1, status: Optional[int] = 0, timeout: float = 1200) -> Result:
     """Raises unless the exit status is `status`. None accepts any."""
     words = command(prm, folder, settings, flags, ranks)
-    done = subprocess.run(words, env=ENVIRONMENT, stdin=subprocess.DEVNULL, capture_output=True, text=True,
-                          errors="replace", timeout=timeout)
+    with open(__file__) as lock:
+        # Ranks that wait for each other crawl when they share their cores, so they have the machine alone.
+        fcntl.flock(lock, fcntl.LOCK_EX if ranks > 1 else fcntl.LOCK_SH)
+        done = subprocess.run(words, env=ENVIRONMENT, stdin=subprocess.DEVNULL, capture_output=True,
+                              text=True, errors="replace", timeout=timeout)
     if status is not None and done.returncode != status:
         raise RuntimeError(f"{' '.join(words)}\nexited with {done.returncode}:\n{done.stdout}{done.stderr}")
     return Result(folder, done.returncode, done.stdout, done.stderr)

@@ -45,6 +45,7 @@ phasefield_test_program(mpi_tests ${mpi_sources})
 foreach(ranks 1 2 3 5)
   phasefield_test(mpi/ranks-${ranks}
     ${DEAL_II_MPIEXEC} ${DEAL_II_MPIEXEC_NUMPROC_FLAG} ${ranks} $<TARGET_FILE:mpi_tests>)
+  set_tests_properties(mpi/ranks-${ranks} PROPERTIES PROCESSORS ${ranks})
 endforeach()
 
 file(GLOB integration_files CONFIGURE_DEPENDS integration/test_*.py)
@@ -67,6 +68,7 @@ foreach(file IN LISTS expected_files)
     -DEXPECTED=${file}
     -DFOLDER=${CMAKE_CURRENT_BINARY_DIR}/${name}
     -P ${PROJECT_SOURCE_DIR}/cmake/run_regression.cmake)
+  set_tests_properties(${name} PROPERTIES PROCESSORS ${CMAKE_MATCH_2})
 endforeach()
 
 phasefield_test(example/advection ${CMAKE_COMMAND}

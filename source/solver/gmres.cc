@@ -143,7 +143,8 @@ Gmres::Result Gmres::solve(const Operator &apply, Floats &vector, double initial
     problem.add_column(std::move(column));
   } while (problem.residual() > target && n < std::min(most_iterations, longest_cycle));
   combine(basis, problem.improved_solution(), 0, vector);
-  return {n, problem.residual()};
+  // The recurrence does not see the rounding of single precision.
+  return {n, std::max(problem.residual(), 1e-5 * initial_residual)};
 }
 
 } // namespace phasefield

@@ -97,7 +97,7 @@ def test_mass_survives_frequent_remeshing(solve, degree, ranks):
 
 @pytest.mark.parametrize("ranks", [1, 2, 3])
 def test_a_disc_across_a_periodic_corner_is_the_same_disc(solve, ranks):
-    tight = {"Time/Step": 2, "Solver/Tolerance": 1e-10}
+    tight = {"Time/Step": 2, "Solver/Tolerance": 1e-10, "Adaptivity/Keep fine": "abs(dx - t / 10) < 2.123"}
     corner = solve(DISC, tight, ranks=ranks)
     middle = solve(DISC, tight, flags=["--define", "shift=32"])
     assert corner.summary["remeshes"] > 0
@@ -129,3 +129,15 @@ def test_noise_is_the_same_on_any_ranks_and_is_resolved_while_it_grows(solve):
         adaptive = solve(DISC, noisy, ranks=ranks)
         assert np.allclose(point_values(series(adaptive.folder)[0][1], "c")[1], start, rtol=0, atol=1e-18)
         assert adaptive.last("free_energy") == pytest.approx(uniform.last("free_energy"), rel=5e-3)
+
+
+def test_ranks_without_cells_do_no_harm(solve):
+    """Eight families of cells on nine ranks, at steps long enough for every level of multigrid."""
+    cube = {"Mesh/Lower corner": "0, 0, 0", "Mesh/Upper corner": "1, 1, 1", "Mesh/Refinements": 2,
+            "Mesh/Degree": 2, "Model/Free energy": 0, "Field phi/Gradient coefficient": 1, "Time/Step": 0.5,
+            "Time/Order": 1, "Output/Snapshots": "true", "Solver/Tolerance": 1e-12}
+    result = solve(FRONT, cube, flags=["--define", "front=t + x * y - z^2"], ranks=9)
+    file = series(result.folder)[-1][1]
+    assert len(list(result.folder.glob(f"{file.stem}.*.vtu"))) < 9
+    points, values = point_values(file, "phi")
+    assert np.allclose(values, 1 + points[:, 0] * points[:, 1] - points[:, 2] ** 2, rtol=0, atol=1e-9)

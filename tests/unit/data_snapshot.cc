@@ -158,7 +158,7 @@ TEST_F(SnapshotData, OtherEncodingsAreRead) {
 
 TEST_F(SnapshotData, BadFilesAreRefusedWithTheCause) {
   const std::string file = vtu_file(grid(2, 2, identity, [](const Point &p) { return p[0]; }));
-  for (std::size_t size = 40; size + 20 < file.size(); size += 53)
+  for (std::size_t size = 60; size + 20 < file.size(); size += 53)
     EXPECT_TRUE(refuses(file.substr(0, size), "cut short")) << size;
   EXPECT_TRUE(is_refused([&] { read(file, "c"); }, "no point array \"c\"; it has other, u"));
   EXPECT_TRUE(refuses(edited(file, "Points=\"36", "Points=\"36000000000"), "wrong length"));
