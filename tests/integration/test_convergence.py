@@ -88,7 +88,7 @@ def test_order_with_varying_steps(solve, form, order, beta):
     """The solution speeds up, so the steps shrink. The tolerance falls by enough to halve them."""
     settings = {"Time/Order": order, "Time/Beta": beta, "Time/Nonlinear term": form}
     found, last_steps = [], []
-    loosest = [1e-4, 1e-5, 3e-6, 1e-6, 1e-6][order - 1]
+    loosest = [1e-4, 1e-5, 1e-6, 1e-6, 1e-6][order - 1]
     for tolerance in loosest, loosest / 2**(order + 1):
         result = solve(INPUT, {**settings, "Time/Tolerance": tolerance},
                        flags=["--define", "growth=0.25 / (1.25 - t)"])

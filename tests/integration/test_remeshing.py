@@ -97,7 +97,7 @@ def test_mass_survives_frequent_remeshing(solve, degree, ranks):
 
 @pytest.mark.parametrize("ranks", [1, 2, 3])
 def test_a_disc_across_a_periodic_corner_is_the_same_disc(solve, ranks):
-    tight = {"Time/Step": 2, "Solver/Tolerance": 1e-10, "Adaptivity/Keep fine": "abs(dx - t / 10) < 2.123"}
+    tight = {"Time/Step": 2, "Solver/Tolerance": 1e-10, "Adaptivity/Keep fine": "abs(dx - t / 20) < 2.123"}
     corner = solve(DISC, tight, ranks=ranks)
     middle = solve(DISC, tight, flags=["--define", "shift=32"])
     assert corner.summary["remeshes"] > 0
