@@ -2,7 +2,8 @@
 """PFHub 7a as a careful FEniCSx user would solve it: the Allen-Cahn baseline for time to accuracy.
 
 Q_p elements, a source derived by UFL, variable-step BDF3 with error control, and one Newton step from
-the predictor, by conjugate gradients, since the system is well conditioned. Prints l2_error,steps,wall_seconds.
+the predictor, by conjugate gradients, since the system is well conditioned.
+Prints l2_error,steps,wall_seconds.
 
     [mpirun -n 2] /usr/bin/python3 fenicsx_pfhub7a.py --cells 32 --degree 4 --tolerance 1e-4
 """
@@ -14,7 +15,6 @@ import numpy as np
 import ufl
 from dolfinx import fem, mesh
 from mpi4py import MPI
-from petsc4py import PETSc
 
 parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
 parser.add_argument("--cells", type=int, default=32, help="across the short side")

@@ -20,7 +20,8 @@ def coarsening(bench: Bench) -> None:
     times = ", ".join(map(str, reference_energies("pfhub-1b")))
     for end in (1e4, 1e6):
         result = bench.run("pfhub-1b", {"Time/End": end, "Output/Times": times})
-        bench.row(f"PFHub 1b to t = {end:.0e}", seconds(result), energy_error(result, "pfhub-1b"), counts(result))
+        bench.row(f"PFHub 1b to t = {end:.0e}", seconds(result), energy_error(result, "pfhub-1b"),
+                  counts(result))
 
 
 def ripening(bench: Bench) -> None:
@@ -30,15 +31,16 @@ def ripening(bench: Bench) -> None:
 
 
 def allen_cahn(bench: Bench) -> None:
-    """Both programs have the same mesh and degree."""
-    for target, ours, theirs in ((1e-4, (5, 5, 1e-3), (32, 5, 1e-3)), (1e-6, (6, 5, 5e-6), (64, 5, 3e-6))):
-        result = bench.run("pfhub-7a", dict(zip(("Mesh/Refinements", "Mesh/Degree", "Time/Tolerance"), ours),
-                                            **{"Output/Interval": 8}), repeats=3)
-        bench.row(f"PFHub 7a to an error of {target:.0e}", seconds(result), f"{result.last('error_eta'):.1e} in L2",
-                  counts(result))
-        ((error, steps, wall),) = bench.peer("fenicsx_pfhub7a.py", "--cells", theirs[0], "--degree", theirs[1],
-                                             "--tolerance", theirs[2])
-        bench.row("FEniCSx", wall, f"{error:.1e} in L2", f"{steps:.0f} steps; {wall / seconds(result):.0f} times slower")
+    """Both programs have the same mesh and degree, and each its own tolerance."""
+    for target, level, ours, theirs in ((1e-4, 5, 1e-3, 1e-3), (1e-6, 6, 5e-6, 3e-6)):
+        result = bench.run("pfhub-7a", {"Mesh/Refinements": level, "Mesh/Degree": 5, "Time/Tolerance": ours,
+                                        "Output/Interval": 8}, repeats=3)
+        bench.row(f"PFHub 7a to an error of {target:.0e}", seconds(result),
+                  f"{result.last('error_eta'):.1e} in L2", counts(result))
+        ((error, steps, wall),) = bench.peer("fenicsx_pfhub7a.py", "--cells", 2 ** level, "--degree", 5,
+                                             "--tolerance", theirs)
+        bench.row("FEniCSx", wall, f"{error:.1e} in L2",
+                  f"{steps:.0f} steps; {wall / seconds(result):.0f} times slower")
 
 
 def adaptivity(bench: Bench) -> None:
@@ -46,8 +48,8 @@ def adaptivity(bench: Bench) -> None:
     bench.row("PFHub 1b, levels 3 to 6", seconds(result), energy_error(result, "pfhub-1b"),
               f"{counts(result)}; remeshing {share(result, 'remeshing')}")
     result = bench.run("pfhub-8a", repeats=3)
-    energy = reference_energies("pfhub-8a")[200]
-    bench.row("PFHub 8a", seconds(result), f"{100 * abs(result.last('free_energy') / energy - 1):.2f} % in F(200)",
+    error = abs(result.last("free_energy") / reference_energies("pfhub-8a")[200] - 1)
+    bench.row("PFHub 8a", seconds(result), f"{100 * error:.2f} % in F(200)",
               f"{counts(result)}; remeshing {share(result, 'remeshing')}")
     for lowest in (7, 2):
         result = bench.run("paper-2", {"Mesh/Refinements": lowest, EXTRA: 7 - lowest})

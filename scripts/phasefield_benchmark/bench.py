@@ -17,8 +17,7 @@ def share(result: Result, phase: str) -> str:
 
 
 def counts(result: Result) -> str:
-    summary = result.summary
-    return f"{summary['steps']} steps, {summary['linear_iterations']} iterations, {summary['max_unknowns']} unknowns"
+    return "{steps} steps, {linear_iterations} iterations, {max_unknowns} unknowns".format(**result.summary)
 
 
 def reference_energies(name: str) -> dict[float, float]:

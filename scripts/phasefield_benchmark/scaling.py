@@ -23,10 +23,10 @@ def size(bench: Bench) -> None:
     for label, corner in (("4 times finer", 200), ("4 times wider", 800)):
         settings = {"Time/End": 100, "Mesh/Refinements": 8, "Mesh/Upper corner": f"{corner}, {corner}"}
         large = bench.run("pfhub-1b", settings)
-        costs = [per_step(result, "wall_seconds") / result.summary["max_unknowns"] for result in (small, large)]
+        costs = [per_step(run, "wall_seconds") / run.summary["max_unknowns"] for run in (small, large)]
         error = energy_error(large, "pfhub-1b") if corner == 200 else "no reference"
-        bench.row(label, seconds(large), error, f"{counts(large)}; {costs[1] / costs[0]:.2f} times the cost of an "
-                  f"unknown and step; {memory_per_node(bench, large)}")
+        bench.row(label, seconds(large), error, f"{counts(large)}; {costs[1] / costs[0]:.2f} times the cost "
+                  f"of an unknown and step; {memory_per_node(bench, large)}")
         if corner == 200:
             serial = bench.run("pfhub-1b", settings, ranks=1)
             bench.row(f"{label}, 1 rank", seconds(serial), energy_error(serial, "pfhub-1b"),
@@ -37,7 +37,8 @@ def three_dimensions(bench: Bench) -> None:
     """44 cells a side, of the size of PFHub 1b's."""
     for dimension in (2, 3):
         result = bench.run("pfhub-1b", {
-            "Mesh/Lower corner": ", ".join(["0"] * dimension), "Mesh/Upper corner": ", ".join(["137.5"] * dimension),
+            "Mesh/Lower corner": ", ".join(["0"] * dimension),
+            "Mesh/Upper corner": ", ".join(["137.5"] * dimension),
             "Mesh/Cells": ", ".join(["11"] * dimension), "Mesh/Refinements": 2, "Time/End": 30,
             "Field c/Initial condition": "0.5 + 0.02 * cos(0.105*x) * cos(0.11*y) * cos(0.13*z) "
                                          "+ 0.01 * cos(0.025*x - 0.15*y + 0.07*z)"})
@@ -57,16 +58,20 @@ def explicit_step(bench: Bench) -> None:
     """Example 1, which needs no start-up."""
     costs = []
     for order, beta in ((2, 1), (4, 5)):
-        result = bench.run("paper-1", {"Time/Order": order, "Time/Beta": beta, "Time/Step": "1/320"}, repeats=3)
-        costs.append(sum(result.summary["seconds"][phase] for phase in ("formulas", "linear_solver", "stepping")))
-        bench.row(f"example 1, order {order}, beta {beta}", seconds(result), f"{result.last('error_phi'):.1e} in L2",
+        settings = {"Time/Order": order, "Time/Beta": beta, "Time/Step": "1/320"}
+        result = bench.run("paper-1", settings, repeats=3)
+        phases = result.summary["seconds"]
+        costs.append(phases["formulas"] + phases["linear_solver"] + phases["stepping"])
+        bench.row(f"example 1, order {order}, beta {beta}", seconds(result),
+                  f"{result.last('error_phi'):.1e} in L2",
                   f"{counts(result)}; a step costs {costs[-1] / costs[0]:.2f}")
 
 
 def output(bench: Bench) -> None:
     for name in ("pfhub-1b", "pfhub-1c", "paper-2", "paper-3", "pfhub-8a", "pfhub-7a"):
         result = bench.run(name, {"Output/Snapshots": "true", "Output/Times": "", "Output/Interval": ""})
-        bench.row(f"{name}, 20 snapshots", seconds(result), "", f"output and statistics {share(result, 'output')}")
+        bench.row(f"{name}, 20 snapshots", seconds(result), "",
+                  f"output and statistics {share(result, 'output')}")
 
 
 def kernels(bench: Bench) -> None:
@@ -76,7 +81,8 @@ def kernels(bench: Bench) -> None:
                            env=ENVIRONMENT, capture_output=True, text=True).stdout.splitlines()
     rows = [line.split(",") for line in lines]
     for name, wall, rate in rows:
-        bench.row(name, float(wall), "", f"{float(rate):.1f} GB/s, {100 * float(rate) / float(rows[0][2]):.0f} %")
+        bench.row(name, float(wall), "",
+                  f"{float(rate):.1f} GB/s, {100 * float(rate) / float(rows[0][2]):.0f} %")
 
 
 CASES = (size, three_dimensions, ranks, explicit_step, output, kernels)

@@ -12,7 +12,7 @@ def explicit(order: int, beta: int, steps: tuple[float, ...]) -> list[dict[str, 
             for step in steps]
 
 
-SCHEMES = {
+SCHEMES: dict[str, list[dict[str, object]]] = {
     "classical order 1": explicit(1, 1, (0.25, 0.0625, 0.015625)),
     "classical order 2": explicit(2, 1, (0.25, 0.125, 0.0625, 0.03125)),
     "order 2, β = 2": explicit(2, 2, (0.25, 0.125, 0.0625, 0.03125)),
@@ -31,10 +31,11 @@ def work_precision(bench: Bench) -> None:
                               title=f"PFHub 1b to t = {TIMES[-1]}")
     for label, variants in SCHEMES.items():
         runs = [bench.run("pfhub-1b", {**short, **settings}) for settings in variants]
-        errors = [max(abs(run.at(time, "free_energy") / converged.at(time, "free_energy") - 1) for time in TIMES)
-                  for run in runs]
+        errors = [max(abs(run.at(time, "free_energy") / converged.at(time, "free_energy") - 1)
+                      for time in TIMES) for run in runs]
         axes.loglog([seconds(run) for run in runs], errors, "o-", label=label)
-        bench.row(f"{label}, the finest", seconds(runs[-1]), f"{errors[-1]:.1e} in F", f"{runs[-1].summary['steps']} steps")
+        bench.row(f"{label}, the finest", seconds(runs[-1]), f"{errors[-1]:.1e} in F",
+                  f"{runs[-1].summary['steps']} steps")
     axes.grid(alpha=0.3)
     axes.legend(fontsize="small")
     figure.savefig(bench.images / "work-precision.png")

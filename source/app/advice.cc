@@ -3,6 +3,7 @@
 #include <phasefield/base/parallel.h>
 #include <phasefield/base/text.h>
 #include <phasefield/flow/explicit_limit.h>
+#include <phasefield/flow/resolution.h>
 #include <phasefield/scheme/multiplier.h>
 #include <phasefield/space/roughness.h>
 
@@ -13,51 +14,6 @@ namespace {
 constexpr std::array<double, 6> widest_cells{0.4, 0.95, 1.65, 2.2, 2.75, 3.3};
 /// By degree, a roughness a little above that of the profile on such a cell.
 constexpr std::array<double, 6> roughest_cells{0.12, 0.05, 0.045, 0.03, 0.02, 0.012};
-
-/// The median, over the coarse cells, of the longest edge.
-double coarse_cell_size(const Domain &domain) {
-  Vector sizes;
-  for (std::uint32_t tree = 0; tree < domain.trees.size(); ++tree) {
-    double longest = 0;
-    for (int d = 0; d < domain.dimension; ++d) {
-      Point from{0.5, 0.5, 0.5};
-      Point to = from;
-      from[d] = 0.25;
-      to[d] = 0.75;
-      longest = std::max(longest, 2 * length(difference(domain.position({tree, 0, {}}, to),
-                                                        domain.position({tree, 0, {}}, from))));
-    }
-    sizes.push_back(longest);
-  }
-  std::nth_element(sizes.begin(), sizes.begin() + sizes.size() / 2, sizes.end());
-  return sizes[sizes.size() / 2];
-}
-
-/// With the other fields as they are where this one is largest, or else with the conserved ones halfway, as
-/// they are in an interface.
-std::optional<Phases> phases_of(const Simulation &simulation, std::size_t field) {
-  const Discretization &mesh = simulation.mesh();
-  const Vector &state = simulation.integrator.solution();
-  const Range &range = simulation.flow.scales.latest[field];
-  const double *u = mesh.field(state, field);
-  const std::size_t node = std::find(u, u + mesh.n_nodes(), range.highest) - u;
-  const int holder =
-      static_cast<int>(parallel::min(node < mesh.n_nodes() ? parallel::rank() : parallel::n_ranks()));
-  Vector values(mesh.model.fields.size() + 3);
-  for (std::size_t k = 0; k < values.size() && parallel::rank() == holder; ++k)
-    values[k] = k < 3 ? mesh.space.coordinates()[k][node] : mesh.field(state, k - 3)[node];
-  parallel::sum(values);
-  const auto search = [&] {
-    return find_phases(mesh.model, field, range.lowest, range.highest, {values.begin() + 3, values.end()},
-                       {values[0], values[1], values[2]}, simulation.integrator.time());
-  };
-  if (const auto found = search())
-    return found;
-  for (std::size_t f = 0; f < mesh.model.fields.size(); ++f)
-    if (const Range &other = simulation.flow.scales.latest[f]; mesh.model.fields[f].is_conserved)
-      values[3 + f] = (other.lowest + other.highest) / 2;
-  return search();
-}
 
 } // namespace
 
@@ -73,7 +29,8 @@ Advice::Advice(Simulation &simulation, Log &log)
     const Field &field = model.fields[f];
     is_dissipative =
         is_dissipative && field.source.is_zero() && field.flux.entries.empty() && !varies(field.dirichlet);
-    phases.push_back(phases_of(simulation, f));
+    phases.push_back(phases_of(simulation.mesh(), simulation.integrator.time(),
+                               simulation.integrator.solution(), simulation.flow.scales.latest, f));
   }
 }
 

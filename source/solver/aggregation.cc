@@ -62,7 +62,8 @@ std::vector<int> columns_of(ML_Operator &tentative, int n_rows) {
     int column = -1;
     double value = 0;
     int length = 0;
-    if (ML_Operator_Getrow(&tentative, 1, &row, 1, &column, &value, &length) != 0 && length == 1 && value != 0)
+    if (ML_Operator_Getrow(&tentative, 1, &row, 1, &column, &value, &length) != 0 && length == 1 &&
+        value != 0)
       result[row] = column;
   }
   return result;

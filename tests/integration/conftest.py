@@ -11,7 +11,7 @@ import phasefield_runs  # noqa: E402
 
 @pytest.fixture
 def solve(tmp_path):
-    """Runs a file, a name in prm/, or the text of an input, each time into a new folder unless one is given."""
+    """Runs a file, a name in prm/, or the text of an input, into a new folder unless one is given."""
     numbers = itertools.count()
 
     def run(source, settings=None, folder=None, **options):

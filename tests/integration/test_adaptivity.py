@@ -92,8 +92,8 @@ def test_a_droplet_between_the_nodes_is_found(solve, ranks):
 
 def test_a_long_step_does_not_outrun_the_fine_cells(solve):
     """A source carries a front over 16 of the finest cells in each step."""
-    result = solve(DROPLET, {"Model/Free energy": 0, "Field phi/Mobility": 1e-9, "Time/Step": 1, "Time/End": 1,
-                             "Time/Order": 1, "Field phi/Initial condition": "tanh(x - 4)",
+    result = solve(DROPLET, {"Model/Free energy": 0, "Field phi/Mobility": 1e-9, "Time/Step": 1,
+                             "Time/End": 1, "Time/Order": 1, "Field phi/Initial condition": "tanh(x - 4)",
                              "Field phi/Source": "tanh(x - 20) - tanh(x - 4)"})
     points, values = point_values(series(result.folder)[-1][1], "phi")
     assert np.max(np.abs(values - np.tanh(points[:, 0] - 20))) < 0.01
@@ -113,8 +113,8 @@ def test_the_fine_region_and_the_owners_are_in_the_snapshot(solve):
 def test_strictness_brings_the_answer_closer_to_the_uniform_one(solve):
     tight = {**QUIET, "Time/Step": 0.25}
     uniform = solve(DROPLET, {**tight, "Mesh/Refinements": 6, "Adaptivity/Extra refinements": 0})
-    loose, strict = (solve(DROPLET, {**tight, "Adaptivity/Extra refinements": 5, "Adaptivity/Strictness": value})
-                     for value in (1, 100))
+    adaptive = {**tight, "Adaptivity/Extra refinements": 5}
+    loose, strict = (solve(DROPLET, {**adaptive, "Adaptivity/Strictness": value}) for value in (1, 100))
     errors = [abs(run.last("inside") - uniform.last("inside")) for run in (loose, strict)]
     assert errors[1] < errors[0] / 4 and strict.summary["max_unknowns"] > loose.summary["max_unknowns"]
 

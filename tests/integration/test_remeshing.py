@@ -89,7 +89,8 @@ def test_order_in_time_across_remeshing(solve, form, order):
 @pytest.mark.parametrize("degree, ranks", [(1, 2), (2, 3), (3, 1), (4, 2)])
 def test_mass_survives_frequent_remeshing(solve, degree, ranks):
     result = solve(DISC, {"Mesh/Degree": degree, "Time/End": 30, "Time/Maximum step": 0.25,
-                          "Adaptivity/Keep fine": "abs(x - 2 * t) < 3", "Adaptivity/Strictness": 0.1}, ranks=ranks)
+                          "Adaptivity/Keep fine": "abs(x - 2 * t) < 3", "Adaptivity/Strictness": 0.1},
+                   ranks=ranks)
     changes = np.diff(result.statistics["cells"])
     assert result.summary["remeshes"] >= 5 and changes.min() < 0 < changes.max()
     assert mass_drift(result, "c") < 1e-11

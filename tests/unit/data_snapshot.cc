@@ -1,9 +1,9 @@
 #include "data_files.h"
 
 #include <phasefield/base/text.h>
+#include <phasefield/base/vtu_node_order.h>
 #include <phasefield/data/initial_data.h>
 #include <phasefield/output/vtu_format.h>
-#include <phasefield/base/vtu_node_order.h>
 
 #include <pugixml.hpp>
 #include <zlib.h>
