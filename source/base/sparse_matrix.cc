@@ -97,20 +97,4 @@ SparseMatrix SparseMatrix::transposed() const {
   return {std::move(entries), columns.n_owned(), n_rows()};
 }
 
-void SparseMatrix::scale_rows(const std::vector<double> &factors) {
-  for (std::size_t row = 0; row < n_rows(); ++row)
-    for (std::size_t k = starts[row]; k < starts[row + 1]; ++k)
-      values[k] *= factors[row];
-}
-
-std::vector<double> SparseMatrix::times(std::vector<double> x) const {
-  x.resize(columns.size());
-  columns.update(x.data());
-  std::vector<double> y(n_rows());
-  for (std::size_t row = 0; row < n_rows(); ++row)
-    for (std::size_t k = starts[row]; k < starts[row + 1]; ++k)
-      y[row] += values[k] * x[indices[k]];
-  return y;
-}
-
 } // namespace phasefield

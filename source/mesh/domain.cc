@@ -4,13 +4,11 @@
 #include <phasefield/base/text.h>
 
 #include <algorithm>
-#include <cmath>
 
 namespace phasefield {
 
 double Domain::diameter() const {
-  const Point diagonal = difference(bounds.upper, bounds.lower);
-  return std::sqrt(dot(diagonal, diagonal));
+  return diagonal(bounds);
 }
 
 Point Domain::position(const Cell &cell, const Point &unit) const {

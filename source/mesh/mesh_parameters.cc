@@ -47,7 +47,7 @@ Point read_center_in_3d(const Value &key) {
 double checked_size(const Value &key, double size, const Point &place) {
   if (size < 1e-30 || size > 1e30)
     key.fail(text("the size ", size, " is outside 1e-30 to 1e30; use other units"));
-  else if (size < 1e-7 * std::sqrt(dot(place, place)))
+  else if (size < 1e-7 * length(place))
     key.fail("the domain is too small for its distance from the origin; move it there");
   return size;
 }

@@ -102,7 +102,7 @@ Point direction(const Point &on_cube) {
   Point p{};
   for (int d = 0; d < 3; ++d)
     p[d] = std::tan(M_PI / 4 * on_cube[d]);
-  return scaled(p, 1 / std::sqrt(dot(p, p)));
+  return scaled(p, 1 / length(p));
 }
 
 /// From [-1, 1]^d to the unit ball: the core stays, and the rest blends between it and the sphere.

@@ -20,9 +20,6 @@ struct SparseMatrix {
 
   std::size_t n_rows() const { return starts.size() - 1; }
   SparseMatrix transposed() const;
-  void scale_rows(const std::vector<double> &factors);
-  /// `x` needs only its owned entries.
-  std::vector<double> times(std::vector<double> x) const;
 
   Halo columns;
   int first_row = 0;
