@@ -2,7 +2,7 @@ cmake_minimum_required(VERSION 3.22)
 project(phasefield
   VERSION 1.0.0
   DESCRIPTION "Allen-Cahn and Cahn-Hilliard solver with high-order time steps"
-  LANGUAGES CXX)
+  LANGUAGES NONE)
 
 option(PHASEFIELD_NATIVE "Use every instruction of this processor; the program may not run on another" ON)
 option(BUILD_TESTING "Build the tests" ON)
@@ -14,9 +14,9 @@ if(NOT CMAKE_BUILD_TYPE MATCHES "^(Release|Debug)$")
   message(FATAL_ERROR "CMAKE_BUILD_TYPE is '${CMAKE_BUILD_TYPE}', but deal.II has only Release and Debug.")
 endif()
 
+include(cmake/compiler.cmake)
 include(GNUInstallDirs)
 include(cmake/dependencies.cmake)
-include(cmake/compiler.cmake)
 
 file(GLOB time_sources CONFIGURE_DEPENDS source/scheme/*.cc source/time/*.cc)
 file(GLOB core_sources CONFIGURE_DEPENDS source/*/*.cc)
@@ -32,8 +32,10 @@ target_include_directories(phasefield_time PUBLIC
   $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
 target_link_libraries(phasefield_time PRIVATE
   LAPACK::LAPACK
-  $<BUILD_INTERFACE:Boost::headers>
   $<BUILD_INTERFACE:nlohmann_json::nlohmann_json>)
+# Whether a loop over a few weights takes its vector or its scalar form depends on the arrays' addresses. Only
+# without fused multiply-adds do the two round alike, so that a run can be repeated bit for bit.
+target_compile_options(phasefield_time PRIVATE -ffp-contract=off)
 target_precompile_headers(phasefield_time PRIVATE ${standard_headers})
 
 add_library(phasefield_core STATIC ${core_sources})
@@ -42,7 +44,6 @@ target_link_libraries(phasefield_core PUBLIC
   phasefield::time
   external::deal_ii
   external::gmsh
-  Boost::headers
   CLI11::CLI11
   nlohmann_json::nlohmann_json
   PNG::PNG

@@ -1,11 +1,49 @@
-# Flags for all of our targets, and the list `standard_headers` that they precompile.
+# The compiler, which is deal.II's unless the user chose one; the flags for all of our targets; and the list
+# `standard_headers` that they precompile.
 
-include(CheckCXXCompilerFlag)
-include(CheckLinkerFlag)
+# Some library folders are searched only once the compiler is known, so dependencies.cmake may look again.
+find_package(deal.II 9.4 QUIET HINTS ${DEAL_II_DIR} $ENV{DEAL_II_DIR})
+if(deal.II_FOUND AND NOT CMAKE_CXX_COMPILER AND "$ENV{CXX}" STREQUAL "")
+  if(EXISTS "${DEAL_II_CXX_COMPILER}")
+    set(CMAKE_CXX_COMPILER ${DEAL_II_CXX_COMPILER} CACHE FILEPATH "The C++ compiler")
+  else()
+    message(WARNING "deal.II was built with '${DEAL_II_CXX_COMPILER}', which is not here, so the default compiler "
+                    "is used. Choose another with -DCMAKE_CXX_COMPILER=PATH.")
+  endif()
+endif()
+enable_language(CXX)
 
 set(CMAKE_CXX_STANDARD 17)
 set(CMAKE_CXX_STANDARD_REQUIRED ON)
 set(CMAKE_CXX_EXTENSIONS OFF)
+
+# builds(RESULT SOURCE [LIBRARY...]) tells whether a program compiles and links.
+include(CheckCXXSourceCompiles)
+function(builds result source)
+  set(CMAKE_REQUIRED_LIBRARIES ${ARGN})
+  check_cxx_source_compiles("${source}" ${result})
+  if(NOT ${result})
+    # A failure is not remembered, so that CMake sees the cure when it is run again.
+    unset(${result} CACHE)
+  endif()
+endfunction()
+
+builds(HAVE_CHARCONV_FOR_DOUBLES [[
+  #include <charconv>
+  int main() {
+    char text[32] = "0.5";
+    double value = 0;
+    std::from_chars(text, text + 3, value);
+    std::to_chars(text, text + 32, value, std::chars_format::general, 17);
+  }]])
+if(NOT HAVE_CHARCONV_FOR_DOUBLES)
+  message(FATAL_ERROR "The standard library of ${CMAKE_CXX_COMPILER} has no std::from_chars for doubles. Use GCC 11 "
+                      "or later, or Clang with the library of such a GCC: pass -DCMAKE_CXX_COMPILER=PATH.")
+endif()
+
+include(CheckCXXCompilerFlag)
+include(CheckLinkerFlag)
+
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 
 # Never -ffast-math: a blow-up is recognized by its NaNs and infinities.

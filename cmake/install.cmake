@@ -24,7 +24,13 @@ install(FILES ${PROJECT_BINARY_DIR}/package/phasefield-plot TYPE BIN)
 
 set(CMAKE_INSTALL_DEFAULT_COMPONENT_NAME library)
 install(TARGETS phasefield_time EXPORT phasefield)
-install(DIRECTORY include/phasefield/time DESTINATION ${CMAKE_INSTALL_INCLUDEDIR}/phasefield)
+install(FILES
+  include/phasefield/time/combination.h
+  include/phasefield/time/history.h
+  include/phasefield/time/integrator.h
+  include/phasefield/time/step_control.h
+  include/phasefield/time/system.h
+  DESTINATION ${CMAKE_INSTALL_INCLUDEDIR}/phasefield/time)
 install(FILES
   include/phasefield/scheme/multiplier.h
   include/phasefield/scheme/stability.h

@@ -1,4 +1,5 @@
-# Installs the library from BUILD under FOLDER, then builds and runs the project EXAMPLE against that copy.
+# Installs the library from BUILD under FOLDER, builds the project EXAMPLE against that copy in FOLDER/build,
+# and runs its first program. The second is left there for a test and for the benchmark.
 
 function(run)
   execute_process(COMMAND ${ARGN} WORKING_DIRECTORY ${FOLDER} COMMAND_ERROR_IS_FATAL ANY)

@@ -28,11 +28,14 @@ ENVIRONMENT = {
 Table = dict[str, NDArray[np.float64]]
 
 
-def read_table(path: Path) -> Table:
-    """The columns of a CSV file of numbers, by name."""
-    with open(path, newline="") as file:
-        header, *rows = csv.reader(file)
+def parse_table(text: str) -> Table:
+    """The columns of comma-separated numbers, by name."""
+    header, *rows = csv.reader(text.splitlines())
     return {name: np.array([float(row[k]) for row in rows]) for k, name in enumerate(header)}
+
+
+def read_table(path: Path) -> Table:
+    return parse_table(path.read_text())
 
 
 @dataclass
@@ -59,21 +62,20 @@ class Result:
         return float(self.statistics[column][-1])
 
 
-def launcher(ranks: int) -> list[str]:
-    return (["mpirun", "-n", str(ranks)] if ranks > 1 else []) + [str(PROGRAM)]
+def launcher(ranks: int, program: Path = PROGRAM) -> list[str]:
+    return (["mpirun", "-n", str(ranks)] if ranks > 1 else []) + [str(program)]
 
 
 def command(prm: Path, folder: Path, settings: Optional[Mapping[str, object]] = None,
-            flags: Sequence[str] = (), ranks: int = 1) -> list[str]:
+            flags: Sequence[str] = (), ranks: int = 1, program: Path = PROGRAM) -> list[str]:
     """`settings` are overrides such as {"Time/End": 100}."""
     overrides = [word for key, value in (settings or {}).items() for word in ("--set", f"{key}={value}")]
-    return [*launcher(ranks), str(prm), "--output", str(folder), *overrides, *flags]
+    return [*launcher(ranks, program), str(prm), "--output", str(folder), *overrides, *flags]
 
 
-def run(prm: Path, folder: Path, settings: Optional[Mapping[str, object]] = None, flags: Sequence[str] = (),
-        ranks: int = 1, status: Optional[int] = 0, timeout: float = 1200) -> Result:
+def execute(words: Sequence[str], ranks: int, status: Optional[int] = 0,
+            timeout: float = 1200) -> subprocess.CompletedProcess[str]:
     """Raises unless the exit status is `status`. None accepts any."""
-    words = command(prm, folder, settings, flags, ranks)
     with open(__file__) as lock:
         # Ranks that wait for each other crawl when they share their cores, so they have the machine alone.
         fcntl.flock(lock, fcntl.LOCK_EX if ranks > 1 else fcntl.LOCK_SH)
@@ -81,4 +83,16 @@ def run(prm: Path, folder: Path, settings: Optional[Mapping[str, object]] = None
                               text=True, errors="replace", timeout=timeout)
     if status is not None and done.returncode != status:
         raise RuntimeError(f"{' '.join(words)}\nexited with {done.returncode}:\n{done.stdout}{done.stderr}")
+    return done
+
+
+def run(prm: Path, folder: Path, settings: Optional[Mapping[str, object]] = None, flags: Sequence[str] = (),
+        ranks: int = 1, status: Optional[int] = 0, timeout: float = 1200, program: Path = PROGRAM) -> Result:
+    """Raises unless the exit status is `status`. None accepts any."""
+    done = execute(command(prm, folder, settings, flags, ranks, program), ranks, status, timeout)
     return Result(folder, done.returncode, done.stdout, done.stderr)
+
+
+def run_example(program: Path, *arguments: object, ranks: int = 1) -> Table:
+    """The table that example/cahn_hilliard.cc prints."""
+    return parse_table(execute([*launcher(ranks, program), *map(str, arguments)], ranks).stdout)

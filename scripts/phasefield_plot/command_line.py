@@ -86,7 +86,7 @@ def make_parser() -> Parser:
     add_picture_options(added)
     added.set_defaults(write=write_snapshot)
 
-    added = command("animation", "a film of a field, a frame for each snapshot", "animation.gif", [".gif"])
+    added = command("animation", "a movie of a field, a frame for each snapshot", "animation.gif", [".gif"])
     added.add_argument("--fps", type=positive, default=5, help="frames a second (default: 5)")
     add_picture_options(added)
     added.set_defaults(write=write_animation)

@@ -32,7 +32,7 @@ std::uint64_t corner_checksum(const Domain &domain) {
 json identity(const Problem &problem, const Domain &domain) {
   std::vector<std::string> equations;
   for (const Field &field : problem.model.fields)
-    equations.emplace_back(field.is_conserved ? "Cahn-Hilliard" : "Allen-Cahn");
+    equations.emplace_back(equation_names[static_cast<std::size_t>(field.equation)]);
   std::vector<std::string> periodic;
   for (int d = 0; d < 3; ++d)
     if (domain.periodic[d])
@@ -68,7 +68,7 @@ void check_identity(const json &stored, const Problem &problem, const Domain &do
     throw InputError(text("cannot resume: the run has reached t = ", time, ", past Time/End; raise it"));
 }
 
-/// The text of every key that enters the equations.
+/// The texts by which format 1 tells a change of the equations, where the fingerprint cannot.
 json equations(const Problem &problem) {
   const Model &model = problem.model;
   json texts{model.definitions_key.text(), model.energy_key.text(), model.wall_energy.key.text()};
@@ -98,11 +98,19 @@ void for_each_number(Simulation &simulation, const Visit &visit) {
   visit("is_ramping", control.is_ramping);
   visit("is_starting_up", control.is_starting_up);
   visit("recent_failures", control.recent_failures);
-  visit("linear_iterations", simulation.flow.linear_iterations);
-  visit("remeshes", simulation.counts.remeshes);
-  visit("max_unknowns", simulation.counts.most_unknowns);
-  visit("last_step_iterations", simulation.counts.last_step_iterations);
-  visit("held_cells", simulation.counts.held_cells);
+  visit("linear_iterations", simulation.system.solver.n_iterations);
+  visit("remeshes", simulation.mesh.counts.remeshes);
+  visit("max_unknowns", simulation.mesh.counts.max_unknowns);
+  visit("last_step_iterations", simulation.last_step_iterations);
+  visit("held_cells", simulation.mesh.counts.held_cells);
+}
+
+/// The weak form's fingerprint sees every change of the equations, and no other. It depends on how a release
+/// builds its formulas, and release 1.0.0 stored none.
+bool has_other_equations(const json &stored, const Simulation &simulation) {
+  if (stored.contains("fingerprint") && stored.at("version") == PHASEFIELD_VERSION)
+    return stored.at("fingerprint") != simulation.system.form().fingerprint();
+  return stored.at("equations") != equations(simulation.problem);
 }
 
 bool needs_restart(const json &stored, const Simulation &simulation, double written_until) {
@@ -112,9 +120,8 @@ bool needs_restart(const json &stored, const Simulation &simulation, double writ
     return at > integrator.history.times.front() &&
            (at < integrator.time() || (at == integrator.time() && !integrator.progress.must_restart));
   });
-  return written_until > 0 &&
-         (stored.at("equations") != equations(simulation.problem) || stored.at("step") != time.step ||
-          (stored.at("order") != time.order && !time.is_adaptive()) || holds_breakpoint);
+  return written_until > 0 && (has_other_equations(stored, simulation) || stored.at("step") != time.step ||
+                               (stored.at("order") != time.order && !time.is_adaptive()) || holds_breakpoint);
 }
 
 } // namespace
@@ -128,12 +135,14 @@ void save_checkpoint(CheckpointStore &store, Simulation &simulation, Recorder &r
                    {"bounds", {domain.bounds.lower, domain.bounds.upper}},
                    {"extra_refinements", problem.adaptivity.extra_refinements},
                    {"equations", equations(problem)},
+                   {"fingerprint", simulation.system.form().fingerprint()},
+                   {"solves", simulation.system.solver.n_solves},
                    {"step", problem.scheme.time.step},
                    {"order", problem.scheme.time.order},
                    {"written_until", recorder.position().time},
                    {"snapshots", recorder.position().snapshots}};
   for_each_number(simulation, [&](const char *name, const auto &member) { description[name] = member; });
-  for (const Range &range : simulation.flow.scales.so_far)
+  for (const Range &range : simulation.system.scales.so_far)
     description["ranges"].push_back({range.lowest, range.highest});
   recorder.sync();
   store.write({description, simulation.stored_values()}, domain);
@@ -149,8 +158,10 @@ std::optional<Recorder::Position> load_checkpoint(CheckpointStore &store, Simula
   const json &stored = checkpoint->description;
   Integrator<Vector> &integrator = simulation.integrator;
   for_each_number(simulation, [&](const char *name, auto &member) { stored.at(name).get_to(member); });
+  if (stored.contains("solves"))
+    stored.at("solves").get_to(simulation.system.solver.n_solves);
   for (const json &range : stored.at("ranges"))
-    simulation.flow.scales.so_far.push_back({range.at(0), range.at(1)});
+    simulation.system.scales.so_far.push_back({range.at(0), range.at(1)});
   for (History<Vector> *history : {&integrator.history, &integrator.grid})
     history->levels.resize(history->size());
   simulation.restore(checkpoint->values);
@@ -161,8 +172,8 @@ std::optional<Recorder::Position> load_checkpoint(CheckpointStore &store, Simula
     log.note("The equations or the time steps have changed, so the scheme restarts here.");
     Vector state;
     integrator.history.interpolate(position.time, integrator.progress.last_order + 1, state);
-    if (const std::string trouble = simulation.flow.examine(position.time, state); !trouble.empty())
-      throw InputError("cannot resume: " + trouble);
+    if (const std::string error = simulation.system.examine(position.time, state); !error.empty())
+      throw InputError("cannot resume: " + error);
     integrator.restart_from(position.time, std::move(state));
   }
   return position;

@@ -8,7 +8,7 @@
 namespace phasefield {
 namespace {
 
-constexpr double most_output_times = 100'000;
+constexpr double max_output_times = 100'000;
 constexpr int n_decades = 6;
 
 /// Makes 3 * 0.1 the 0.3 that the user means.
@@ -29,8 +29,8 @@ std::vector<double> read_times(Parameters &input, double end) {
     listed.fail("a time must not be negative");
   if (interval.given() || (!listed.given() && !per_decade.given())) {
     const double spacing = interval.given() ? interval.positive() : end / 20;
-    if (end / spacing > most_output_times)
-      interval.fail(text("gives ", rounded(end / spacing), " outputs, and the limit is ", most_output_times,
+    if (end / spacing > max_output_times)
+      interval.fail(text("gives ", rounded(end / spacing), " outputs, and the limit is ", max_output_times,
                          "; make it longer"));
     for (int j = 1; !interval.failed() && j * spacing < end; ++j)
       times.push_back(tidy(j * spacing));
@@ -71,8 +71,7 @@ NamedFormulas read_named_formulas(const Value &key, const Model &model,
 } // namespace
 
 OutputParameters::OutputParameters(Parameters &input, const Model &model, double end,
-                                   const std::string &input_stem)
-    : columns{"step", "time", "step_size", "order", "cells", "unknowns", "iterations", "free_energy"} {
+                                   const std::string &input_stem) {
   const Value folder =
       input.get("Output", "Directory", input_stem.empty() ? "" : prm::quote(input_stem + "-output"),
                 "Relative to the working directory, and made if it is missing. If not set, the input's stem "
@@ -82,18 +81,12 @@ OutputParameters::OutputParameters(Parameters &input, const Model &model, double
   writes_snapshots =
       input.get("Output", "Snapshots", "true", "Whether to write VTU files at the output times.").boolean();
 
-  for (const Field &field : model.fields) {
-    columns.insert(columns.end(), {"mass_" + field.name, "min_" + field.name, "max_" + field.name});
-    if (field.exact_solution)
-      columns.push_back("error_" + field.name);
-  }
   integrals = read_named_formulas(
       input.get(
           "Output", "Integrals", "",
           "`name = formula; ...`, integrated over the domain for the statistics. They may use `mu_NAME`."),
-      model, columns);
-  for (const auto &[name, formula] : integrals)
-    columns.push_back(name);
+      model, names_of(statistics_columns(model, {})));
+  columns = statistics_columns(model, integrals);
   derived = read_named_formulas(
       input.get("Output", "Derived", "",
                 "`name = formula; ...`, written to the snapshots. They may use `mu_NAME`."),

@@ -4,6 +4,7 @@
 #include <phasefield/base/parallel.h>
 #include <phasefield/base/text.h>
 #include <phasefield/model/manufactured.h>
+#include <phasefield/solver/direct_solver.h>
 
 namespace phasefield {
 
@@ -13,21 +14,28 @@ Problem::Problem(Parameters parameters, const std::string &input_stem)
 
 std::string Problem::size_refusal(const Domain &domain, double n_cells) const {
   const double n_nodes = n_cells * std::pow(mesh.degree, domain.dimension);
-  double bytes_per_node = domain.dimension == 2 ? 200 : 400;
-  for (const Field &field : model.fields)
-    bytes_per_node += field.is_conserved ? 300 : 150;
-  const double needed = n_nodes * bytes_per_node + 400 * n_cells;
+  const auto n_blocks = static_cast<double>(FieldLayout(model).n_blocks());
+  const SolverSettings &solver = scheme.system.solver;
+  double needed = n_nodes * ((domain.dimension == 2 ? 200 : 400) + 150 * n_blocks) + 400 * n_cells;
+  if (solver.method == SolverMethod::amg)
+    needed += n_nodes * 800 * n_blocks;
+  else if (solver.method == SolverMethod::direct)
+    needed += direct_solver_memory(domain.dimension, n_nodes, n_blocks);
+  const double memory = solver.available_memory;
   const std::string size =
-      text(rounded(n_nodes), " nodes would need about ", rounded(needed / 1e9), " GB of memory");
+      text(rounded(n_nodes), " nodes would need about ", rounded(needed / 1e9), " GB of memory",
+           solver.method.value_or(SolverMethod::multigrid) == SolverMethod::multigrid
+               ? ""
+               : " with Solver/Method = " + scheme.method_key.text());
   if (needed > memory)
     return text(size, ", and ", rounded(memory / 1e9), " GB are available");
   return n_nodes > 2e9 ? size + ", and the limit is 2e9 nodes" : "";
 }
 
-std::unique_ptr<Forest> Problem::create_forest(std::vector<std::string> &notes) {
+std::unique_ptr<Forest> Problem::create_forest() {
   parallel::together([&] { input.finish(); });
-  memory = available_memory();
-  std::unique_ptr<Forest> forest = mesh.create_forest(notes);
+  scheme.system.solver.available_memory = available_memory();
+  std::unique_ptr<Forest> forest = mesh.create_forest();
   if (forest) {
     const Domain &domain = forest->domain();
     const std::string refusal = size_refusal(
@@ -37,7 +45,7 @@ std::unique_ptr<Forest> Problem::create_forest(std::vector<std::string> &notes) 
     else if (finest_level() > deepest_level)
       adaptivity.extra_key.fail(text("with Refinements it makes ", finest_level(),
                                      " levels, and the limit is ", deepest_level, "; use more coarse cells"));
-    check_walls(model, domain);
+    check_boundaries(model, domain);
     for (const Field &field : model.fields)
       if (field.has_manufactured_source && domain.is_surface && !mesh.sphere_center)
         field.source_key.fail(

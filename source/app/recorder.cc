@@ -6,16 +6,16 @@ namespace phasefield {
 
 Recorder::Recorder(Simulation &simulation, const Position &start)
     : simulation(simulation), parameters(simulation.problem.output),
-      measures(simulation.problem.model, parameters.integrals),
+      postprocessor(simulation.problem.model, parameters.integrals),
       derived(simulation.problem.model, parameters.derived),
-      statistics(parameters.directory / "statistics.csv", parameters.columns,
+      statistics(parameters.directory / "statistics.csv", names_of(parameters.columns),
                  start.time < 0 ? std::nullopt : std::optional(start.time)),
       snapshots(parameters.directory, start.snapshots), written_until(start.time) {}
 
 void Recorder::follow_mesh() {
-  if (std::exchange(followed_mesh, simulation.counts.remeshes) == simulation.counts.remeshes)
+  if (std::exchange(followed_mesh, simulation.mesh.counts.remeshes) == simulation.mesh.counts.remeshes)
     return;
-  measures.attach(simulation.mesh());
+  postprocessor.attach(simulation.discretization());
   snapshot_points.reset();
 }
 
@@ -43,40 +43,34 @@ bool Recorder::record() {
 }
 
 void Recorder::write_row(double time, const Vector &state, bool is_step) {
-  measurement = measures.measure(simulation.flow, time, state);
+  measurement = postprocessor.measure(simulation.system, time, state);
   const auto &progress = simulation.integrator.progress;
-  const Discretization &mesh = simulation.mesh();
-  Vector row{static_cast<double>(progress.steps),
-             time,
-             progress.last_step_size,
-             static_cast<double>(progress.last_order),
-             static_cast<double>(mesh.space.n_global_cells()),
-             static_cast<double>(mesh.n_unknowns()),
-             is_step ? static_cast<double>(simulation.counts.last_step_iterations) : 0,
-             measurement.free_energy};
-  for (std::size_t f = 0; f < mesh.model.fields.size(); ++f) {
-    row.insert(row.end(),
-               {measurement.masses[f], measurement.ranges[f].lowest, measurement.ranges[f].highest});
-    if (mesh.model.fields[f].exact_solution)
-      row.push_back(measurement.errors[f]);
-  }
-  row.insert(row.end(), measurement.integrals.begin(), measurement.integrals.end());
+  const RowData data{time,
+                     progress.steps,
+                     progress.last_step_size,
+                     progress.last_order,
+                     is_step ? simulation.last_step_iterations : 0,
+                     simulation.discretization(),
+                     measurement};
+  Vector row;
+  for (const Column &column : parameters.columns)
+    row.push_back(column.value(data));
   statistics.add_row(row);
   written_until = time;
 }
 
 void Recorder::write_snapshot(double time, const Vector &state) {
-  const Discretization &mesh = simulation.mesh();
-  const std::vector<Field> &fields = mesh.model.fields;
+  const Discretization &discretization = simulation.discretization();
+  const std::vector<Field> &fields = discretization.model.fields;
   if (!snapshot_points)
-    snapshot_points.emplace(mesh.space, equispaced_points(mesh.space.reference().degree));
-  const std::vector<Vector> potentials = simulation.flow.potentials(time, state);
+    snapshot_points.emplace(discretization.space, equispaced_points(discretization.space.reference().degree));
+  const Vector potentials = simulation.system.potentials(time, state);
   std::vector<Vector> sampled;
-  for (const double *field : mesh.fields(state))
+  for (const double *field : discretization.fields(state))
     sampled.push_back(snapshot_points->values(field));
   for (std::size_t f = 0; f < fields.size(); ++f)
-    sampled.push_back(fields[f].is_conserved || derived.uses_potentials()
-                          ? snapshot_points->values(potentials[f].data())
+    sampled.push_back(discretization.layout.potential_of(f) || derived.uses_potentials()
+                          ? snapshot_points->values(discretization.field(potentials, f))
                           : Vector());
   std::vector<const double *> inputs(sampled.size());
   std::transform(sampled.begin(), sampled.end(), inputs.begin(),
@@ -86,12 +80,12 @@ void Recorder::write_snapshot(double time, const Vector &state) {
   std::vector<std::pair<std::string, Vector>> arrays;
   for (std::size_t f = 0; f < fields.size(); ++f) {
     arrays.emplace_back(fields[f].name, std::move(sampled[f]));
-    if (fields[f].is_conserved)
+    if (discretization.layout.potential_of(f))
       arrays.emplace_back(fields[f].potential_name(), std::move(sampled[fields.size() + f]));
   }
   for (std::size_t k = 0; k < extra.size(); ++k)
     arrays.emplace_back(parameters.derived[k].first, extra[k]);
-  snapshots.write(time, mesh.space, snapshot_points->coordinates(), std::move(arrays));
+  snapshots.write(time, discretization.space, snapshot_points->coordinates(), std::move(arrays));
 }
 
 void Recorder::write_last_state() {

@@ -2,8 +2,8 @@
 
 #include <phasefield/app/advice.h>
 #include <phasefield/app/checkpointing.h>
-#include <phasefield/app/stopping.h>
 #include <phasefield/app/summary.h>
+#include <phasefield/app/termination_control.h>
 #include <phasefield/base/errors.h>
 #include <phasefield/base/parallel.h>
 #include <phasefield/base/text.h>
@@ -47,7 +47,7 @@ std::string advance(Simulation &simulation, Recorder &recorder, CheckpointStore 
                     Log &log) {
   const Problem &problem = simulation.problem;
   const Integrator<Vector> &integrator = simulation.integrator;
-  StopWatch watch(problem.output.checkpoint_interval, problem.output.wall_time_limit);
+  TerminationControl termination(problem.output.checkpoint_interval, problem.output.wall_time_limit);
   recorder.record();
   while (!recorder.has_finished()) {
     const bool was_starting_up = integrator.is_starting_up();
@@ -59,14 +59,14 @@ std::string advance(Simulation &simulation, Recorder &recorder, CheckpointStore 
     advice.after_step(recorder.latest(), is_output_time, recorder.has_finished());
     log.show_progress(integrator.time(), problem.scheme.time.end, integrator.progress.steps,
                       integrator.progress.last_step_size, recorder.latest().free_energy);
-    const StopWatch::Verdict verdict = watch.check();
+    const TerminationControl::Verdict verdict = termination.check();
     if (recorder.has_finished())
       break;
     if (!verdict.stop_reason.empty())
       return verdict.stop_reason;
     if (verdict.checkpoint_is_due) {
       save_checkpoint(store, simulation, recorder);
-      watch.note_checkpoint();
+      termination.note_checkpoint();
     }
   }
   return {};
@@ -94,8 +94,9 @@ ExitStatus run(const RunOptions &options) {
   if (!options.only_checks)
     catch_signals();
   const std::unique_ptr<Problem> problem = read_problem(options);
-  std::vector<std::string> notes;
-  Simulation simulation(*problem, problem->create_forest(notes));
+  std::unique_ptr<Forest> forest = problem->create_forest();
+  const std::vector<std::string> notes = forest->notes();
+  Simulation simulation(*problem, std::move(forest));
   Log log;
   log.note(text("phasefield ", PHASEFIELD_VERSION, " on ", parallel::n_ranks(),
                 parallel::n_ranks() == 1 ? " rank" : " ranks"));
@@ -128,7 +129,8 @@ ExitStatus run(const RunOptions &options) {
     if (!was_finished)
       save_checkpoint(store, simulation, recorder);
   } catch (const StepFailure &failure) {
-    fail(text("after t = ", simulation.integrator.time(), ", ", advice.explain(failure.what())), simulation,
+    advice.report_solver();
+    fail(text("after t = ", simulation.integrator.time(), ", ", advice.explain(failure)), simulation,
          &recorder, log);
   } catch (const RunError &error) {
     fail(error.what(), simulation, nullptr, log);

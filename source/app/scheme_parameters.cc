@@ -7,13 +7,12 @@
 namespace phasefield {
 namespace {
 
-constexpr double most_steps = 1e12;
+constexpr double max_steps = 1e12;
 
 double read_step(const Value &key, double end) {
   const double step = key.positive();
-  if (end / step > most_steps)
-    key.fail(
-        text("needs ", rounded(end / step), " steps, and the limit is ", most_steps, "; make it longer"));
+  if (end / step > max_steps)
+    key.fail(text("needs ", rounded(end / step), " steps, and the limit is ", max_steps, "; make it longer"));
   return step;
 }
 
@@ -54,8 +53,8 @@ void read_steps(Parameters &input, TimeSettings &time) {
 
 SchemeParameters::SchemeParameters(Parameters &input, const Model &model) {
   read_steps(input, time);
-  flow.duration = time.end;
-  flow.has_adaptive_steps = time.is_adaptive();
+  system.duration = time.end;
+  system.solver.has_adaptive_steps = time.is_adaptive();
 
   const Value order = input.get("Time", "Order", "3", "Of the scheme, 1 to 5.");
   time.order = static_cast<int>(order.integer(1, highest_order));
@@ -64,12 +63,12 @@ SchemeParameters::SchemeParameters(Parameters &input, const Model &model) {
                                "1, 2, 3, 5, 7 for explicit orders 1 to 5.");
   const Value form = input.get("Time", "Nonlinear term", "linearized",
                                "`linearized`, or `explicit` for Huang and Shen's IMEX scheme.");
-  flow.is_explicit = form.choice({"linearized", "explicit"}) == 1;
+  system.is_explicit = form.choice({"linearized", "explicit"}) == 1;
   has_given_beta = !beta.is("auto");
-  time.beta = has_given_beta ? beta.at_least(1) : flow.is_explicit ? default_explicit_beta(time.order) : 1;
+  time.beta = has_given_beta ? beta.at_least(1) : system.is_explicit ? default_explicit_beta(time.order) : 1;
   if (time.beta > largest_beta)
     beta.fail(text("must be at most ", largest_beta));
-  flow.stabilization =
+  system.stabilization =
       input.get("Time", "Stabilization", "0", "S: with `explicit`, moves S u into the implicit part.")
           .at_least(0);
 
@@ -81,19 +80,29 @@ SchemeParameters::SchemeParameters(Parameters &input, const Model &model) {
   for (const Field &field : model.fields) {
     if (has_exact_start && !field.exact_solution)
       start.fail(text("`exact` needs an Exact solution for `", field.name, "`"));
-    if (flow.is_explicit && field.gradient_coefficient == 0 && flow.stabilization == 0 && !input.has_errors())
+    if (system.is_explicit && field.gradient_coefficient == 0 && system.stabilization == 0 &&
+        !input.has_errors())
       form.fail(text("`explicit` leaves `", field.name,
                      "`, whose Gradient coefficient is 0, with no implicit term; use `linearized`, or set "
                      "Stabilization"));
   }
 
+  std::vector<std::string> methods(solver_method_names.begin(), solver_method_names.end());
+  methods.emplace_back("auto");
+  method_key = input.get(
+      "Solver", "Method", "auto",
+      "`multigrid` is the tuned cycle in single precision, `amg` is deal.II's GMRES with Trilinos ML, and "
+      "`direct` is a sparse factorization. `auto` starts with the first, and moves on when one fails or "
+      "crawls.");
+  if (const std::size_t chosen = method_key.choice(methods); chosen < solver_method_names.size())
+    system.solver.method = static_cast<SolverMethod>(chosen);
   const Value tolerance = input.get(
       "Solver", "Tolerance", "auto",
-      "Of each linear solve, relative to the step's correction. `auto` never limits the scheme's order.");
+      "Of each iterative solve, relative to the step's correction. `auto` never limits the scheme's order.");
   if (!tolerance.is("auto"))
-    flow.solver_tolerance = read_fraction(tolerance, 1e-16);
-  flow.most_iterations = static_cast<int>(
-      input.get("Solver", "Maximum iterations", "500", "Of each linear solve.").integer(1, 1'000'000));
+    system.solver.tolerance = read_fraction(tolerance, 1e-16);
+  system.solver.max_iterations = static_cast<int>(
+      input.get("Solver", "Maximum iterations", "500", "Of each iterative solve.").integer(1, 1'000'000));
 }
 
 } // namespace phasefield

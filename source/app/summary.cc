@@ -17,15 +17,17 @@ void write_summary(const Simulation &simulation, const Log &log, const std::stri
                                  {"steps", progress.steps},
                                  {"startup_steps", progress.startup_steps},
                                  {"rejected_steps", progress.rejected_steps},
-                                 {"linear_iterations", simulation.flow.linear_iterations},
-                                 {"remeshes", simulation.counts.remeshes},
-                                 {"max_unknowns", simulation.counts.most_unknowns},
+                                 {"linear_iterations", simulation.system.solver.n_iterations},
+                                 {"remeshes", simulation.mesh.counts.remeshes},
+                                 {"max_unknowns", simulation.mesh.counts.max_unknowns},
                                  {"ranks", parallel::n_ranks()},
                                  {"wall_seconds", parallel::max(elapsed_seconds())},
                                  {"peak_memory_mb", peak_memory() / (1 << 20)},
                                  {"version", PHASEFIELD_VERSION},
                                  {"reductions", parallel::n_reductions()},
                                  {"warnings", log.warnings()}};
+  for (std::size_t method = 0; method < solver_method_names.size(); ++method)
+    summary["solves"][solver_method_names[method]] = simulation.system.solver.n_solves[method];
   for (std::size_t phase = 0; phase < phase_names.size(); ++phase)
     summary["seconds"][phase_names[phase]] = seconds_in(static_cast<Phase>(phase));
   if (!failure.empty())
@@ -40,8 +42,8 @@ void log_summary(const Simulation &simulation, Log &log, bool has_snapshots) {
   const auto &progress = simulation.integrator.progress;
   const double seconds = elapsed_seconds();
   log.note(text(progress.steps, " steps (", progress.rejected_steps, " more rejected), ",
-                simulation.flow.linear_iterations, " linear iterations and ", simulation.counts.remeshes,
-                " remeshes in ", duration_text(seconds), ":"));
+                simulation.system.solver.n_iterations, " linear iterations and ",
+                simulation.mesh.counts.remeshes, " remeshes in ", duration_text(seconds), ":"));
   std::vector<std::string> shares;
   for (std::size_t phase = 0; phase < phase_names.size(); ++phase) {
     std::string name = phase_names[phase];

@@ -31,6 +31,8 @@ MpiSession::MpiSession() {
   // PETSc's handlers would print a trace for signals that are ours to handle.
   setenv("PETSC_OPTIONS", "-no_signal_handler -skip_petscrc", 1);
   libraries = std::make_unique<Libraries>();
+  // PETSc makes MPI return its errors, which our calls do not look at.
+  MPI_Comm_set_errhandler(MPI_COMM_WORLD, MPI_ERRORS_ARE_FATAL);
 #ifdef M_TRIM_THRESHOLD
   // Temporary arrays would otherwise be mapped, faulted in and unmapped at every step.
   mallopt(M_MMAP_THRESHOLD, 16 << 20);

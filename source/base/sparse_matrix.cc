@@ -26,21 +26,12 @@ void send_to_row_owners(std::vector<Entry> &entries, const std::vector<int> &row
   entries.insert(entries.end(), arrived.begin(), arrived.end());
 }
 
-Halo localize_columns(std::vector<Entry> &entries, int n_owned) {
-  const int first = parallel::range_starts(n_owned)[parallel::rank()];
-  const auto is_owned = [&](int column) { return column >= first && column < first + n_owned; };
-  std::vector<int> ghosts;
-  for (const Entry &entry : entries)
-    if (!is_owned(entry.column))
-      ghosts.push_back(entry.column);
-  std::sort(ghosts.begin(), ghosts.end());
-  ghosts.erase(std::unique(ghosts.begin(), ghosts.end()), ghosts.end());
-  for (Entry &entry : entries)
-    entry.column =
-        is_owned(entry.column)
-            ? entry.column - first
-            : n_owned + (std::lower_bound(ghosts.begin(), ghosts.end(), entry.column) - ghosts.begin());
-  return {static_cast<std::size_t>(n_owned), std::move(ghosts)};
+Partitioner localize_columns(std::vector<int> &columns, std::size_t n_owned) {
+  Partitioner partitioner(n_owned,
+                          ghosts_among(columns, parallel::range_starts(n_owned)[parallel::rank()], n_owned));
+  for (int &column : columns)
+    column = partitioner.local_index(column);
+  return partitioner;
 }
 
 void merge_repeated_columns(SparseMatrix &matrix) {
@@ -49,13 +40,13 @@ void merge_repeated_columns(SparseMatrix &matrix) {
   for (std::size_t row = 0; row < matrix.n_rows(); ++row) {
     const std::ptrdiff_t row_start = n;
     for (std::size_t k = matrix.starts[row]; k < matrix.starts[row + 1]; ++k) {
-      std::ptrdiff_t &place = last_seen[matrix.indices[k]];
-      if (place >= row_start)
-        matrix.values[place] += matrix.values[k];
+      std::ptrdiff_t &slot = last_seen[matrix.indices[k]];
+      if (slot >= row_start)
+        matrix.values[slot] += matrix.values[k];
       else {
-        place = n++;
-        matrix.indices[place] = matrix.indices[k];
-        matrix.values[place] = matrix.values[k];
+        slot = n++;
+        matrix.indices[slot] = matrix.indices[k];
+        matrix.values[slot] = matrix.values[k];
       }
     }
     matrix.starts[row] = row_start;
@@ -71,7 +62,6 @@ SparseMatrix::SparseMatrix(std::vector<Entry> entries, std::size_t n_rows, std::
   const std::vector<int> row_starts = parallel::range_starts(n_rows);
   first_row = row_starts[parallel::rank()];
   send_to_row_owners(entries, row_starts);
-  columns = localize_columns(entries, static_cast<int>(n_columns));
 
   starts.assign(n_rows + 1, 0);
   for (const Entry &entry : entries)
@@ -85,7 +75,15 @@ SparseMatrix::SparseMatrix(std::vector<Entry> entries, std::size_t n_rows, std::
     indices[k] = entry.column;
     values[k] = entry.value;
   }
+  columns = localize_columns(indices, n_columns);
   merge_repeated_columns(*this);
+}
+
+std::vector<double> SparseMatrix::implied_diagonal() const {
+  std::vector<double> diagonal(n_rows());
+  for (std::size_t row = 0; row < n_rows(); ++row)
+    diagonal[row] = -std::accumulate(values.begin() + starts[row], values.begin() + starts[row + 1], 0.);
+  return diagonal;
 }
 
 SparseMatrix SparseMatrix::transposed() const {

@@ -89,10 +89,10 @@ LagrangeCell::LagrangeCell(int dimension, int degree, std::vector<Point> points,
   }
 }
 
-LagrangeCell::Frame LagrangeCell::frame(const Point &reference) const {
+LagrangeCell::Jacobian LagrangeCell::frame(const Point &reference) const {
   const Basis x(shape_degree, reference[0]), y(shape_degree, reference[1]);
   const Basis z(n_directions == 3 ? shape_degree : 0, reference[2]);
-  Frame result;
+  Jacobian result;
   const Point *offset = offsets.data();
   for (int k = 0; k < z.size; ++k)
     for (int j = 0; j < y.size; ++j) {

@@ -70,6 +70,25 @@ bool Expression::is_zero() const {
   return root->operation == Operation::constant && root->value == 0;
 }
 
+bool Expression::is_affine_in(const std::set<std::string> &variables) const {
+  std::set<const Node *> dependent;
+  for (const Node *node : graph::post_order({*this})) {
+    const auto n_dependent =
+        std::count_if(node->operands.begin(), node->operands.end(),
+                      [&](const Expression &part) { return dependent.count(&part.node()); });
+    if (n_dependent > 0 || (node->operation == Operation::variable && variables.count(node->name) > 0))
+      dependent.insert(node);
+    const bool keeps_degree =
+        node->operation == Operation::add || node->operation == Operation::subtract ||
+        node->operation == Operation::negate ||
+        (node->operation == Operation::multiply && n_dependent == 1) ||
+        (node->operation == Operation::divide && dependent.count(&node->operands[1].node()) == 0);
+    if (n_dependent > 0 && !keeps_degree)
+      return false;
+  }
+  return true;
+}
+
 bool Expression::has_bounded_domain() const {
   const std::vector<const Node *> nodes = graph::post_order({*this});
   return std::any_of(nodes.begin(), nodes.end(), bounds_the_domain);

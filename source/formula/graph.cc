@@ -23,12 +23,6 @@ Store &store() {
   return *instance;
 }
 
-std::uint64_t mix(std::uint64_t hash, std::uint64_t word) {
-  hash = (hash * 31 + word + 1) * 0x9e3779b97f4a7c15;
-  hash = (hash ^ (hash >> 32)) * 0x9e3779b97f4a7c15;
-  return hash ^ (hash >> 29);
-}
-
 std::uint64_t bits_of(double value) {
   std::uint64_t bits = 0;
   std::memcpy(&bits, &value, sizeof bits);
@@ -75,6 +69,12 @@ Expression find_or_add(Operation operation, double value, const std::string &nam
 }
 
 } // namespace
+
+std::uint64_t mix(std::uint64_t hash, std::uint64_t word) {
+  hash = (hash * 31 + word + 1) * 0x9e3779b97f4a7c15;
+  hash = (hash ^ (hash >> 32)) * 0x9e3779b97f4a7c15;
+  return hash ^ (hash >> 29);
+}
 
 Node::~Node() {
   Store &all = store();

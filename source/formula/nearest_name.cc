@@ -8,7 +8,7 @@ namespace {
 
 constexpr std::size_t longest_compared_name = 64;
 constexpr std::size_t longest_citation = 60;
-constexpr std::size_t most_listed_names = 20;
+constexpr std::size_t max_listed_names = 20;
 
 /// Counts insertions, deletions, replacements and swaps of neighbours.
 std::size_t edit_distance(const std::string &a, const std::string &b) {
@@ -43,7 +43,7 @@ std::optional<std::string> nearest_name(const std::string &name, const std::vect
     return std::nullopt;
   const std::string typed = ascii_lower_case(name);
   std::optional<std::string> nearest;
-  std::size_t least_distance = std::string::npos;
+  std::size_t min_distance = std::string::npos;
   for (const std::string &candidate : candidates) {
     if (candidate.size() > longest_compared_name)
       continue;
@@ -53,8 +53,8 @@ std::optional<std::string> nearest_name(const std::string &name, const std::vect
     const std::size_t distance = edit_distance(typed, valid);
     const bool is_slip = distance <= (longer.size() + 1) / 3;
     const bool is_part = shorter.size() >= 3 && longer.find(shorter) != std::string::npos; // End time, End
-    if ((is_slip || is_part) && distance < least_distance) {
-      least_distance = distance;
+    if ((is_slip || is_part) && distance < min_distance) {
+      min_distance = distance;
       nearest = candidate;
     }
   }
@@ -69,9 +69,9 @@ std::string suggest_name(const std::string &name, const std::vector<std::string>
 
 std::string list_names(const std::vector<std::string> &names) {
   std::string list;
-  for (std::size_t i = 0; i < std::min(names.size(), most_listed_names); ++i)
+  for (std::size_t i = 0; i < std::min(names.size(), max_listed_names); ++i)
     list += (i == 0 ? "" : ", ") + shorten(names[i]);
-  return names.size() > most_listed_names ? list + ", ..." : list;
+  return names.size() > max_listed_names ? list + ", ..." : list;
 }
 
 std::string cite(std::string_view text) {

@@ -93,8 +93,8 @@ Character character_at(std::string_view text, std::size_t position) {
       return stray_byte;
     code = code << 6 | (byte & 0x3F);
   }
-  constexpr std::array<char32_t, 5> least_code{0, 0, 0x80, 0x800, 0x10000};
-  return code >= least_code[length] && is_valid(code) ? Character{code, length} : stray_byte;
+  constexpr std::array<char32_t, 5> min_code{0, 0, 0x80, 0x800, 0x10000};
+  return code >= min_code[length] && is_valid(code) ? Character{code, length} : stray_byte;
 }
 
 std::optional<std::string> decode_text(std::string_view bytes) {

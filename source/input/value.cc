@@ -68,13 +68,13 @@ bool Value::is(const std::string &word) const {
   return prm::fold(prm::unquote(text())) == prm::fold(word);
 }
 
-std::string Value::place() const {
+std::string Value::location() const {
   return setting->entry.origin.prefix + setting->entry.section + "/" + setting->entry.key;
 }
 
 void Value::record(const std::string &cause) const {
   if (setting->error.empty())
-    setting->error = place() + ": " + cause;
+    setting->error = location() + ": " + cause;
   setting->failed = true;
 }
 

@@ -23,6 +23,18 @@ Point Domain::position(const Cell &cell, const Point &unit) const {
   return chart ? chart(corners[0]) : corners[0];
 }
 
+std::vector<double> Domain::edge_lengths(std::uint32_t tree) const {
+  std::vector<double> lengths;
+  for (int d = 0; d < dimension; ++d) {
+    Point from{0.5, 0.5, 0.5};
+    Point to = from;
+    from[d] = 0.25;
+    to[d] = 0.75;
+    lengths.push_back(2 * length(difference(position({tree, 0, {}}, to), position({tree, 0, {}}, from))));
+  }
+  return lengths;
+}
+
 Point Domain::wrapped(Point p) const {
   for (int d = 0; d < 3; ++d)
     if (periodic[d] && bounds.upper[d] - p[d] < 1e-10 * (bounds.upper[d] - bounds.lower[d]))
@@ -30,7 +42,7 @@ Point Domain::wrapped(Point p) const {
   return p;
 }
 
-FaceSet Domain::walls(const std::string &name) const {
+FaceSet Domain::boundary_faces(const std::string &name) const {
   std::vector<bool> is_named;
   std::vector<std::string> known;
   for (const auto &names : boundary_names) {
@@ -46,7 +58,7 @@ FaceSet Domain::walls(const std::string &name) const {
     for (int face = 0; face < 6; ++face) {
       const auto &parts = trees[t].boundaries[face];
       faces[6 * t + face] =
-          trees[t].is_wall[face] &&
+          face < 2 * dimension && !trees[t].neighbors[face].exists() &&
           (name == "all" || std::any_of(parts.begin(), parts.end(), [&](unsigned b) { return is_named[b]; }));
     }
   if (std::find(faces.begin(), faces.end(), true) == faces.end())

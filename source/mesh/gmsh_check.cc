@@ -2,10 +2,10 @@
 
 #include <phasefield/mesh/gmsh_cursor.h>
 #include <phasefield/mesh/gmsh_elements.h>
+#include <phasefield/mesh/gmsh_writer.h>
 
 #include <array>
 #include <cmath>
-#include <cstdint>
 #include <limits>
 #include <map>
 #include <set>
@@ -14,11 +14,11 @@
 namespace phasefield {
 namespace {
 
-using Size = std::uint64_t;
+using Size = GmshWriter::Size;
 
-/// What a section of format 4.1 announces. Gmsh sizes its tables by it.
+/// What a section of format 4.1 announces.
 struct BlockHeader {
-  Size n_blocks, n_items, lowest_tag, highest_tag;
+  Size n_blocks, n_items, min_tag, max_tag;
 };
 
 class Checker {
@@ -26,34 +26,26 @@ public:
   explicit Checker(std::string_view text) : cursor(text) {}
 
   CheckedGmshText run() {
-    check_format();
-    std::map<std::string, std::string_view> bodies;
+    check_start();
+    bool has_elements = false;
     while (!cursor.at_end()) {
       const std::string_view title = cursor.line();
       if (title.front() != '$') // The format allows comments between sections.
         continue;
       cursor.section = title.substr(1, 40);
-      const std::string_view start = cursor.rest;
-      if (!check_section())
-        continue;
-      if (!bodies.emplace(cursor.section, start.substr(0, start.size() - cursor.rest.size())).second)
-        cursor.fail("comes twice");
-      close_section();
+      has_elements = has_elements || cursor.section == "Elements";
+      check_section();
     }
-    if (bodies.count("Elements") == 0)
+    if (!has_elements)
       throw InputError("it has no $Elements section. Mesh the geometry, or copy the whole file again.");
-
-    for (const std::string name : {"PhysicalNames", "Entities", "Nodes", "Elements"})
-      if (bodies.count(name) > 0) {
-        result.text.append("$").append(name).append("\n").append(bodies[name]);
-        result.text.append(result.text.back() == '\n' && !cursor.is_binary ? "" : "\n");
-        result.text.append("$End").append(name).append("\n");
-      }
-    return std::move(result);
+    if (!has_cells)
+      throw InputError("it has no 2D or 3D elements. Mesh with gmsh -2 or -3; if there are physical groups, "
+                       "put the surface or volume in one too.");
+    return {writer.file(), std::move(names)};
   }
 
 private:
-  void check_format() {
+  void check_start() {
     if (cursor.rest.substr(0, 3) == "\xEF\xBB\xBF")
       cursor.rest.remove_prefix(3);
     while (!cursor.at_end() && cursor.rest.substr(0, 9) == "$Comments") {
@@ -67,33 +59,30 @@ private:
     if (first_line != "$MeshFormat")
       throw InputError("it is not a Gmsh 2.2 or 4.1 mesh: it does not start with $MeshFormat. "
                        "Export one with gmsh -2 or gmsh -3 and -format msh41.");
+    check_section();
+  }
+
+  void check_format() {
     const auto version = cursor.text_number<double>();
     if (version != 4.1 && !(version >= 2 && version <= 2.2))
       throw InputError("its format is neither Gmsh 2.2 nor 4.1. Export it with -format msh41.");
-    result.major_version = static_cast<int>(version);
+    is_old = version < 4;
     cursor.is_binary = cursor.text_number<int>() != 0;
     const auto word_size = cursor.text_number<int>();
     cursor.line();
-    result.text = std::string("$MeshFormat\n") + (version < 4 ? "2.2" : "4.1");
-    if (cursor.is_binary) {
-      const std::string_view one = cursor.rest.substr(0, sizeof(int));
-      if (cursor.number<int>() != 1 || word_size != 8)
-        throw InputError("it is binary with another byte order or word size. Export it as ASCII.");
-      result.text.append(" 1 8\n").append(one);
-    } else
-      result.text += " 0 8";
-    result.text += "\n$EndMeshFormat\n";
-    close_section();
+    if (cursor.is_binary && (cursor.number<int>() != 1 || word_size != 8))
+      throw InputError("it is binary with another byte order or word size. Export it as ASCII.");
   }
 
-  /// Returns whether Gmsh needs the section.
-  bool check_section() {
-    const bool is_old = result.major_version == 2;
+  /// Any section may come again, and then adds to the earlier ones.
+  void check_section() {
     if (cursor.section == "PartitionedEntities")
       throw InputError("the mesh is partitioned. Export it whole; it is shared among the ranks here.");
     if (cursor.section == "ParametricNodes")
       throw InputError("it has parametric nodes. Export it with Mesh.SaveParametric = 0.");
-    if (cursor.section == "PhysicalNames")
+    if (cursor.section == "MeshFormat")
+      check_format();
+    else if (cursor.section == "PhysicalNames")
       check_names();
     else if (cursor.section == "Entities" && !is_old)
       check_entities();
@@ -101,11 +90,9 @@ private:
       is_old ? check_node_list() : check_node_blocks();
     else if (cursor.section == "Elements")
       is_old ? check_element_list() : check_element_blocks();
-    else {
-      skip_section();
-      return false;
-    }
-    return true;
+    else
+      return skip_section();
+    close_section();
   }
 
   void skip_section() {
@@ -139,11 +126,15 @@ private:
 
   void check_names() {
     for (Size remaining = count_line(); remaining > 0; --remaining) {
-      dimension(cursor.text_number<int>());
-      cursor.text_number<int>();
-      // Gmsh reads a name into a buffer of 128 bytes.
-      if (cursor.line().size() > 123)
-        throw InputError("a physical name is longer than 120 bytes. Shorten it.");
+      const int d = dimension(cursor.text_number<int>());
+      std::vector<std::string> &known = names[{d, cursor.text_number<int>()}];
+      const std::string_view line = cursor.line();
+      const std::size_t open = line.find('"'), close = line.rfind('"');
+      if (open == close) // As in Gmsh, a group without a quoted name has only its number.
+        continue;
+      const std::string_view name = line.substr(open + 1, close - open - 1);
+      if (!name.empty() && std::find(known.begin(), known.end(), name) == known.end())
+        known.emplace_back(name);
     }
   }
 
@@ -158,81 +149,102 @@ private:
     std::array<Size, 4> counts{};
     for (Size &count : counts)
       count = cursor.number<Size>();
+    std::set<std::pair<int, int>> listed;
     for (int d = 0; d <= 3; ++d)
       for (Size i = 0; i < counts[d]; ++i) {
-        if (!entities.emplace(d, entity_tag()).second)
+        const int tag = entity_tag();
+        if (!listed.emplace(d, tag).second)
           cursor.fail("lists an entity twice");
         cursor.skip<double>(d == 0 ? 3 : 6);
-        cursor.skip<int>(cursor.number<Size>());
+        std::set<int> &groups = writer.add_entity(d, tag);
+        for (auto remaining = cursor.number<Size>(); remaining > 0; --remaining)
+          groups.insert(cursor.number<int>());
         if (d > 0)
           cursor.skip<int>(cursor.number<Size>());
       }
   }
 
-  void add_node(Size tag) {
+  /// Reads the position of a node. `listed` holds those of this section so far.
+  void check_node(Size tag, std::unordered_set<Size> &listed) {
     // The format has 64 bits for them, but Gmsh 4.8 crashes beyond 31.
     if (tag == 0 || tag > static_cast<Size>(std::numeric_limits<int>::max()))
       cursor.fail("holds a node number outside 1 to 2^31 - 1");
-    if (!nodes.insert(tag).second)
+    if (!listed.insert(tag).second)
       cursor.fail("lists node " + std::to_string(tag) + " twice");
-  }
-
-  void check_position() {
-    for (int d = 0; d < 3; ++d)
-      if (!std::isfinite(cursor.number<double>()))
+    Point position{};
+    for (double &coordinate : position) {
+      coordinate = cursor.number<double>();
+      if (!std::isfinite(coordinate))
         cursor.fail("holds a coordinate that is not finite");
+    }
+    if (!writer.add_node(tag, position))
+      cursor.fail("puts node " + std::to_string(tag) + " at another position than an earlier one did");
   }
 
+  /// Reads the nodes of an element.
   template <typename Tag>
-  void check_element_nodes(const GmshElementType &type) {
-    for (int i = 0; i < type.n_nodes; ++i)
-      if (const auto tag = cursor.number<Tag>(); nodes.count(tag) == 0)
-        cursor.fail("uses node " + std::to_string(tag) + ", which is missing");
+  void check_element(int type_number, int entity, Size tag) {
+    const GmshElementType &type = element_type(type_number);
+    std::vector<Size> nodes(type.n_nodes);
+    for (Size &node : nodes) {
+      const auto number = cursor.number<Tag>();
+      node = number;
+      if (!writer.has_node(node))
+        cursor.fail("uses node " + std::to_string(number) + ", which is missing");
+    }
+    writer.add_element(type.dimension, entity, type_number, tag, nodes);
+    has_cells = has_cells || type.dimension >= 2;
   }
 
-  const GmshElementType &element_type() {
-    const int number = cursor.number<int>();
+  const GmshElementType &element_type(int number) {
     if (types.count(number) == 0)
       types[number] = gmsh_element_type(number);
     return types[number];
   }
 
   void check_node_list() {
-    for (Size remaining = count_line(); remaining > 0; --remaining) {
-      add_node(cursor.number<int>());
-      check_position();
-    }
+    std::unordered_set<Size> listed;
+    for (Size remaining = count_line(); remaining > 0; --remaining)
+      check_node(cursor.number<int>(), listed);
   }
 
   void check_element_list() {
     for (Size remaining = count_line(); remaining > 0;) {
       // A binary file gives the type once for a run of elements, an ASCII file after each element's number.
-      if (!cursor.is_binary)
-        cursor.number<int>();
-      const GmshElementType &type = element_type();
+      const int text_tag = cursor.is_binary ? 0 : cursor.number<int>();
+      const int type = cursor.number<int>();
+      const int d = element_type(type).dimension;
       const Size run = cursor.is_binary ? cursor.number<int>() : 1;
       const int n_tags = cursor.number<int>();
       if (run == 0 || run > remaining || n_tags < 0)
         cursor.fail("holds a wrong count");
       for (Size i = 0; i < run; ++i) {
-        cursor.skip<int>(cursor.is_binary ? 1 : 0);
-        check_element_tags(n_tags);
-        check_element_nodes<int>(type);
+        const unsigned tag = cursor.is_binary ? cursor.number<int>() : text_tag;
+        // Gmsh keeps groups by entity, and converters often put all elements in one entity, which would
+        // merge the groups. So each group becomes an entity.
+        const int group = element_group(n_tags);
+        std::set<int> &groups = writer.add_entity(d, group);
+        if (group > 0)
+          groups.insert(group);
+        check_element<int>(type, group, tag);
       }
       remaining -= run;
     }
   }
 
-  /// The physical group, the entity, the number of partitions, and these. More would name parent elements.
-  void check_element_tags(int n_tags) {
-    for (int i = 0; i < std::min(n_tags, 2); ++i)
+  /// The tags are the physical group, the entity, the number of partitions, and these. More would name parent
+  /// elements.
+  int element_group(int n_tags) {
+    const int group = n_tags > 0 ? entity_tag() : 0;
+    if (n_tags > 1)
       entity_tag();
-    if (n_tags <= 2)
-      return;
-    const int n_partitions = cursor.number<int>();
-    if (n_tags > 3 && n_partitions != n_tags - 3)
-      cursor.fail("holds an element with tags of unknown meaning");
-    cursor.skip<int>(n_tags - 3);
+    if (n_tags > 2) {
+      const int n_partitions = cursor.number<int>();
+      if (n_tags > 3 && n_partitions != n_tags - 3)
+        cursor.fail("holds an element with tags of unknown meaning");
+      cursor.skip<int>(n_tags - 3);
+    }
+    return group;
   }
 
   BlockHeader block_header() {
@@ -241,26 +253,27 @@ private:
 
   Size tag_within(const BlockHeader &header) {
     const auto tag = cursor.number<Size>();
-    if (tag < header.lowest_tag || tag > header.highest_tag)
+    if (tag < header.min_tag || tag > header.max_tag)
       cursor.fail("holds a number outside the range that it announces");
     return tag;
   }
 
   void check_node_blocks() {
     const BlockHeader header = block_header();
+    std::unordered_set<Size> listed;
     for (Size block = 0; block < header.n_blocks; ++block) {
       const int d = dimension(cursor.number<int>());
-      entities.emplace(d, entity_tag());
+      writer.add_entity(d, entity_tag());
       const bool is_parametric = cursor.number<int>() != 0;
-      const auto count = cursor.number<Size>();
-      for (Size i = 0; i < count; ++i)
-        add_node(tag_within(header));
-      for (Size i = 0; i < count; ++i) {
-        check_position();
+      std::vector<Size> tags;
+      for (auto remaining = cursor.number<Size>(); remaining > 0; --remaining)
+        tags.push_back(tag_within(header));
+      for (const Size tag : tags) {
+        check_node(tag, listed);
         cursor.skip<double>(is_parametric ? d : 0);
       }
     }
-    if (nodes.size() != header.n_items)
+    if (listed.size() != header.n_items)
       cursor.fail("holds a wrong count");
   }
 
@@ -270,14 +283,12 @@ private:
     for (Size block = 0; block < header.n_blocks; ++block) {
       const int d = dimension(cursor.number<int>());
       const int entity = entity_tag();
-      const GmshElementType &type = element_type();
-      if (type.dimension != d || entities.count({d, entity}) == 0)
+      const int type = cursor.number<int>();
+      if (element_type(type).dimension != d || !writer.has_entity(d, entity))
         cursor.fail("puts elements in an entity that is missing or of another dimension");
       const auto count = cursor.number<Size>();
-      for (Size i = 0; i < count; ++i) {
-        tag_within(header);
-        check_element_nodes<Size>(type);
-      }
+      for (Size i = 0; i < count; ++i)
+        check_element<Size>(type, entity, tag_within(header));
       total += count;
     }
     if (total != header.n_items)
@@ -285,9 +296,10 @@ private:
   }
 
   GmshCursor cursor;
-  CheckedGmshText result;
-  std::set<std::pair<int, int>> entities;
-  std::unordered_set<Size> nodes;
+  GmshWriter writer;
+  decltype(CheckedGmshText::names) names;
+  bool is_old = false;
+  bool has_cells = false;
   std::map<int, GmshElementType> types;
 };
 

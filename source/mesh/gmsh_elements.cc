@@ -7,7 +7,7 @@
 #include <gmsh.h>
 
 #include <algorithm>
-#include <map>
+#include <iterator>
 #include <set>
 #include <unordered_map>
 
@@ -32,19 +32,14 @@ void for_each_element(int dimension, int entity, const Visitor &visit) {
 }
 
 int highest_dimension() {
-  for (const int dimension : {3, 2}) {
-    std::vector<int> types;
-    gmsh::model::mesh::getElementTypes(types, dimension);
-    if (!types.empty())
-      return dimension;
-  }
-  throw InputError("it has no 2D or 3D elements. Mesh with gmsh -2 or -3; if there are physical groups, "
-                   "put the surface or volume in one too.");
+  std::vector<int> types;
+  gmsh::model::mesh::getElementTypes(types, 3);
+  return types.empty() ? 2 : 3;
 }
 
 VertexOfNode read_cells(GmshElements &mesh) {
   VertexOfNode vertex_of_node;
-  // Format 2.2 repeats an element for each group that it is in.
+  // Format 2.2 repeats an element for each group that it is in, and a repeated section may too.
   std::set<std::vector<unsigned>> seen;
   for_each_element(mesh.dimension, -1, [&](std::size_t tag, GmshElementType type, const std::size_t *nodes) {
     if (type.n_corners == 5)
@@ -70,31 +65,18 @@ VertexOfNode read_cells(GmshElements &mesh) {
   return vertex_of_node;
 }
 
-std::map<int, std::vector<int>> entities_of_groups(int dimension, bool entities_are_groups) {
-  std::map<int, std::vector<int>> groups;
-  gmsh::vectorpair found;
-  if (entities_are_groups) {
-    gmsh::model::getEntities(found, dimension);
-    for (const auto &[d, tag] : found)
-      if (tag > 0)
-        groups[tag] = {tag};
-  } else {
-    gmsh::model::getPhysicalGroups(found, dimension);
-    for (const auto &[d, tag] : found)
-      gmsh::model::getEntitiesForPhysicalGroup(dimension, tag, groups[tag]);
-  }
-  return groups;
-}
-
-void read_groups(GmshElements &mesh, const VertexOfNode &vertex_of_node, bool entities_are_groups) {
+void read_groups(GmshElements &mesh, const VertexOfNode &vertex_of_node, const CheckedGmshText &checked) {
   const int dimension = mesh.dimension - 1;
-  for (const auto &[number, entities] : entities_of_groups(dimension, entities_are_groups)) {
+  gmsh::vectorpair found;
+  gmsh::model::getPhysicalGroups(found, dimension);
+  for (const std::pair<int, int> &key : found) {
     Boundary &group = mesh.groups.emplace_back();
-    std::string name;
-    gmsh::model::getPhysicalName(dimension, number, name);
-    if (!name.empty() && name != std::to_string(number))
-      group.names.push_back(name);
-    group.names.push_back(std::to_string(number));
+    const std::string number = std::to_string(key.second);
+    if (const auto named = checked.names.find(key); named != checked.names.end())
+      std::remove_copy(named->second.begin(), named->second.end(), std::back_inserter(group.names), number);
+    group.names.push_back(number);
+    std::vector<int> entities;
+    gmsh::model::getEntitiesForPhysicalGroup(dimension, key.second, entities);
     for (const int entity : entities)
       for_each_element(dimension, entity, [&](std::size_t, GmshElementType type, const std::size_t *nodes) {
         std::vector<unsigned> face;
@@ -136,17 +118,11 @@ GmshElementType gmsh_element_type(int number) {
 GmshElements read_gmsh_elements(std::string_view text) {
   GmshSession session;
   const CheckedGmshText checked = check_gmsh_text(text);
-  // Format 2.2 gives a group to each element, but Gmsh keeps groups by entity. Converters often put all
-  // elements in one entity, which would merge the groups; so we have Gmsh take the group for the entity.
-  const bool entities_are_groups = checked.major_version == 2;
-  gmsh::option::setNumber("Mesh.SwitchElementTags", entities_are_groups ? 1 : 0);
-  // By default Gmsh moves the elements of a partitioned 2.2 file to new entities, which loses the groups.
-  gmsh::option::setNumber("Mesh.PartitionConvertMsh2", 0);
   session.load(checked.text);
 
   GmshElements mesh;
   mesh.dimension = highest_dimension();
-  read_groups(mesh, read_cells(mesh), entities_are_groups);
+  read_groups(mesh, read_cells(mesh), checked);
   return mesh;
 }
 

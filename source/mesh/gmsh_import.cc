@@ -4,6 +4,8 @@
 #include <phasefield/base/text.h>
 #include <phasefield/data/file_bytes.h>
 #include <phasefield/mesh/gmsh_elements.h>
+#include <phasefield/mesh/gmsh_hanging.h>
+#include <phasefield/mesh/gmsh_mpi_guard.h>
 #include <phasefield/mesh/gmsh_orientation.h>
 #include <phasefield/mesh/gmsh_split.h>
 
@@ -100,6 +102,7 @@ CoarseMesh make_mesh(GmshElements elements) {
         "The curvature of the mesh's high-order elements was dropped: edges are straight.");
   make_cells(mesh, elements);
   make_boundaries(mesh, elements.groups, orient_neighbors(mesh));
+  check_hanging_nodes(mesh, elements.cells);
   return mesh;
 }
 
@@ -107,7 +110,9 @@ CoarseMesh make_mesh(GmshElements elements) {
 
 CoarseMesh read_gmsh(const std::filesystem::path &file) {
   try {
-    return make_mesh(read_gmsh_elements(read_file_bytes(file)));
+    GmshElements elements;
+    keep_mpi_error_handler([&] { elements = read_gmsh_elements(read_file_bytes(file)); });
+    return make_mesh(std::move(elements));
   } catch (const InputError &error) {
     throw InputError(file.string() + ": " + error.what());
   }

@@ -37,15 +37,15 @@ double hexahedron_jacobian(const Cell &cell, const Point &at, const CoarseMesh &
 }
 
 /// Whether a hexahedron's Jacobian is positive on a cube of reference points. It is quadratic in each
-/// direction, so the corners do not decide; but it is no less than its least Bernstein coefficient.
+/// direction, so the corners do not decide; but it is no less than its smallest Bernstein coefficient.
 bool is_positive_within(const Cell &cell, const CoarseMesh &mesh, const Point &lower = {}, double size = 1) {
-  const auto place = [&](int i, int j, int k) {
+  const auto position = [&](int i, int j, int k) {
     return Point{lower[0] + i * size / 2, lower[1] + j * size / 2, lower[2] + k * size / 2};
   };
   std::array<double, 27> numbers{};
   const auto all_positive = [&] { return *std::min_element(numbers.begin(), numbers.end()) > 0; };
   for (int n = 0; n < 27; ++n)
-    numbers[n] = hexahedron_jacobian(cell, place(n % 3, n / 3 % 3, n / 9), mesh);
+    numbers[n] = hexahedron_jacobian(cell, position(n % 3, n / 3 % 3, n / 9), mesh);
   if (!all_positive())
     return false;
   for (const int stride : {1, 3, 9})
@@ -55,7 +55,7 @@ bool is_positive_within(const Cell &cell, const CoarseMesh &mesh, const Point &l
   if (all_positive() || size < 0.01)
     return true;
   for (int part = 0; part < 8; ++part)
-    if (!is_positive_within(cell, mesh, place(part % 2, part / 2 % 2, part / 4), size / 2))
+    if (!is_positive_within(cell, mesh, position(part % 2, part / 2 % 2, part / 4), size / 2))
       return false;
   return true;
 }
@@ -133,7 +133,7 @@ void orient_element(std::vector<Cell> &cells, const CoarseMesh &mesh, std::size_
                    cross(difference(mesh.vertices[cell[3]], mesh.vertices[cell[0]]),
                          difference(mesh.vertices[cell[2]], mesh.vertices[cell[1]])));
 
-  // Gmsh places nodes on a straight line to about 1e-12 of its length, so a flat corner is not exactly 0.
+  // Gmsh puts nodes on a straight line to about 1e-12 of its length, so a flat corner is not exactly 0.
   constexpr double flat = 1e-9;
   bool has_positive = false, has_negative = false, has_zero = false;
   for (const Cell &cell : cells)
@@ -166,14 +166,16 @@ std::set<FaceKey> orient_neighbors(CoarseMesh &mesh) {
     const auto is_same_face = [&](std::size_t other) {
       return other < sides.size() && sides[other].key == side.key;
     };
-    const auto place = [&] { return point_text(mean_of(mesh.vertices, {side.key.begin(), side.key.end()})); };
+    const auto position = [&] {
+      return point_text(mean_of(mesh.vertices, {side.key.begin(), side.key.end()}));
+    };
     if (!is_same_face(s + 1)) {
       boundary.insert(boundary.end(), side.key);
       continue;
     }
     if (is_same_face(s + 2))
       throw InputError(std::string("more than two cells share ") +
-                       (mesh.dimension == 2 ? "an edge" : "a face") + " near " + place() +
+                       (mesh.dimension == 2 ? "an edge" : "a face") + " near " + position() +
                        ". Remove the overlap or branch; for a solid, put the volume in a physical group.");
     const Side &other = sides[++s];
     const bool agrees = side.sense != other.sense;
@@ -181,7 +183,7 @@ std::set<FaceKey> orient_neighbors(CoarseMesh &mesh) {
       links[side.cell].push_back({other.cell, agrees});
       links[other.cell].push_back({side.cell, agrees});
     } else if (!agrees)
-      throw InputError("two cells overlap near " + place() + ": the mesh is folded. Mesh again.");
+      throw InputError("two cells overlap near " + position() + ": the mesh is folded. Mesh again.");
   }
   if (mesh.is_surface)
     orient_surface(mesh, links);

@@ -5,9 +5,12 @@
 #include <gmsh.h>
 
 #include <clocale>
+#include <csignal>
 #include <cstdlib>
 #include <filesystem>
 #include <fstream>
+#include <map>
+#include <optional>
 
 namespace phasefield {
 namespace {
@@ -35,35 +38,51 @@ public:
   std::string path;
 };
 
-} // namespace
-
-GmshSession::GmshSession() : locale(std::setlocale(LC_ALL, nullptr)) {
+/// Starts the library, and undoes what that does to the environment and to the signals.
+void start_gmsh() {
+  std::map<std::string, std::optional<std::string>> environment;
   for (const char *name : {"HOME", "PATH", "PYTHONPATH"}) {
     const char *value = std::getenv(name);
-    environment.emplace_back(name, value != nullptr ? std::optional<std::string>(value) : std::nullopt);
+    environment[name] = value != nullptr ? std::optional<std::string>(value) : std::nullopt;
   }
+  // A Gmsh with PETSc removes PETSc's signal handlers, which resets ours too.
+  std::map<int, struct sigaction> handlers;
+  for (int number = 1; number < NSIG; ++number)
+    if (struct sigaction handler = {}; sigaction(number, nullptr, &handler) == 0)
+      handlers[number] = handler;
+
   // Gmsh's window toolkit saves its preferences under HOME even when no window opens.
   const PrivateFolder home;
   setenv("HOME", home.path.c_str(), 1);
   gmsh::initialize(0, nullptr, /*readConfigFiles=*/false);
-  restore_environment();
 
-  std::setlocale(LC_NUMERIC, "C");
-  gmsh::option::setNumber("General.Terminal", 0);
-  gmsh::option::setNumber("General.NumThreads", 1);
-}
-
-GmshSession::~GmshSession() {
-  gmsh::finalize();
-  std::setlocale(LC_ALL, locale.c_str());
-}
-
-void GmshSession::restore_environment() const {
+  for (const auto &[number, handler] : handlers)
+    sigaction(number, &handler, nullptr);
   for (const auto &[name, value] : environment)
     if (value.has_value())
       setenv(name.c_str(), value.value().c_str(), 1);
     else
       unsetenv(name.c_str());
+}
+
+} // namespace
+
+GmshSession::GmshSession() : locale(std::setlocale(LC_ALL, nullptr)) {
+  static bool is_started = false;
+  if (!is_started)
+    start_gmsh();
+  is_started = true;
+
+  std::setlocale(LC_NUMERIC, "C");
+  gmsh::option::setNumber("General.Terminal", 0);
+  gmsh::option::setNumber("General.NumThreads", 1);
+  constexpr int throw_exception = 2;
+  gmsh::option::setNumber("General.AbortOnError", throw_exception);
+}
+
+GmshSession::~GmshSession() {
+  gmsh::clear();
+  std::setlocale(LC_ALL, locale.c_str());
 }
 
 void GmshSession::load(const std::string &mesh_text) {

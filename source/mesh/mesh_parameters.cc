@@ -15,7 +15,7 @@ namespace phasefield {
 namespace {
 
 /// Every rank holds the coarse mesh.
-constexpr double most_coarse_cells = 2e6;
+constexpr double max_coarse_cells = 2e6;
 
 using Keys = std::map<std::string, Value>;
 using Maker = std::function<CoarseMesh()>;
@@ -44,10 +44,10 @@ Point read_center_in_3d(const Value &key) {
 }
 
 /// Products of up to six lengths must neither overflow nor underflow, and nodes must differ.
-double checked_size(const Value &key, double size, const Point &place) {
+double checked_size(const Value &key, double size, const Point &position) {
   if (size < 1e-30 || size > 1e30)
     key.fail(text("the size ", size, " is outside 1e-30 to 1e30; use other units"));
-  else if (size < 1e-7 * length(place))
+  else if (size < 1e-7 * length(position))
     key.fail("the domain is too small for its distance from the origin; move it there");
   return size;
 }
@@ -82,8 +82,8 @@ Maker read_box(const Keys &keys) {
   }
   if (static_cast<int>(counts.size()) != lower.dimension)
     cells_key.fail(text("needs ", lower.dimension, " counts, one for each direction"));
-  if (total > most_coarse_cells)
-    cells_key.fail(text(total, " coarse cells are more than the limit of ", most_coarse_cells,
+  if (total > max_coarse_cells)
+    cells_key.fail(text(total, " coarse cells are more than the limit of ", max_coarse_cells,
                         "; use fewer, and raise Refinements"));
   return [=] { return make_box({lower.point, upper.point}, {counts.begin(), counts.end()}); };
 }
@@ -190,12 +190,11 @@ MeshParameters::MeshParameters(Parameters &input) {
       static_cast<int>(input.get("Mesh", "Degree", "3", "Of the finite elements, 1 to 6.").integer(1, 6));
 }
 
-std::unique_ptr<Forest> MeshParameters::create_forest(std::vector<std::string> &notes) const {
+std::unique_ptr<Forest> MeshParameters::create_forest() const {
   const Value *blamed = file_key.given() ? &file_key : &shape_key;
   try {
     CoarseMesh mesh;
     parallel::together([&] { mesh = make_coarse_mesh(); });
-    notes = mesh.notes;
     if (periodic_key.given())
       blamed = &periodic_key;
     return Forest::create(std::move(mesh), periodic);

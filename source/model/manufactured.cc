@@ -1,6 +1,7 @@
 #include <phasefield/model/manufactured.h>
 
 #include <phasefield/base/text.h>
+#include <phasefield/model/gradient_flow.h>
 
 namespace phasefield {
 namespace {
@@ -21,51 +22,92 @@ public:
       component = component / sqrt(square);
   }
 
-  /// div(weight grad u).
-  Expression diffusion(const Expression &weight, const Expression &u) const {
-    Expression sum;
-    for (std::size_t d = 0; d < names.size(); ++d)
-      sum = sum + derivative(weight * derivative(u, d), d);
-    return sum;
-  }
-
-private:
   Expression derivative(const Expression &u, std::size_t direction) const {
+    if (direction >= names.size())
+      return 0;
     Expression result = u.derivative(names[direction]);
     for (std::size_t d = 0; d < normal.size(); ++d)
       result = result - normal[direction] * normal[d] * u.derivative(names[d]);
     return result;
   }
 
+private:
   std::vector<std::string> names;
   std::vector<Expression> normal;
 };
 
+using Solution = std::map<std::string, Expression>;
+
+void add_function(Solution &solution, const std::string &name, const Expression &u,
+                  const Calculus &calculus) {
+  solution[name] = u;
+  solution[variable_name(name, Operand::rate)] = u.derivative("t");
+  for (int d = 0; d < 3; ++d)
+    solution[variable_name(name, gradient_operand(d))] = calculus.derivative(u, d);
+}
+
+/// The equation's integrands of one role, integrated by parts.
+Expression strong_form(const WeakForm &form, std::size_t block, Integrand::Role role,
+                       const Solution &solution, const Calculus &calculus) {
+  const WeakForm::Equation &equation = form.equations[block];
+  const auto known = [&](const Expression &formula) { return form.unmarked(formula).substitute(solution); };
+  Expression sum;
+  for (const Integrand &term : equation.integrands) {
+    if (term.role != role)
+      continue;
+    Expression part = known(term.value);
+    for (int d = 0; d < 3; ++d)
+      part = part - calculus.derivative(known(term.flux[d]), d);
+    sum = sum + (term.is_weighted ? known(equation.weight) * part : part);
+  }
+  return sum;
+}
+
+/// Whether a field's equations, but for their forcing, hold another field.
+bool involves(const WeakForm &form, std::size_t field, const std::string &other) {
+  const auto holds = [&](const Expression &formula) {
+    return std::any_of(all_operands.begin(), all_operands.end(), [&](Operand operand) {
+      return form.unmarked(formula).depends_on(variable_name(other, operand));
+    });
+  };
+  for (std::size_t e = form.layout.block_of(field); e < form.layout.block_of(field + 1); ++e)
+    for (const Integrand &term : form.equations[e].integrands)
+      if (term.role != Integrand::forcing && (holds(form.equations[e].weight) || holds(term.value) ||
+                                              std::any_of(term.flux.begin(), term.flux.end(), holds)))
+        return true;
+  return false;
+}
+
 } // namespace
 
 void manufacture_sources(Model &model, int n_coordinates, const std::optional<Point> &sphere_center) {
+  if (std::none_of(model.fields.begin(), model.fields.end(),
+                   [](const Field &field) { return field.has_manufactured_source; }))
+    return;
   const Calculus calculus(n_coordinates, sphere_center);
-  std::map<std::string, Expression> exact;
+  const WeakForm form = linearized_form(model);
+  Solution exact;
   for (const Field &field : model.fields)
     if (field.exact_solution)
-      exact.emplace(field.name, *field.exact_solution);
+      add_function(exact, field.name, *field.exact_solution, calculus);
 
-  for (Field &field : model.fields) {
+  for (std::size_t f = 0; f < model.fields.size(); ++f) {
+    Field &field = model.fields[f];
     if (!field.has_manufactured_source)
       continue;
-    const Expression slope = model.energy.derivative(field.name);
     for (const Field &other : model.fields)
-      if (!other.exact_solution &&
-          (&other == &field || slope.depends_on(other.name) || field.mobility.depends_on(other.name)))
+      if (!other.exact_solution && involves(form, f, other.name))
         field.source_key.fail(text("`manufactured` needs an Exact solution for `", other.name, "`"));
     if (field.source_key.failed())
       continue;
-    const Expression &u = *field.exact_solution;
-    const Expression mobility = field.mobility.substitute(exact);
-    const Expression potential =
-        slope.substitute(exact) - field.gradient_coefficient * calculus.diffusion(1, u);
-    field.source = u.derivative("t") -
-                   (field.is_conserved ? calculus.diffusion(mobility, potential) : -mobility * potential);
+    std::size_t balance = form.layout.block_of(f);
+    if (const std::optional<std::size_t> potential = form.layout.potential_of(f)) {
+      add_function(exact, field.potential_name(),
+                   strong_form(form, balance, Integrand::variation, exact, calculus), calculus);
+      balance = *potential;
+    }
+    field.source = strong_form(form, balance, Integrand::kinetics, exact, calculus) +
+                   strong_form(form, balance, Integrand::variation, exact, calculus);
   }
 }
 

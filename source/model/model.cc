@@ -9,7 +9,7 @@ namespace {
 
 using Names = std::set<std::string>;
 
-const Names &place_and_time() {
+const Names &position_and_time() {
   static const Names names{"x", "y", "z", "t"};
   return names;
 }
@@ -28,8 +28,8 @@ std::vector<std::string> read_field_names(const Value &key) {
       key.fail(text("`", name, "` already has a meaning in formulas; choose another name"));
     else if (std::find(names.begin(), names.end(), name) != names.end())
       key.fail(text("`", name, "` is listed twice"));
-    else if (names.size() == most_fields)
-      key.fail(text("lists more than the limit of ", most_fields, " fields"));
+    else if (names.size() == max_fields)
+      key.fail(text("lists more than the limit of ", max_fields, " fields"));
     else
       names.push_back(name);
   for (const std::string &name : names)
@@ -64,11 +64,11 @@ public:
 
   void read_equation() {
     const Value equation = get("Equation", "", "Allen-Cahn or Cahn-Hilliard.").required();
-    field.is_conserved = equation.choice({"Allen-Cahn", "Cahn-Hilliard"}) == 1;
+    field.equation = static_cast<Equation>(equation.choice({equation_names.begin(), equation_names.end()}));
     is_known = !equation.failed();
 
-    field.mobility_key =
-        get("Mobility", "1", "M, which must not be negative. It may depend on the fields, place and time.");
+    field.mobility_key = get(
+        "Mobility", "1", "M, which must not be negative. It may depend on the fields, position and time.");
     field.mobility = formula(field.mobility_key, model.state_variables());
     if (field.mobility.constant_value().value_or(0) < 0)
       field.mobility_key.fail("must not be negative");
@@ -76,20 +76,20 @@ public:
     const Value kappa = get("Gradient coefficient", "1",
                             "kappa, a positive constant; 0 for a Cahn-Hilliard field that only diffuses.");
     field.gradient_coefficient = kappa.at_least(0);
-    if (field.gradient_coefficient == 0 && !field.is_conserved && is_known)
+    if (field.gradient_coefficient == 0 && field.equation == Equation::allen_cahn && is_known)
       kappa.fail("must be positive for an Allen-Cahn field");
   }
 
   void read_start() {
     field.initial_key = get("Initial condition", "",
-                            "A formula of place, which may use `noise`, `data` and `voronoi`. Required "
+                            "A formula of position, which may use `noise`, `data` and `voronoi`. Required "
                             "unless there is an exact solution.");
     field.data_key =
         get("Initial data", "", "A PNG image, or a .vtu or .pvtu snapshot. Its value at a point is `data`.");
     field.exact_key =
-        get("Exact solution", "", "A formula of place and time. It adds the L2 error to the statistics.");
+        get("Exact solution", "", "A formula of position and time. It adds the L2 error to the statistics.");
     if (field.exact_key.given())
-      field.exact_solution = formula(field.exact_key, place_and_time());
+      field.exact_solution = formula(field.exact_key, position_and_time());
     if (field.initial_key.given())
       field.initial_condition = formula(field.initial_key, starting_variables());
     else if (field.exact_solution)
@@ -109,17 +109,18 @@ public:
   }
 
   void read_forcing() {
-    field.source_key = get("Source", "0",
-                           "s, a formula of place, time and the fields; or `manufactured`, to derive it from "
-                           "the exact solutions.");
+    field.source_key =
+        get("Source", "0",
+            "s, a formula of position, time and the fields; or `manufactured`, to derive it from "
+            "the exact solutions.");
     field.has_manufactured_source = field.source_key.is("manufactured");
     if (!field.has_manufactured_source)
       field.source = formula(field.source_key, model.state_variables());
     field.dirichlet = read_boundary_data(
         get("Dirichlet", "",
             "Values on walls, as in `left, right: 1; top: cos(t)`. For Allen-Cahn fields only."),
-        place_and_time());
-    if (field.is_conserved && field.dirichlet.key.given())
+        position_and_time());
+    if (field.equation == Equation::cahn_hilliard && field.dirichlet.key.given())
       field.dirichlet.key.fail(
           "a Cahn-Hilliard field cannot be held at a value; use Flux or Model/Wall energy");
     field.flux = read_boundary_data(
@@ -170,13 +171,14 @@ Model::Model(Parameters &input) {
     symbols.add_variable(name);
     symbols.add_variable(fields.back().potential_name());
   }
-  definitions_key = input.get("Model", "Definitions", "",
-                              "`name = formula; ...`. Each may use earlier ones, the fields, place and time, "
-                              "and every formula may use them.");
+  definitions_key =
+      input.get("Model", "Definitions", "",
+                "`name = formula; ...`. Each may use earlier ones, the fields, position and time, "
+                "and every formula may use them.");
   read_definitions(definitions_key, symbols);
   energy_key = input
                    .get("Model", "Free energy", "",
-                        "The density f, a formula of the fields, and perhaps of place and time.")
+                        "The density f, a formula of the fields, and perhaps of position and time.")
                    .required();
   if (!energy_key.empty())
     energy = restricted_formula(energy_key, energy_key.text(), state_variables());
@@ -218,7 +220,7 @@ std::vector<std::string> Model::field_names() const {
 }
 
 Names Model::state_variables() const {
-  Names names = place_and_time();
+  Names names = position_and_time();
   for (const Field &field : fields)
     names.insert(field.name);
   return names;

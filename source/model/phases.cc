@@ -8,7 +8,7 @@ namespace {
 constexpr std::size_t n_samples = 1001;
 
 struct Section {
-  std::vector<double> u, energy, curvature;
+  std::vector<double> u, energy, hessian;
 };
 
 /// The samples on the lower convex hull.
@@ -45,11 +45,11 @@ std::optional<Phases> widest_gap(const Section &f, double kappa) {
     for (std::size_t i = a; i < b; ++i) {
       barrier = std::max(
           barrier, f.energy[i] - between(f.energy[a], f.energy[b], static_cast<double>(i - a) / (b - a)));
-      is_concave = is_concave || f.curvature[i] < 0;
+      is_concave = is_concave || f.hessian[i] < 0;
     }
     if (is_concave && barrier > 0 && std::isfinite(barrier))
       widest = {f.u[a], f.u[b], (f.u[b] - f.u[a]) / 2 / std::sqrt(2 * barrier / kappa),
-                std::max(f.curvature[a], f.curvature[b])};
+                std::max(f.hessian[a], f.hessian[b])};
   }
   return widest;
 }
@@ -57,9 +57,10 @@ std::optional<Phases> widest_gap(const Section &f, double kappa) {
 } // namespace
 
 std::optional<Phases> find_phases(const Model &model, std::size_t field, double lowest, double highest,
-                                  const std::vector<double> &values, const Point &place, double time) {
+                                  const std::vector<double> &values, const Point &position, double time) {
   const std::string &name = model.fields[field].name;
-  std::map<std::string, Expression> fixed{{"x", place[0]}, {"y", place[1]}, {"z", place[2]}, {"t", time}};
+  std::map<std::string, Expression> fixed{
+      {"x", position[0]}, {"y", position[1]}, {"z", position[2]}, {"t", time}};
   for (std::size_t other = 0; other < values.size(); ++other)
     if (other != field)
       fixed.emplace(model.fields[other].name, values[other]);
@@ -73,8 +74,7 @@ std::optional<Phases> find_phases(const Model &model, std::size_t field, double 
   const auto search = [&](double center, double reach) {
     for (std::size_t i = 0; i < n_samples; ++i)
       section.u[i] = center + reach * (2. * i / (n_samples - 1) - 1);
-    program.evaluate(n_samples, {{section.u.data(), false}},
-                     {section.energy.data(), section.curvature.data()});
+    program.evaluate(n_samples, {{section.u.data(), false}}, {section.energy.data(), section.hessian.data()});
     return widest_gap(section, model.fields[field].gradient_coefficient);
   };
   for (int widening = 0; widening < 24; ++widening)

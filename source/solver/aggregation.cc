@@ -1,12 +1,9 @@
 #include <phasefield/solver/aggregation.h>
 
-#include <phasefield/base/errors.h>
 #include <phasefield/base/parallel.h>
+#include <phasefield/solver/epetra_matrix.h>
 
 #include <EpetraExt_MatrixMatrix.h>
-#include <Epetra_CrsMatrix.h>
-#include <Epetra_Map.h>
-#include <Epetra_MpiComm.h>
 #include <ml_aggregate.h>
 #include <ml_epetra_utils.h>
 
@@ -18,41 +15,37 @@ namespace {
 
 using Entries = std::vector<SparseMatrix::Entry>;
 
-void check(int status) {
-  if (status < 0)
-    throw RunError("Trilinos failed to set up the multigrid preconditioner");
+/// Aggregates do not cross ranks, so ranks pool theirs once they would have fewer than this many each.
+constexpr int min_rows_on_a_rank = 16;
+/// On stretched cells, a coupling is strong if it has this share of the strongest in its row.
+constexpr double strong_share = 0.25;
+
+/// Leaving out an entry also takes it off the implied diagonal, so the rows still sum to zero.
+SparseMatrix strong_part(const SparseMatrix &stiffness) {
+  std::vector<double> strongest(stiffness.columns.size());
+  for (std::size_t row = 0; row < stiffness.n_rows(); ++row)
+    for (std::size_t k = stiffness.starts[row]; k < stiffness.starts[row + 1]; ++k)
+      strongest[row] = std::max(strongest[row], -stiffness.values[k]);
+  Entries entries;
+  for (std::size_t row = 0; row < stiffness.n_rows(); ++row)
+    for (std::size_t k = stiffness.starts[row]; k < stiffness.starts[row + 1]; ++k)
+      if (-stiffness.values[k] > strong_share * strongest[row])
+        entries.push_back({stiffness.first_row + static_cast<int>(row),
+                           stiffness.columns.global_index(stiffness.indices[k]), stiffness.values[k]});
+  return {std::move(entries), stiffness.n_rows(), stiffness.n_rows()};
 }
 
-double diagonal_entry(const SparseMatrix &stiffness, std::size_t row) {
-  return -std::accumulate(stiffness.values.begin() + stiffness.starts[row],
-                          stiffness.values.begin() + stiffness.starts[row + 1], 0.);
-}
-
-Epetra_Map contiguous_map(std::size_t n_owned) {
-  return {-1, static_cast<int>(n_owned), 0, Epetra_MpiComm(MPI_COMM_WORLD)};
-}
-
-/// Multiplies by `scale`, since ML has absolute thresholds.
-Epetra_CrsMatrix to_epetra(const SparseMatrix &matrix, bool add_diagonal, double scale) {
-  const Epetra_Map rows = contiguous_map(matrix.n_rows());
-  std::vector<int> lengths(matrix.n_rows() + 1);
-  for (std::size_t row = 0; row < matrix.n_rows(); ++row)
-    lengths[row] = static_cast<int>(matrix.starts[row + 1] - matrix.starts[row] + add_diagonal);
-  Epetra_CrsMatrix result(Copy, rows, lengths.data(), true);
-  std::vector<int> columns;
-  std::vector<double> values;
-  for (std::size_t row = 0; row < matrix.n_rows(); ++row) {
-    const int global_row = matrix.first_row + static_cast<int>(row);
-    columns.assign(add_diagonal, global_row);
-    values.assign(add_diagonal, scale * diagonal_entry(matrix, row));
-    for (std::size_t k = matrix.starts[row]; k < matrix.starts[row + 1]; ++k) {
-      columns.push_back(matrix.columns.global_index(matrix.indices[k]));
-      values.push_back(scale * matrix.values[k]);
+/// This rank's share of the coarse rows, given where each rank's aggregates start. Consecutive ranks give
+/// theirs to the first among them, until it has enough.
+std::size_t pooled_size(const std::vector<int> &starts) {
+  int leader = 0;
+  for (int rank = 1; rank <= parallel::n_ranks(); ++rank)
+    if (rank == parallel::n_ranks() || starts[rank] - starts[leader] >= min_rows_on_a_rank) {
+      if (leader == parallel::rank())
+        return starts[rank] - starts[leader];
+      leader = rank;
     }
-    check(result.InsertGlobalValues(global_row, lengths[row], values.data(), columns.data()));
-  }
-  check(result.FillComplete(contiguous_map(matrix.columns.n_owned()), rows));
-  return result;
+  return 0;
 }
 
 /// The column of each row's one entry, or -1 for a row with none.
@@ -95,15 +88,15 @@ std::vector<int> find_aggregates(Epetra_CrsMatrix &matrix, const SparseMatrix &s
   const int n = static_cast<int>(stiffness.n_rows());
   std::vector<int> aggregates = columns_of(*tentative, n);
   const int n_found = n_aggregates;
-  const auto is_placed = [&](int node) { return aggregates[node] >= 0 && aggregates[node] < n_found; };
+  const auto is_aggregated = [&](int node) { return aggregates[node] >= 0 && aggregates[node] < n_found; };
   for (int node = 0; node < n; ++node) {
-    if (is_placed(node))
+    if (is_aggregated(node))
       continue;
     int joined = -1;
     double strongest = 0;
     for (std::size_t k = stiffness.starts[node]; k < stiffness.starts[node + 1]; ++k)
       if (const int other = stiffness.indices[k];
-          other < n && is_placed(other) && stiffness.values[k] < strongest) {
+          other < n && is_aggregated(other) && stiffness.values[k] < strongest) {
         strongest = stiffness.values[k];
         joined = aggregates[other];
       }
@@ -115,27 +108,29 @@ std::vector<int> find_aggregates(Epetra_CrsMatrix &matrix, const SparseMatrix &s
 /// (I - omega D^-1 K) times the indicator functions of the aggregates.
 SparseMatrix smoothed_interpolation(const SparseMatrix &stiffness, std::vector<int> aggregates,
                                     int n_aggregates, double omega) {
-  const int first = parallel::range_starts(n_aggregates)[parallel::rank()];
+  const std::vector<int> starts = parallel::range_starts(n_aggregates);
+  const int first = starts[parallel::rank()];
+  const std::vector<double> diagonals = stiffness.implied_diagonal();
   for (int &aggregate : aggregates)
     aggregate += first;
   aggregates.resize(stiffness.columns.size());
-  stiffness.columns.update(aggregates.data());
+  stiffness.columns.update_ghosts(aggregates.data());
   Entries entries;
   entries.reserve(stiffness.values.size() + stiffness.n_rows());
   for (std::size_t row = 0; row < stiffness.n_rows(); ++row) {
     const int global_row = stiffness.first_row + static_cast<int>(row);
-    const double diagonal = diagonal_entry(stiffness, row);
+    const double diagonal = diagonals[row];
     entries.push_back({global_row, aggregates[row], diagonal > 0 ? 1 - omega : 1});
     for (std::size_t k = stiffness.starts[row]; k < stiffness.starts[row + 1] && diagonal > 0; ++k)
       entries.push_back(
           {global_row, aggregates[stiffness.indices[k]], -omega * stiffness.values[k] / diagonal});
   }
-  return {std::move(entries), stiffness.n_rows(), static_cast<std::size_t>(n_aggregates)};
+  return {std::move(entries), stiffness.n_rows(), pooled_size(starts)};
 }
 
 Epetra_CrsMatrix product(const Epetra_CrsMatrix &left, const Epetra_CrsMatrix &right) {
   Epetra_CrsMatrix result(Copy, left.RowMap(), 0);
-  check(EpetraExt::MatrixMatrix::Multiply(left, false, right, false, result));
+  check_trilinos(EpetraExt::MatrixMatrix::Multiply(left, false, right, false, result));
   return result;
 }
 
@@ -145,7 +140,7 @@ SparseMatrix off_diagonal_part(const Epetra_CrsMatrix &matrix, double scale) {
     int length = 0;
     double *values = nullptr;
     int *columns = nullptr;
-    check(matrix.ExtractMyRowView(row, length, values, columns));
+    check_trilinos(matrix.ExtractMyRowView(row, length, values, columns));
     for (int k = 0; k < length; ++k)
       if (matrix.GCID(columns[k]) != matrix.GRID(row))
         entries.push_back({matrix.GRID(row), matrix.GCID(columns[k]), scale * values[k]});
@@ -156,18 +151,32 @@ SparseMatrix off_diagonal_part(const Epetra_CrsMatrix &matrix, double scale) {
 
 } // namespace
 
-Coarsening aggregate(const SparseMatrix &stiffness, double jacobi_bound) {
+Coarsening aggregate(const SparseMatrix &stiffness, double jacobi_bound, bool is_stretched) {
   double largest = 0;
   for (const double value : stiffness.values)
     largest = std::max(largest, -value);
   largest = parallel::max(largest);
-  Epetra_CrsMatrix matrix = to_epetra(stiffness, true, 1 / largest);
-  int n_aggregates = 0;
-  std::vector<int> aggregates = find_aggregates(matrix, stiffness, n_aggregates);
-  SparseMatrix interpolation =
-      smoothed_interpolation(stiffness, std::move(aggregates), n_aggregates, 4 / (3 * jacobi_bound));
-  const Epetra_CrsMatrix galerkin = product(to_epetra(interpolation.transposed(), false, 1),
-                                            product(matrix, to_epetra(interpolation, false, 1)));
+  // ML has absolute thresholds, so the matrices lose their units.
+  const auto scaled = [&](const SparseMatrix &part) {
+    const std::vector<double> diagonal = part.implied_diagonal();
+    return to_epetra(part, &diagonal, 1 / largest);
+  };
+  const auto interpolation_from = [&](const SparseMatrix &part, Epetra_CrsMatrix &matrix, double bound) {
+    int n_aggregates = 0;
+    std::vector<int> aggregates = find_aggregates(matrix, part, n_aggregates);
+    return smoothed_interpolation(part, std::move(aggregates), n_aggregates, 4 / (3 * bound));
+  };
+  Epetra_CrsMatrix matrix = scaled(stiffness);
+  SparseMatrix interpolation;
+  if (is_stretched) {
+    const SparseMatrix strong = strong_part(stiffness);
+    Epetra_CrsMatrix strong_matrix = scaled(strong);
+    // All its couplings are negative, so Gershgorin's bound is 2.
+    interpolation = interpolation_from(strong, strong_matrix, 2);
+  } else
+    interpolation = interpolation_from(stiffness, matrix, jacobi_bound);
+  const Epetra_CrsMatrix galerkin = product(to_epetra(interpolation.transposed(), nullptr),
+                                            product(matrix, to_epetra(interpolation, nullptr)));
   return {off_diagonal_part(galerkin, largest), std::move(interpolation)};
 }
 

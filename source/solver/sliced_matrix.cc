@@ -6,10 +6,10 @@ namespace phasefield {
 
 template <typename Number>
 SlicedMatrix<Number>::SlicedMatrix(const SparseMatrix &matrix, const Vector &row_factors)
-    : halo(matrix.columns) {
+    : partitioner(matrix.columns) {
   using Column = std::array<double, slice_height>;
   // A run of consecutive columns is known by its start, shifted so that it cannot be negative.
-  std::vector<int> n_rows_in_run(halo.size() + slice_height);
+  std::vector<int> n_rows_in_run(partitioner.size() + slice_height);
   std::vector<int> number_of_run(n_rows_in_run.size());
   std::vector<std::pair<int, Column>> runs;
   std::array<std::vector<std::pair<int, double>>, slice_height> scattered;

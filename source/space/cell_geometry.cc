@@ -1,95 +1,67 @@
 #include <phasefield/space/cell_geometry.h>
 
 namespace phasefield {
-namespace {
 
-void add_unit_normal(Frame &frame) {
-  const Point normal = cross(frame.tangents[0], frame.tangents[1]);
-  frame.tangents[2] = {};
-  add_multiple(frame.tangents[2], 1 / length(normal), normal);
-}
+CellGeometry::CellGeometry(const Space &space, std::vector<double> points)
+    : space(space), line_points(std::move(points)),
+      unit_points(tensor_points(line_points, space.domain().dimension)) {}
 
-} // namespace
-
-CellGeometry::CellGeometry(const Domain &domain, const ReferenceCell &reference,
-                           const std::vector<double> &line_points)
-    : domain(domain), reference(reference), at_nodes(line_points == reference.lobatto.points),
-      values(reference.values_at(line_points)), slopes(reference.derivatives_at(line_points)),
-      nodes(reference.n_nodes), points(power(values.n_rows, reference.dimension)),
-      point_frames(points.size()) {}
-
-void CellGeometry::place_nodes(const Cell &cell) {
-  for (int i = 0; i < reference.n_nodes; ++i)
-    nodes[i] = domain.position(cell, reference.points[i]);
+MappingValues &CellGeometry::mapping() {
+  if (!mapping_values)
+    mapping_values = space.elements().mapping_at(line_points);
+  return *mapping_values;
 }
 
 const std::vector<Point> &CellGeometry::positions(const Cell &cell) {
-  place_nodes(cell);
-  if (at_nodes)
-    return nodes;
-  for (int c = 0; c < 3; ++c) {
-    // Relative to one node, so that a constant coordinate stays exact.
-    coordinate.clear();
-    for (const Point &node : nodes)
-      coordinate.push_back(node[c] - nodes[0][c]);
-    apply_tensor(values, reference.dimension, coordinate);
-    for (std::size_t q = 0; q < points.size(); ++q)
-      points[q][c] = nodes[0][c] + coordinate[q];
+  if (!is_rectangular(cell)) {
+    mapping().positions(cell, point_positions);
+    return point_positions;
   }
-  return points;
+  const Jacobian jacobian = rectangular_jacobian(cell);
+  point_positions.assign(unit_points.size(), space.domain().position(cell, {}));
+  for (std::size_t q = 0; q < unit_points.size(); ++q)
+    for (int d = 0; d < space.domain().dimension; ++d)
+      add_multiple(point_positions[q], unit_points[q][d], jacobian.tangents[d]);
+  return point_positions;
 }
 
-Frame CellGeometry::rectangular_frame(const Cell &cell) const {
+Jacobian CellGeometry::rectangular_jacobian(const Cell &cell) const {
+  const Domain &domain = space.domain();
   const auto &vertices = domain.trees[cell.tree].vertices;
-  Frame frame;
+  Jacobian jacobian;
   for (int d = 0; d < domain.dimension; ++d)
-    add_multiple(frame.tangents[d], 1. / (1U << cell.level), difference(vertices[1 << d], vertices[0]));
+    add_multiple(jacobian.tangents[d], 1. / (1U << cell.level), difference(vertices[1 << d], vertices[0]));
   if (domain.dimension == 2)
-    add_unit_normal(frame);
-  return frame;
+    jacobian.add_unit_normal();
+  return jacobian;
 }
 
-const std::vector<Frame> &CellGeometry::frames(const Cell &cell) {
-  if (domain.trees[cell.tree].is_rectangular) {
-    point_frames.assign(points.size(), rectangular_frame(cell));
-    return point_frames;
-  }
-  place_nodes(cell);
-  for (int d = 0; d < reference.dimension; ++d)
-    for (int c = 0; c < domain.n_coordinates(); ++c) {
-      coordinate.clear();
-      for (const Point &node : nodes)
-        coordinate.push_back(node[c] - nodes[0][c]);
-      std::array<const LineMatrix *, 3> matrices{&values, &values, &values};
-      matrices[d] = &slopes;
-      apply_tensor(matrices, reference.dimension, coordinate);
-      for (std::size_t q = 0; q < points.size(); ++q)
-        point_frames[q].tangents[d][c] = coordinate[q];
-    }
-  if (reference.dimension == 2)
-    for (Frame &frame : point_frames)
-      add_unit_normal(frame);
-  return point_frames;
+const std::vector<Jacobian> &CellGeometry::jacobians(const Cell &cell) {
+  if (is_rectangular(cell))
+    point_jacobians.assign(unit_points.size(), rectangular_jacobian(cell));
+  else
+    mapping().jacobians(cell, point_jacobians);
+  return point_jacobians;
 }
 
-CellMass::CellMass(const Domain &domain, const ReferenceCell &reference)
-    : domain(domain), reference(reference), rule(reference.degree == 1 ? gauss_rule(2) : reference.lobatto),
+CellMass::CellMass(const Space &space)
+    : reference(space.reference()), rule(reference.degree == 1 ? gauss_rule(2) : reference.lobatto),
       weights(tensor_weights(rule, reference.dimension)),
-      to_nodes(reference.values_at(rule.points).transposed()), geometry(domain, reference, rule.points) {}
+      to_nodes(reference.values_at(rule.points).transposed()), geometry(space, rule.points) {}
 
 const std::vector<double> &CellMass::operator()(const Cell &cell) {
   mass = weights;
-  if (domain.trees[cell.tree].is_rectangular) {
-    const double measure = geometry.rectangular_frame(cell).measure();
+  if (geometry.is_rectangular(cell)) {
+    const double measure = geometry.rectangular_jacobian(cell).measure();
     for (double &weight : mass)
       weight *= measure;
     return mass;
   }
-  const std::vector<Frame> &frames = geometry.frames(cell);
+  const std::vector<Jacobian> &jacobians = geometry.jacobians(cell);
   for (std::size_t q = 0; q < mass.size(); ++q)
-    mass[q] *= frames[q].measure();
+    mass[q] *= jacobians[q].measure();
   if (reference.degree == 1)
-    apply_tensor(to_nodes, reference.dimension, mass);
+    apply_tensor(to_nodes, reference.dimension, mass, scratch);
   return mass;
 }
 

@@ -4,113 +4,144 @@
 #include <phasefield/space/node_order.h>
 
 #include <algorithm>
-#include <map>
 
 namespace phasefield {
 namespace {
 
-constexpr int most_nodes_in_a_cell = 7 * 7 * 7;
+using Constraints = std::vector<FiniteElements::Constraint>;
+
+/// The degrees of freedom on a rank's cells, and those that they are constrained to.
+Partitioner needed_dofs(std::size_t n_owned, const std::vector<int> &cell_dofs,
+                        const Constraints &constraints) {
+  const int first = parallel::range_starts(n_owned)[parallel::rank()];
+  std::vector<int> others = ghosts_among(cell_dofs, first, n_owned);
+  for (const auto &constraint : constraints) {
+    others.push_back(constraint.dof);
+    for (const auto &term : constraint.terms)
+      others.push_back(term.first);
+  }
+  return {n_owned, ghosts_among(others, first, n_owned)};
+}
 
 } // namespace
 
-const NodeMap::Element &NodeMap::shared_element(int dimension, int degree) {
-  static std::map<std::pair<int, int>, Element> elements;
-  return elements.try_emplace({dimension, degree}, dimension, degree).first->second;
+NodeMap::NodeMap(const FiniteElements &elements, const ReferenceCell &reference, const Domain &domain,
+                 const std::vector<Cell> &cells)
+    : n_per_cell(reference.n_nodes), cell_indices(elements.dofs_of(cells)) {
+  const Constraints constraints = elements.constraints();
+  const Partitioner dofs = needed_dofs(elements.n_owned_dofs(), cell_indices, constraints);
+  std::vector<const FiniteElements::Constraint *> constraint_of(dofs.size());
+  for (const auto &constraint : constraints)
+    constraint_of[dofs.local_index(constraint.dof)] = &constraint;
+
+  const auto n_nodes = std::count(constraint_of.begin(), constraint_of.begin() + dofs.n_owned(), nullptr);
+  int next_node = parallel::range_starts(n_nodes)[parallel::rank()];
+  std::vector<int> node_of(dofs.size());
+  for (std::size_t dof = 0; dof < dofs.n_owned(); ++dof)
+    if (!constraint_of[dof])
+      node_of[dof] = next_node++;
+  dofs.update_ghosts(node_of.data());
+
+  // Until `localize`, hanging node number k is -1 - k.
+  for (int &index : cell_indices) {
+    const int dof = dofs.local_index(index);
+    if (const auto *constraint = std::exchange(constraint_of[dof], nullptr)) {
+      if (constraint->terms.size() == 1)
+        node_of[dof] = node_of[dofs.local_index(constraint->terms[0].first)];
+      else {
+        node_of[dof] = -static_cast<int>(term_starts.size());
+        for (const auto &[other, weight] : constraint->terms)
+          terms.emplace_back(node_of[dofs.local_index(other)], weight);
+        term_starts.push_back(terms.size());
+      }
+    }
+    index = node_of[dof];
+  }
+  localize(n_nodes);
+  renumber(order_for_slices(*this, reference, domain, cells));
 }
 
-NodeMap::NodeMap(const Forest &forest, int degree)
-    : element(&shared_element(forest.domain().dimension, degree)) {
-  NodeNumbering numbering = forest.number_nodes(degree);
-  const std::size_t n = numbering.n_owned;
-  const std::vector<int> order = order_for_slices(forest, numbering, reference(), hanging());
+void NodeMap::localize(std::size_t n_nodes) {
+  std::vector<int> needed;
+  needed.reserve(cell_indices.size() + terms.size());
+  std::copy_if(cell_indices.begin(), cell_indices.end(), std::back_inserter(needed),
+               [](int index) { return index >= 0; });
+  for (const auto &term : terms)
+    needed.push_back(term.first);
+  layout =
+      Partitioner(n_nodes, ghosts_among(needed, parallel::range_starts(n_nodes)[parallel::rank()], n_nodes));
+  for (int &index : cell_indices)
+    index = index >= 0 ? layout.local_index(index) : static_cast<int>(layout.size()) - 1 - index;
+  for (auto &term : terms)
+    term.first = layout.local_index(term.first);
+}
 
-  std::vector<int> ghosts = numbering.ghosts;
-  std::sort(ghosts.begin(), ghosts.end());
-  const Halo original(n, ghosts);
-  std::vector<int> global(original.size());
-  std::vector<int> local(original.size());
-  for (std::size_t i = 0; i < n; ++i) {
-    global[order[i]] = original.global_index(i);
-    local[order[i]] = static_cast<int>(i);
-  }
-  original.update(global.data());
-  for (std::size_t g = 0; g < ghosts.size(); ++g)
-    local[n + g] = n + (std::lower_bound(ghosts.begin(), ghosts.end(), numbering.ghosts[g]) - ghosts.begin());
+void NodeMap::renumber(const std::vector<int> &order) {
+  std::vector<int> global(layout.size());
+  for (std::size_t i = 0; i < order.size(); ++i)
+    global[order[i]] = layout.global_index(i);
+  layout.update_ghosts(global.data());
+  for (int &index : cell_indices)
+    index = is_hanging(index) ? static_cast<int>(layout.size()) - 1 - index : global[index];
+  for (auto &term : terms)
+    term.first = global[term.first];
+  localize(order.size());
+}
 
-  exchange = Halo(n, {global.begin() + n, global.end()});
-  cell_nodes = std::move(numbering.cell_nodes);
-  for (int &node : cell_nodes)
-    node = local[node];
-  codes = std::move(numbering.hanging_codes);
+int NodeMap::n_hanging_in(std::size_t cell) const {
+  return static_cast<int>(std::count_if(indices_of(cell), indices_of(cell) + n_per_cell,
+                                        [this](int index) { return is_hanging(index); }));
 }
 
 Vector NodeMap::with_ghosts(const double *owned) const {
   Vector values;
-  values.reserve(exchange.size());
+  values.reserve(ghosted_size());
   values.assign(owned, owned + n_owned());
-  values.resize(exchange.size());
-  exchange.update(values.data());
+  values.resize(ghosted_size());
+  layout.update_ghosts(values.data());
+  for (std::size_t index = layout.size(); index < values.size(); ++index)
+    for_each_node(index, [&](int node, double weight) { values[index] += weight * values[node]; });
   return values;
 }
 
-void NodeMap::collect(Vector &ghosted, Halo::Combine how) const {
-  exchange.combine(ghosted.data(), how);
+void NodeMap::compress(Vector &ghosted, Partitioner::Operation operation) const {
+  if (operation == Partitioner::Operation::sum)
+    for (std::size_t index = layout.size(); index < ghosted.size(); ++index)
+      for_each_node(index, [&](int node, double weight) { ghosted[node] += weight * ghosted[index]; });
+  layout.compress(ghosted.data(), operation);
   ghosted.resize(n_owned());
 }
 
 void NodeMap::gather(std::size_t cell, const Vector &ghosted, double *values) const {
-  const int *nodes = nodes_of(cell);
-  for (int i = 0, n = reference().n_nodes; i < n; ++i)
-    values[i] = ghosted[nodes[i]];
-  if (codes[cell] != 0)
-    hanging().interpolate(codes[cell], values);
+  const int *indices = indices_of(cell);
+  for (int i = 0; i < n_per_cell; ++i)
+    values[i] = ghosted[indices[i]];
 }
 
-void NodeMap::gather(std::size_t first_cell, const Vector &ghosted, std::vector<Batch> &values) const {
-  const int n = reference().n_nodes;
-  values.resize(n);
-  std::array<double, most_nodes_in_a_cell> single;
-  for (std::size_t lane = 0; lane < batch_size; ++lane) {
-    gather(std::min(first_cell + lane, n_cells() - 1), ghosted, single.data());
-    for (int i = 0; i < n; ++i)
-      values[i][lane] = single[i];
+void NodeMap::gather(std::size_t first_cell, const Vector &ghosted, Batch *values) const {
+  std::array<const int *, batch_size> indices{};
+  for (std::size_t lane = 0; lane < batch_size; ++lane)
+    indices[lane] = indices_of(std::min(first_cell + lane, n_cells() - 1));
+  for (int i = 0; i < n_per_cell; ++i) {
+    Batch value;
+    for (std::size_t lane = 0; lane < batch_size; ++lane)
+      value[lane] = ghosted[indices[lane][i]];
+    values[i] = value;
   }
 }
 
-void NodeMap::scatter(std::size_t cell, double *values, Vector &ghosted) const {
-  if (codes[cell] != 0)
-    hanging().distribute(codes[cell], values);
-  const int *nodes = nodes_of(cell);
-  for (int i = 0, n = reference().n_nodes; i < n; ++i)
-    ghosted[nodes[i]] += values[i];
+void NodeMap::scatter(std::size_t cell, const double *values, Vector &ghosted) const {
+  const int *indices = indices_of(cell);
+  for (int i = 0; i < n_per_cell; ++i)
+    ghosted[indices[i]] += values[i];
 }
 
-void NodeMap::scatter(std::size_t first_cell, const std::vector<Batch> &values, Vector &ghosted) const {
-  std::array<double, most_nodes_in_a_cell> single;
+void NodeMap::scatter(std::size_t first_cell, const Batch *values, Vector &ghosted) const {
   for (std::size_t lane = 0; lane < std::min(batch_size, n_cells() - first_cell); ++lane) {
-    for (std::size_t i = 0; i < values.size(); ++i)
-      single[i] = values[i][lane];
-    scatter(first_cell + lane, single.data(), ghosted);
+    const int *indices = indices_of(first_cell + lane);
+    for (int i = 0; i < n_per_cell; ++i)
+      ghosted[indices[i]] += values[i][lane];
   }
-}
-
-double NodeMap::count_hanging_nodes() const {
-  const double inside_edge = 2 * reference().degree - 1;
-  double count = 0;
-  // Any number of cells may share an edge, so one rank counts each, by its ends.
-  std::vector<std::vector<std::array<int, 2>>> outgoing(parallel::n_ranks());
-  for (std::size_t cell = 0; cell < n_cells(); ++cell) {
-    if (reference().dimension == 3)
-      count += hanging().n_hanging_faces(codes[cell]) * inside_edge * inside_edge / 4;
-    for (const auto &[from, to] : hanging().hanging_edges(codes[cell])) {
-      const int a = exchange.global_index(nodes_of(cell)[from]);
-      const int b = exchange.global_index(nodes_of(cell)[to]);
-      outgoing[std::min(a, b) % outgoing.size()].push_back({std::min(a, b), std::max(a, b)});
-    }
-  }
-  auto edges = parallel::all_to_all(outgoing);
-  std::sort(edges.begin(), edges.end());
-  return parallel::sum(count + inside_edge * (std::unique(edges.begin(), edges.end()) - edges.begin()));
 }
 
 } // namespace phasefield

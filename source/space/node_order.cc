@@ -12,9 +12,7 @@ namespace {
 constexpr std::size_t cells_in_a_chunk = 63 * slice_height;
 
 /// By level, then row by row: across all rectangular trees, and within each other tree.
-std::vector<std::size_t> cells_in_rows(const Forest &forest) {
-  const Domain &domain = forest.domain();
-  const std::vector<Cell> cells = forest.cells();
+std::vector<std::size_t> cells_in_rows(const Domain &domain, const std::vector<Cell> &cells) {
   const double resolution = 1e-8 * domain.diameter();
   std::vector<std::array<std::int64_t, 5>> keys;
   keys.reserve(cells.size());
@@ -22,9 +20,9 @@ std::vector<std::size_t> cells_in_rows(const Forest &forest) {
     auto &key = keys.emplace_back();
     key = {cell.level, cell.tree + 1, cell.index[2], cell.index[1], cell.index[0]};
     if (domain.trees[cell.tree].is_rectangular) {
-      const Point place = difference(domain.position(cell, {0.5, 0.5, 0.5}), domain.bounds.lower);
-      key = {cell.level, 0, std::llround(place[2] / resolution), std::llround(place[1] / resolution),
-             std::llround(place[0] / resolution)};
+      const Point center = difference(domain.position(cell, {0.5, 0.5, 0.5}), domain.bounds.lower);
+      key = {cell.level, 0, std::llround(center[2] / resolution), std::llround(center[1] / resolution),
+             std::llround(center[0] / resolution)};
     }
   }
   std::vector<std::size_t> order(cells.size());
@@ -37,36 +35,44 @@ std::vector<std::size_t> cells_in_rows(const Forest &forest) {
 constexpr int irregular = 64;
 
 /// Numbers that are alike for nodes whose matrix rows are alike in length.
-std::vector<int> row_weights(const NodeNumbering &numbering, const HangingNodes &hanging, int n) {
-  std::vector<int> weights(numbering.n_owned + numbering.ghosts.size());
-  for (std::size_t cell = 0; cell < numbering.hanging_codes.size(); ++cell)
-    for (int i = 0, code = numbering.hanging_codes[cell]; i < n; ++i)
-      weights[numbering.cell_nodes[cell * n + i]] += code == 0 ? 1
-                                                     : hanging.is_hanging(code, i)
-                                                         ? 32 * irregular
-                                                         : irregular * (1 + hanging.n_hanging_faces(code));
+std::vector<int> row_weights(const NodeMap &nodes, const ReferenceCell &reference) {
+  const int n_on_face = reference.stride(reference.dimension - 1);
+  std::vector<int> weights(nodes.partitioner().size());
+  std::vector<std::size_t> last_cell(weights.size(), nodes.n_cells());
+  for (std::size_t cell = 0; cell < nodes.n_cells(); ++cell) {
+    const int n_hanging = nodes.n_hanging_in(cell);
+    const int own_weight = n_hanging == 0 ? 1 : irregular * (2 + n_hanging / n_on_face);
+    for (int i = 0; i < reference.n_nodes; ++i)
+      if (const int index = nodes.indices_of(cell)[i]; !nodes.is_hanging(index))
+        weights[index] += own_weight;
+      else
+        nodes.for_each_node(index, [&](int node, double) {
+          if (std::exchange(last_cell[node], cell) != cell)
+            weights[node] += 32 * irregular;
+        });
+  }
   return weights;
 }
 
 } // namespace
 
-std::vector<int> order_for_slices(const Forest &forest, const NodeNumbering &numbering,
-                                  const ReferenceCell &reference, const HangingNodes &hanging) {
+std::vector<int> order_for_slices(const NodeMap &nodes, const ReferenceCell &reference, const Domain &domain,
+                                  const std::vector<Cell> &own_cells) {
   const int n = reference.n_nodes;
-  const std::vector<int> weights = row_weights(numbering, hanging, n);
-  std::vector<std::size_t> cells = cells_in_rows(forest);
+  const std::vector<int> weights = row_weights(nodes, reference);
+  std::vector<std::size_t> cells = cells_in_rows(domain, own_cells);
   std::stable_partition(cells.begin(), cells.end(),
-                        [&](std::size_t cell) { return numbering.hanging_codes[cell] == 0; });
+                        [&](std::size_t cell) { return nodes.n_hanging_in(cell) == 0; });
   // A node belongs to the cell below it.
   std::vector<bool> is_upper(n, true);
   for (int i = 0; i < n; ++i)
     for (int d = 0; d < reference.dimension; ++d)
       is_upper[i] = is_upper[i] && reference.index_along(i, d) > 0;
-  std::vector<bool> is_placed(numbering.n_owned);
+  std::vector<bool> is_listed(nodes.n_owned());
   const auto take = [&](std::size_t cell, int i, std::vector<int> &list) {
-    const std::size_t node = numbering.cell_nodes[cell * n + i];
-    if (node < numbering.n_owned && !is_placed[node]) {
-      is_placed[node] = true;
+    const std::size_t node = nodes.indices_of(cell)[i];
+    if (node < nodes.n_owned() && !is_listed[node]) {
+      is_listed[node] = true;
       list.push_back(static_cast<int>(node));
     }
   };

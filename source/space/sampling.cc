@@ -6,7 +6,7 @@ namespace phasefield {
 
 CellPoints::CellPoints(const Space &space, const std::vector<double> &line_points)
     : space(space), interpolation(space.reference().values_at(line_points)) {
-  CellGeometry geometry(space.domain(), space.reference(), line_points);
+  CellGeometry geometry(space, line_points);
   for (Vector &coordinate : point_coordinates)
     coordinate.reserve(space.cells().size() * power(interpolation.n_rows, space.domain().dimension));
   for (const Cell &cell : space.cells())
@@ -20,10 +20,11 @@ Vector CellPoints::values(const double *nodal_values) const {
   const std::size_t n_cells = space.cells().size();
   Vector result(size());
   double *next = result.data();
-  std::vector<Batch> batch;
+  std::vector<Batch> batch, scratch;
   for (std::size_t first = 0; first < n_cells; first += batch_size) {
-    space.nodes().gather(first, ghosted, batch);
-    apply_tensor(interpolation, space.domain().dimension, batch);
+    batch.resize(space.reference().n_nodes);
+    space.nodes().gather(first, ghosted, batch.data());
+    apply_tensor(interpolation, space.domain().dimension, batch, scratch);
     for (std::size_t lane = 0; lane < std::min(batch_size, n_cells - first); ++lane)
       for (const Batch &value : batch)
         *next++ = value[lane];
@@ -31,15 +32,15 @@ Vector CellPoints::values(const double *nodal_values) const {
   return result;
 }
 
-Vector integration_weights(const Space &space, const LineRule &rule) {
-  CellGeometry geometry(space.domain(), space.reference(), rule.points);
+Vector integration_weights(const Space &space, const Quadrature1D &rule) {
+  CellGeometry geometry(space, rule.points);
   const Vector unit = tensor_weights(rule, space.domain().dimension);
   Vector weights;
   weights.reserve(space.cells().size() * unit.size());
   for (const Cell &cell : space.cells()) {
-    const std::vector<Frame> &frames = geometry.frames(cell);
+    const std::vector<Jacobian> &jacobians = geometry.jacobians(cell);
     for (std::size_t q = 0; q < unit.size(); ++q)
-      weights.push_back(unit[q] * frames[q].measure());
+      weights.push_back(unit[q] * jacobians[q].measure());
   }
   return weights;
 }

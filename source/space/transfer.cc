@@ -16,29 +16,30 @@ public:
     const bool refines = to.level > from.level;
     const Cell &fine = refines ? to : from;
     const unsigned depth = refines ? to.level - from.level : from.level - to.level;
-    std::array<const LineMatrix *, 3> matrices{};
+    std::array<const Matrix1D *, 3> matrices{};
     for (int d = 0; d < reference.dimension; ++d)
       matrices[d] = &matrix(refines, depth, fine.index[d] & ((1U << depth) - 1));
     for (std::size_t first = 0; first < n_values; first += reference.n_nodes) {
       work.assign(values + first, values + first + reference.n_nodes);
-      apply_tensor(matrices, reference.dimension, work);
+      apply_tensor(matrices, reference.dimension, work, scratch);
       for (int i = 0; i < reference.n_nodes; ++i)
         sums[first + i] += work[i];
     }
   }
 
 private:
-  const LineMatrix &matrix(bool refines, unsigned depth, unsigned part) {
-    const auto [place, is_new] = known.try_emplace({refines, depth, part});
+  const Matrix1D &matrix(bool refines, unsigned depth, unsigned part) {
+    const auto [entry, is_new] = known.try_emplace({refines, depth, part});
     if (is_new)
-      place->second = refines ? reference.interpolation_to_part(depth, part)
+      entry->second = refines ? reference.interpolation_to_part(depth, part)
                               : reference.projection_from_part(depth, part);
-    return place->second;
+    return entry->second;
   }
 
   const ReferenceCell &reference;
-  std::map<std::tuple<bool, unsigned, unsigned>, LineMatrix> known;
+  std::map<std::tuple<bool, unsigned, unsigned>, Matrix1D> known;
   Vector work;
+  Vector scratch;
 };
 
 CellData on_own_cells(const CellData &data, const Space &space) {
@@ -74,7 +75,7 @@ void from_cells(const CellData &data, const Space &space, const std::vector<doub
   const std::size_t n = space.reference().n_nodes;
   const std::size_t n_cells = space.cells().size();
   const CellData own = on_own_cells(data, space);
-  CellMass cell_mass(space.domain(), space.reference());
+  CellMass cell_mass(space);
   Vector masses;
   masses.reserve(n_cells * n);
   for (const Cell &cell : space.cells()) {
@@ -85,15 +86,13 @@ void from_cells(const CellData &data, const Space &space, const std::vector<doub
   for (std::size_t a = 0; a < arrays.size(); ++a) {
     // Averaging alone would smooth along hanging faces. So take any cell's value, then average what is
     // missing.
-    Vector first_guess(nodes.halo().size(), std::numeric_limits<double>::lowest());
+    Vector first_guess(nodes.ghosted_size(), std::numeric_limits<double>::lowest());
     for (std::size_t c = 0; c < n_cells; ++c) {
-      const int code = nodes.hanging_code(c);
-      const int *cell_nodes = nodes.nodes_of(c);
+      const int *indices = nodes.indices_of(c);
       for (std::size_t i = 0; i < n; ++i)
-        if (code == 0 || !nodes.hanging().is_hanging(code, static_cast<int>(i)))
-          first_guess[cell_nodes[i]] = std::max(first_guess[cell_nodes[i]], own.of(c)[a * n + i]);
+        first_guess[indices[i]] = std::max(first_guess[indices[i]], own.of(c)[a * n + i]);
     }
-    nodes.collect(first_guess, Halo::Combine::max);
+    nodes.compress(first_guess, Partitioner::Operation::max);
     first_guess = nodes.with_ghosts(first_guess.data());
 
     Vector defect(first_guess.size());
@@ -103,7 +102,7 @@ void from_cells(const CellData &data, const Space &space, const std::vector<doub
         work[i] = masses[c * n + i] * (own.of(c)[a * n + i] - work[i]);
       nodes.scatter(c, work.data(), defect);
     }
-    nodes.collect(defect);
+    nodes.compress(defect);
     for (std::size_t i = 0; i < space.size(); ++i)
       arrays[a][i] = first_guess[i] + defect[i] / space.mass()[i];
   }

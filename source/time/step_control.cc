@@ -30,6 +30,13 @@ double ideal_step(const std::vector<double> &times, const PlannedStep &step, dou
   return step.size * std::pow(stretch / excess, 1. / n);
 }
 
+[[noreturn]] void fail(const std::string &cause, const std::string &cure, bool has_collapsed) {
+  StepFailure failure(cause);
+  failure.cure = cure;
+  failure.has_collapsed = has_collapsed;
+  throw StepFailure(failure);
+}
+
 } // namespace
 
 StepWeights::StepWeights(const std::vector<double> &known_times, const PlannedStep &step)
@@ -182,16 +189,16 @@ void StepControl::shorten(double time, const PlannedStep &step, const StepOutcom
     return;
   }
   if (outcome.kind == StepOutcome::failed && (!step.is_error_controlled || ++state.recent_failures > 12))
-    throw StepFailure(outcome.cause);
+    fail(outcome.cause, outcome.cure, false);
   state.is_starting_up = !given.is_adaptive();
   state.next_size = step.size * (n_rejections_in_a_row++ < 2 ? 0.5 : 0.1);
-  check_for_collapse(time, outcome.cause);
+  check_for_collapse(time, outcome.cause, outcome.cure);
 }
 
-void StepControl::check_for_collapse(double time, const std::string &cause) const {
+void StepControl::check_for_collapse(double time, const std::string &cause, const std::string &cure) const {
   if (state.next_size > std::max(8 * nudge(time), 1e-40 * (given.end - given.start)))
     return;
-  throw StepFailure("the step size collapsed: " + cause);
+  fail("the step size collapsed: " + cause, cure, true);
 }
 
 } // namespace phasefield

@@ -5,8 +5,7 @@
 #include <phasefield/base/parallel.h>
 #include <phasefield/base/timer.h>
 #include <phasefield/mesh/shapes.h>
-#include <phasefield/solver/gmres.h>
-#include <phasefield/solver/hierarchy.h>
+#include <phasefield/solver/laplacian.h>
 #include <phasefield/space/stiffness.h>
 
 #include <iostream>
@@ -30,25 +29,23 @@ void measure_all() {
   const auto forest = Forest::create(make_box({{0, 0, 0}, {1, 1, 0}}, {1, 1}), {});
   forest->refine_globally(10);
   const Space space(*forest, 3);
-  const Hierarchy hierarchy(assemble_stiffness(space.domain(), space.cells(), space.nodes()), space.mass(),
-                            {});
-  const Hierarchy::Level &level = hierarchy.finest();
+  const Laplacian level(assemble_stiffness(CellQuadrature(space)), space.mass());
+  const SlicedMatrix<float> &matrix = level.matrix<float>();
   const std::size_t array_bytes = level.size * sizeof(float);
-  Floats x(level.array_size, 1), next = x, r = x, shift = x;
+  Floats x(level.array_size(), 1), next = x, r = x, shift = x, diagonal = x;
 
   measure("triad in place", 4 * array_bytes, [&] {
     for (std::size_t i = 0; i < level.size; ++i)
       next[i] += r[i] * shift[i];
   });
-  measure("Chebyshev sweep", level.laplacian.bytes() + 6 * array_bytes, [&] {
-    level.laplacian.multiply_differences(x.data(), [x = x.data(), y = next.data(), r = r.data(),
-                                                    shift = shift.data(),
-                                                    d = level.diagonal.data()](std::size_t i, float sum) {
+  measure("Chebyshev sweep", matrix.bytes() + 6 * array_bytes, [&] {
+    matrix.multiply_differences(x.data(), [x = x.data(), y = next.data(), r = r.data(), shift = shift.data(),
+                                           d = diagonal.data()](std::size_t i, float sum) {
       y[i] = x[i] + 0.5F * (x[i] - y[i]) + d[i] * (r[i] - sum - shift[i] * x[i]);
     });
   });
   measure("inner product", 2 * array_bytes,
-          [&] { x[0] = static_cast<float>(Gmres::dot(r.data(), shift.data(), level.size)); });
+          [&] { x[0] = static_cast<float>(inner_product(r.data(), shift.data(), level.size)); });
 }
 
 } // namespace

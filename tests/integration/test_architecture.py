@@ -1,4 +1,4 @@
-"""The #include lines keep to the table of rooms in doc/architecture.md."""
+"""The #include lines keep to the table of modules in doc/architecture.md."""
 
 import graphlib
 import re
@@ -11,14 +11,14 @@ from phasefield_runs import ROOT
 LIBRARY_HEADERS = {
     "Boost": r"boost/", "CLI11": r"CLI/", "deal.II": r"deal\.II/", "Gmsh": r"gmsh\.h", "libpng": r"png\.h",
     "MPI": r"mpi\.h", "nlohmann-json": r"nlohmann/", "p4est": r"p[48]est|sc[_.]", "pugixml": r"pugixml",
-    "Trilinos": r"Epetra|Teuchos|ml_", "zlib": r"zlib\.h",
+    "Trilinos": r"Amesos|Epetra|Teuchos|ml_", "zlib": r"zlib\.h",
 }
 
 
-def allowed_by_room():
-    section = (ROOT / "doc/architecture.md").read_text().split("## Rooms")[1].split("\n## ")[0]
+def allowed_by_module():
+    section = (ROOT / "doc/architecture.md").read_text().split("## Modules")[1].split("\n## ")[0]
     rows = re.findall(r"^\| `(\w+)` \|[^|]*\|([^|]*)\|([^|]*)\|$", section, re.MULTILINE)
-    return {room: set(re.findall(r"[\w.-]+", rooms + libraries)) for room, rooms, libraries in rows}
+    return {module: set(re.findall(r"[\w.-]+", modules + libraries)) for module, modules, libraries in rows}
 
 
 def includes(path):
@@ -26,26 +26,26 @@ def includes(path):
 
 
 def provider(header):
-    """A room, a library, or None for the system."""
+    """A module, a library, or None for the system."""
     if header.startswith("phasefield/"):
         return header.split("/")[1]
     return next((name for name, pattern in LIBRARY_HEADERS.items() if re.match(pattern, header)), None)
 
 
-def test_table_lists_every_room():
+def test_table_lists_every_module():
     for folder in ["source", "include/phasefield"]:
-        assert {path.name for path in (ROOT / folder).iterdir() if path.is_dir()} == set(allowed_by_room())
+        assert {path.name for path in (ROOT / folder).iterdir() if path.is_dir()} == set(allowed_by_module())
 
 
-@pytest.mark.parametrize("room", allowed_by_room())
-def test_room_uses_what_its_row_lists(room):
-    files = [*(ROOT / "source" / room).iterdir(), *(ROOT / "include/phasefield" / room).iterdir()]
-    used = {provider(header) for file in files for header in includes(file)} - {room, None}
-    assert used == allowed_by_room()[room]
+@pytest.mark.parametrize("module", allowed_by_module())
+def test_module_uses_what_its_row_lists(module):
+    files = [*(ROOT / "source" / module).iterdir(), *(ROOT / "include/phasefield" / module).iterdir()]
+    used = {provider(header) for file in files for header in includes(file)} - {module, None}
+    assert used == allowed_by_module()[module]
 
 
-def test_rooms_form_no_cycle():
-    order = list(graphlib.TopologicalSorter(allowed_by_room()).static_order())
+def test_modules_form_no_cycle():
+    order = list(graphlib.TopologicalSorter(allowed_by_module()).static_order())
     assert order[-1] == "app"
 
 

@@ -35,13 +35,15 @@ def test_blow_up_of_the_equation(solve):
     assert time == result.last("time") and np.all(np.isfinite(point_values(file, "c")[1]))
 
 
-def test_unconverged_solve_fails(solve):
+@pytest.mark.parametrize("method", ["multigrid", "amg"])
+def test_unconverged_solve_fails(solve, method):
     result = solve(SMALL, {"Solver/Maximum iterations": 1, "Solver/Tolerance": 1e-12, "Time/Step": 0.1,
-                           "Time/Order": 1}, ranks=2, status=1)
+                           "Time/Order": 1, "Solver/Method": method}, ranks=2, status=1)
     assert "Solver/Maximum iterations" in only_error(result.err)
     assert result.summary["status"] == "failed"
 
 
 def test_adaptive_steps_do_not_hide_an_unconverged_solve(solve):
-    result = solve(SMALL, {"Solver/Maximum iterations": 1, "Solver/Tolerance": 1e-12}, ranks=2, status=1)
+    result = solve(SMALL, {"Solver/Maximum iterations": 1, "Solver/Tolerance": 1e-12,
+                           "Solver/Method": "multigrid"}, ranks=2, status=1)
     assert "Solver/Maximum iterations" in only_error(result.err)

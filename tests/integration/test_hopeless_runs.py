@@ -40,7 +40,8 @@ def test_an_explicit_step_far_too_long(solve):
 
 @pytest.mark.parametrize("step", ["adaptive", 0.025])
 def test_a_solver_that_cannot_converge(solve, step):
-    failed = solve(SPINODAL, {"Solver/Maximum iterations": 1, "Time/Step": step}, status=1)
+    failed = solve(SPINODAL, {"Solver/Maximum iterations": 1, "Solver/Method": "multigrid",
+                              "Time/Step": step}, status=1)
     assert_failed_cleanly(failed, "c", "Maximum iterations")
 
 

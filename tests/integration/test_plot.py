@@ -141,9 +141,9 @@ def test_contour_of_a_drop_has_its_area_and_may_vanish(tmp_path):
 
 
 def test_frames_share_their_colours(square):
-    film = Image.open(plot("animation", square, "--fps", 4, *GREY))
-    assert (film.n_frames, film.info["duration"]) == (2, 250)
-    assert np.asarray(film.convert("L")).max() == pytest.approx(128, abs=4)
+    movie = Image.open(plot("animation", square, "--fps", 4, *GREY))
+    assert (movie.n_frames, movie.info["duration"]) == (2, 250)
+    assert np.asarray(movie.convert("L")).max() == pytest.approx(128, abs=4)
 
 
 def assert_refused(arguments, message):

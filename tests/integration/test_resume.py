@@ -98,6 +98,13 @@ def test_a_changed_input_holds_from_the_checkpoint_on(solve, change, rate):
     assert_listed_once(resumed, [0, 0.5, 1, 1.5, 2])
 
 
+def test_only_a_change_of_the_equations_restarts_the_scheme(solve):
+    folder = solve(SPINODAL, {"Time/End": 0.25}).folder
+    for end, definition, restarts in [(0.5, "wave=0", False), (0.75, "depth=0.3", True)]:
+        resumed = solve(SPINODAL, {"Time/End": end}, folder, flags=[*RESUME, "--define", definition])
+        assert ("restarts" in resumed.out) == restarts
+
+
 def test_another_problem_is_refused_with_the_difference(solve):
     folder = solve(DECAY).folder
     before = contents(folder)

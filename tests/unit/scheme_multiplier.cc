@@ -3,7 +3,6 @@
 #include <phasefield/scheme/telescoping.h>
 #include <phasefield/scheme/weights.h>
 
-#include <boost/multiprecision/cpp_bin_float.hpp>
 #include <gtest/gtest.h>
 
 #include <cmath>
@@ -12,8 +11,6 @@
 
 namespace phasefield {
 namespace {
-
-using Precise = boost::multiprecision::cpp_bin_float_100;
 
 // A polynomial in y whose coefficients are polynomials in beta, both with the highest power first.
 using Table = std::vector<std::vector<int>>;
@@ -40,26 +37,39 @@ const Table h_5{{6, 73, 348, 814, 930, 373, -132, -108, 0},
                 {-24, -292, -1314, -2527, -1203, 2405, 3117, 1008, 270},
                 {6, 73, 322, 571, 91, -926, -995, -312, 18}};
 
-// The least value for y in [-1, 1], sampled at 200 points in each decade of 1 - y.
-template <typename Real>
-double sampled_minimum(const Table &table, double beta) {
-  std::vector<Real> coefficients;
+// The minimum at origin - s for s in (0, 2], sampled at 200 points in each decade of s.
+double sampled_minimum(const Table &table, double beta, double origin) {
+  std::vector<double> coefficients;
   for (const std::vector<int> &row : table) {
-    Real coefficient = 0;
+    double coefficient = 0;
     for (const int entry : row)
       coefficient = coefficient * beta + entry;
     coefficients.push_back(coefficient);
   }
 
-  double least = HUGE_VAL;
+  double minimum = HUGE_VAL;
   for (int i = 0; i <= 200 * (5 + 2 * std::log10(beta)); ++i) {
-    const Real y = 1 - Real(2 * std::pow(10., -i / 200.));
-    Real value = 0;
-    for (const Real &coefficient : coefficients)
-      value = value * y + coefficient;
-    least = std::min(least, static_cast<double>(value));
+    const double argument = origin - 2 * std::pow(10., -i / 200.);
+    double value = 0;
+    for (const double coefficient : coefficients)
+      value = value * argument + coefficient;
+    minimum = std::min(minimum, value);
   }
-  return least;
+  return minimum;
+}
+
+// The minimum for y in [-1, 1], from the polynomial as it is printed.
+double naive_minimum(const Table &table, double beta) {
+  return sampled_minimum(table, beta, 1);
+}
+
+// The same in powers of y - 1. The high powers of beta then cancel in integers, without rounding.
+double precise_minimum(Table table, double beta) {
+  for (std::size_t end = table.size(); end > 1; --end)
+    for (std::size_t row = 1; row < end; ++row)
+      for (std::size_t column = 0; column < table[row].size(); ++column)
+        table[row][column] += table[row - 1][column];
+  return sampled_minimum(table, beta, 0);
 }
 
 Multiplier examine(int order, double beta) {
@@ -100,7 +110,7 @@ TEST(SchemeMultiplier, HoldsFromTheKnownBetas) {
     for (const double beta : {1., 1.01, 2., 9., 1000., largest_beta})
       EXPECT_TRUE(has_multiplier(order, beta));
   for (const double beta : {1., 1.5, 1.51, 1.52, 1.6, 2., 9., 1000., largest_beta})
-    EXPECT_EQ(has_multiplier(4, beta), sampled_minimum<Precise>(h_4, beta) >= 0) << beta;
+    EXPECT_EQ(has_multiplier(4, beta), precise_minimum(h_4, beta) >= 0) << beta;
   for (const double beta : {1., 1.5, 1.6, 2.})
     EXPECT_EQ(has_multiplier(4, beta), beta >= 1.6) << beta;
   for (const double beta : {1., 3., 6., 6.5, 7., 100., 150., 200., 1000., largest_beta})
@@ -113,7 +123,7 @@ TEST(SchemeMultiplier, MarginsMatchThePapersPolynomialsInHighPrecision) {
   for (const double beta : {1., 1.5, 2., 6., 6.5, 150., 1000., largest_beta}) {
     SCOPED_TRACE(beta);
     const auto expect = [&](double margin, const Table &table, double denominator) {
-      const double expected = sampled_minimum<Precise>(table, beta) / denominator;
+      const double expected = precise_minimum(table, beta) / denominator;
       EXPECT_NEAR(margin, expected, 0.03 * std::abs(expected));
     };
     EXPECT_DOUBLE_EQ(examine(2, beta).a_minimum, 2);
@@ -128,8 +138,8 @@ TEST(SchemeMultiplier, MarginsMatchThePapersPolynomialsInHighPrecision) {
 }
 
 TEST(SchemeMultiplier, RoundingExplainsThePapersFailuresAtLargeBeta) {
-  EXPECT_LT(sampled_minimum<double>(h_5, 1000), 0);
-  EXPECT_GT(sampled_minimum<Precise>(h_5, 1000), 0);
+  EXPECT_LT(naive_minimum(h_5, 1000), 0);
+  EXPECT_GT(precise_minimum(h_5, 1000), 0);
 }
 
 TEST(SchemeMultiplier, RootsOfCMatchThePaper) {

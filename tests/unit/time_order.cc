@@ -92,7 +92,12 @@ TEST_P(TimeOrder, HoldsWithPrescribedVaryingSteps) {
   EXPECT_NEAR(std::log2(error(400) / error(800)), order, 0.25);
 }
 
+/// The step stretches where the estimate passes through zero, and more so at a tighter tolerance. So the
+/// largest error goes with the longest step, and only the mean error with the number of steps.
 TEST_P(TimeOrder, HoldsWithAdaptiveSteps) {
+  struct Run {
+    double largest_error = 0, mean_error = 0, longest_step = 0, n_steps = 0;
+  };
   const auto run = [&](double typical_step) {
     ScalarEquation equation = cosine_equation();
     TimeSettings settings = scheme(order, beta, 0, 40);
@@ -101,16 +106,24 @@ TEST_P(TimeOrder, HoldsWithAdaptiveSteps) {
     integrator.start({1});
     // With a large beta the step takes long to grow to its size.
     advance_to(integrator, 20);
-    const long long steps_before = integrator.progress.steps;
-    const double error = largest_error(integrator);
+    Run result;
+    for (; integrator.time() < settings.end; ++result.n_steps) {
+      integrator.step();
+      const double step = integrator.progress.last_step_size;
+      const double error = std::abs(integrator.solution()[0] - std::cos(integrator.time()));
+      result.largest_error = std::max(result.largest_error, error);
+      result.mean_error += error * step / 20;
+      result.longest_step = std::max(result.longest_step, step);
+    }
     EXPECT_LT(integrator.progress.rejected_steps, integrator.progress.steps / 5);
     EXPECT_EQ(equation.requests.back().beta, beta);
-    return std::pair{error, static_cast<double>(integrator.progress.steps - steps_before)};
+    return result;
   };
-  const auto [coarse_error, coarse_steps] = run(0.04);
-  const auto [fine_error, fine_steps] = run(0.01);
-  EXPECT_GT(std::log(coarse_error / fine_error) / std::log(fine_steps / coarse_steps), order - 0.5);
-  EXPECT_NEAR(fine_steps / coarse_steps, 4, 1);
+  const Run coarse = run(0.04), fine = run(0.01);
+  EXPECT_GT(coarse.largest_error / fine.largest_error,
+            std::pow(coarse.longest_step / fine.longest_step, order - 0.3));
+  EXPECT_GT(coarse.mean_error / fine.mean_error, std::pow(fine.n_steps / coarse.n_steps, order - 0.3));
+  EXPECT_NEAR(fine.n_steps / coarse.n_steps, 4, 1);
 }
 
 TEST_P(TimeOrder, PolynomialOfOneDegreeLessIsExact) {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <phasefield/flow/measures.h>
+#include <phasefield/diagnostics/columns.h>
 
 namespace phasefield {
 
@@ -9,7 +9,7 @@ struct OutputParameters {
   OutputParameters(Parameters &, const Model &, double end, const std::string &input_stem);
 
   /// The columns of `statistics.csv`.
-  std::vector<std::string> columns;
+  std::vector<Column> columns;
   std::filesystem::path directory;
   /// Increasing, from 0 to the end.
   std::vector<double> times;

@@ -1,8 +1,8 @@
 #pragma once
 
+#include <phasefield/adapt/refinement.h>
 #include <phasefield/app/output_parameters.h>
 #include <phasefield/app/scheme_parameters.h>
-#include <phasefield/flow/refinement.h>
 #include <phasefield/mesh/mesh_parameters.h>
 
 namespace phasefield {
@@ -14,7 +14,7 @@ struct Problem {
 
   /// Throws InputError if there is any error, and else builds the unrefined mesh and checks the rest against
   /// it. Collective.
-  std::unique_ptr<Forest> create_forest(std::vector<std::string> &notes);
+  std::unique_ptr<Forest> create_forest();
 
   /// Why a mesh of so many cells cannot be used, or nothing.
   std::string size_refusal(const Domain &, double n_cells) const;
@@ -27,9 +27,6 @@ struct Problem {
   AdaptivityParameters adaptivity;
   SchemeParameters scheme;
   OutputParameters output;
-
-private:
-  double memory = 0;
 };
 
 } // namespace phasefield

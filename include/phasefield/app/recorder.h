@@ -40,7 +40,7 @@ private:
 
   Simulation &simulation;
   const OutputParameters &parameters;
-  Measures measures;
+  Postprocessor postprocessor;
   DerivedValues derived;
   StatisticsFile statistics;
   SnapshotSeries snapshots;

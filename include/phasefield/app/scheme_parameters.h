@@ -1,6 +1,6 @@
 #pragma once
 
-#include <phasefield/flow/step_terms.h>
+#include <phasefield/equation/semi_discrete_system.h>
 #include <phasefield/time/step_control.h>
 
 namespace phasefield {
@@ -10,9 +10,10 @@ struct SchemeParameters {
   SchemeParameters(Parameters &, const Model &);
 
   TimeSettings time;
-  FlowSettings flow;
+  SystemSettings system;
   bool has_given_beta = false;
   bool has_exact_start = false;
+  Value method_key;
 };
 
 } // namespace phasefield

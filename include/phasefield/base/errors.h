@@ -4,7 +4,7 @@
 
 namespace phasefield {
 
-/// Bad input or usage: exit status 2. The message names the place, the cause and the cure.
+/// Bad input or usage: exit status 2. The message names the location, the cause and the cure.
 class InputError : public std::runtime_error {
 public:
   using std::runtime_error::runtime_error;

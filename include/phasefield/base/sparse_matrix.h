@@ -1,6 +1,6 @@
 #pragma once
 
-#include <phasefield/base/halo.h>
+#include <phasefield/base/partitioner.h>
 
 #include <vector>
 
@@ -20,8 +20,10 @@ struct SparseMatrix {
 
   std::size_t n_rows() const { return starts.size() - 1; }
   SparseMatrix transposed() const;
+  /// Of a stiffness matrix that is stored without it: minus the sum of each row.
+  std::vector<double> implied_diagonal() const;
 
-  Halo columns;
+  Partitioner columns;
   int first_row = 0;
   std::vector<std::size_t> starts{0};
   std::vector<int> indices;

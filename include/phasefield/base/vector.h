@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <cstddef>
 #include <new>
 #include <vector>
@@ -49,18 +50,43 @@ inline Vector reciprocals(Vector values, double numerator = 1) {
   return values;
 }
 
-/// Summed in blocks, which keeps the rounding error near that of one block.
-inline double weighted_sum(const Vector &weights, const double *values) {
-  double total = 0;
-  for (std::size_t begin = 0; begin < weights.size(); begin += 1024) {
-    const std::size_t end = std::min(begin + 1024, weights.size());
-    double sum = 0;
-#pragma omp simd reduction(+ : sum)
-    for (std::size_t i = begin; i < end; ++i)
-      sum += weights[i] * values[i];
-    total += sum;
-  }
+inline Vector quotients(Vector values, const Vector &divisors) {
+  for (std::size_t i = 0; i < values.size(); ++i)
+    values[i] /= divisors[i];
+  return values;
+}
+
+/// Small enough to stay in the first-level cache, and for sums in single precision.
+inline constexpr std::size_t dot_block_size = 1024;
+
+template <typename Number>
+Number block_dot(const Number *a, const Number *b, std::size_t n) {
+  std::array<Number, 2 * slice_height> sums{};
+  std::size_t i = 0;
+  for (; i + sums.size() <= n; i += sums.size())
+#pragma omp simd
+    for (std::size_t lane = 0; lane < 2 * slice_height; ++lane)
+      sums[lane] += a[i + lane] * b[i + lane];
+  Number total = 0;
+  for (; i < n; ++i)
+    total += a[i] * b[i];
+#pragma omp simd reduction(+ : total)
+  for (std::size_t lane = 0; lane < 2 * slice_height; ++lane)
+    total += sums[lane];
   return total;
+}
+
+/// This rank's part. It is summed in blocks, which keeps the rounding error near that of one block.
+template <typename Number>
+double inner_product(const Number *a, const Number *b, std::size_t n) {
+  double sum = 0;
+  for (std::size_t begin = 0; begin < n; begin += dot_block_size)
+    sum += block_dot(a + begin, b + begin, std::min(dot_block_size, n - begin));
+  return sum;
+}
+
+inline double weighted_sum(const Vector &weights, const double *values) {
+  return inner_product(weights.data(), values, weights.size());
 }
 
 inline bool all_finite(const double *values, std::size_t n) {

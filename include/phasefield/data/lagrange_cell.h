@@ -30,12 +30,12 @@ public:
   int dimension() const { return n_directions; }
 
 private:
-  struct Frame {
+  struct Jacobian {
     Point position{};
     std::array<Point, 3> tangents{};
   };
 
-  Frame frame(const Point &reference) const;
+  Jacobian frame(const Point &reference) const;
 
   int n_directions;
   int value_degree;

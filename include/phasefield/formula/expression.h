@@ -34,6 +34,9 @@ public:
   std::optional<double> constant_value() const;
   bool is_zero() const;
 
+  /// Whether its structure makes it a constant plus a multiple of each of these variables.
+  bool is_affine_in(const std::set<std::string> &variables) const;
+
   /// Whether it holds log, sqrt, asin, acos or a non-integer power of something that is not constant.
   bool has_bounded_domain() const;
 

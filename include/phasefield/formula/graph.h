@@ -31,6 +31,9 @@ struct Node : std::enable_shared_from_this<Node> {
 
 std::size_t n_living_nodes();
 
+/// Adds a word to a hash.
+std::uint64_t mix(std::uint64_t hash, std::uint64_t word);
+
 Expression make_constant(double value);
 Expression make_variable(const std::string &name);
 

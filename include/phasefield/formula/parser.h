@@ -15,7 +15,7 @@ constexpr std::size_t max_formula_nesting = 200;
 /// Distinct subexpressions of one formula, with its definitions expanded.
 constexpr std::size_t max_formula_nodes = 200'000;
 
-/// The message gives the cause and the cure; the caller adds the place.
+/// The message gives the cause and the cure; the caller adds the location.
 class FormulaError : public std::runtime_error {
 public:
   using std::runtime_error::runtime_error;

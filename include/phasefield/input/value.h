@@ -33,7 +33,7 @@ public:
   bool is(const std::string &word) const;
 
   /// "FILE:LINE: Section/Key".
-  std::string place() const;
+  std::string location() const;
   /// Only a value's first error is kept, and none that may stem from a definition that already failed.
   void fail(const std::string &cause) const;
   bool failed() const;

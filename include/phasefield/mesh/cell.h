@@ -18,7 +18,7 @@ struct Cell {
   std::array<std::uint32_t, 3> index{};
 };
 
-/// A place along the space-filling curve that orders cells and ranks.
+/// A position along the space-filling curve that orders cells and ranks.
 using CurvePosition = std::pair<std::uint32_t, std::uint64_t>;
 
 /// The child numbers from the tree's root down to the cell, three bits each.
@@ -37,6 +37,23 @@ inline CurvePosition first_position(const Cell &cell) {
 inline CurvePosition last_position(const Cell &cell) {
   return {cell.tree, ((child_path(cell) + 1) << 3 * (deepest_level - cell.level)) - 1};
 }
+
+/// A cell's vertex at a corner of one of its faces. Corners are lexicographic in the other directions.
+inline int face_corner_vertex(int face, int corner) {
+  const int below = (1 << face / 2) - 1;
+  return (corner & below) | face % 2 << face / 2 | (corner & ~below) << 1;
+}
+
+/// The face of a coarse cell that another's meets, perhaps across a periodic side.
+struct FaceNeighbor {
+  std::uint32_t cell = 0;
+  /// Negative on the boundary.
+  std::int8_t face = -1;
+  /// The corner of that face which each corner of ours meets.
+  std::array<std::uint8_t, 4> corners{};
+
+  bool exists() const { return face >= 0; }
+};
 
 /// The sorted vertices of a face; face 2d is at the low end of direction d, and 2d + 1 at the high end.
 inline std::vector<unsigned> face_vertices(const std::vector<unsigned> &cell, int face) {

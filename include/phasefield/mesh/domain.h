@@ -17,8 +17,8 @@ struct Tree {
   unsigned coarse_cell = 0;
   /// Flat, with right angles: its stiffness matrix couples nodes along grid lines only.
   bool is_rectangular = false;
-  /// Faces on the boundary that are not periodic.
-  std::array<bool, 6> is_wall{};
+  /// The tree across each face. Periodic sides have one, so only the boundary has none.
+  std::array<FaceNeighbor, 6> neighbors;
   /// The named boundaries that each face belongs to.
   std::array<std::vector<unsigned>, 6> boundaries;
 };
@@ -39,14 +39,17 @@ struct Domain {
   int n_coordinates() const { return is_surface ? 3 : dimension; }
   double diameter() const;
 
-  /// The place of a point of a cell's unit cube.
+  /// The position of a point of a cell's unit cube.
   Point position(const Cell &, const Point &unit) const;
+
+  /// Of a tree, through its middle and along each of its directions.
+  std::vector<double> edge_lengths(std::uint32_t tree) const;
 
   /// Of a point's periodic images, the one on the low sides.
   Point wrapped(Point) const;
 
-  /// The walls that go by a name, or by `all`. Throws InputError for an unknown name or one without a wall.
-  FaceSet walls(const std::string &name) const;
+  /// The faces that go by a name, or by `all`. Throws InputError for an unknown name or one without a face.
+  FaceSet boundary_faces(const std::string &name) const;
 };
 
 } // namespace phasefield

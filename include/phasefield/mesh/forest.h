@@ -8,19 +8,7 @@
 
 namespace phasefield {
 
-/// p4est's numbering of the continuous Lobatto nodes. Periodic images are one node, and hanging nodes have no
-/// number: on a hanging face or edge a cell lists the nodes of its parent.
-struct NodeNumbering {
-  std::size_t n_owned = 0;
-  /// Global numbers of the local nodes that follow the owned ones.
-  std::vector<int> ghosts;
-  /// Local numbers, lexicographic within each cell.
-  std::vector<int> cell_nodes;
-  /// Zero, or the child number in the low `dimension` bits, then a bit for each hanging face, then each edge.
-  std::vector<std::int16_t> hanging_codes;
-};
-
-/// The distributed, 2:1 balanced mesh, with the dimension hidden.
+/// The distributed, 2:1 balanced mesh: a `DistributedForest` with its dimension hidden.
 class Forest {
 public:
   /// Throws InputError if the mesh cannot be made periodic as asked.
@@ -30,10 +18,11 @@ public:
 
   const Domain &domain() const { return geometry; }
 
+  /// What the user should know about the mesh.
+  const std::vector<std::string> &notes() const { return mesh_notes; }
+
   /// This rank's cells, in the order of the curve.
   virtual std::vector<Cell> cells() const = 0;
-
-  virtual NodeNumbering number_nodes(int degree) const = 0;
 
   /// Moves each of this rank's cells one level towards its target, as far as balance allows, and
   /// repartitions.
@@ -46,6 +35,7 @@ public:
 
 protected:
   Domain geometry;
+  std::vector<std::string> mesh_notes;
 };
 
 } // namespace phasefield

@@ -1,14 +1,17 @@
 #pragma once
 
+#include <map>
 #include <string>
 #include <string_view>
+#include <vector>
 
 namespace phasefield {
 
 struct CheckedGmshText {
-  /// A header of our own, then only the names, entities, nodes and elements.
+  /// The entities, nodes and elements of all sections, as one file for Gmsh.
   std::string text;
-  int major_version = 0;
+  /// The names of each physical group, by its dimension and number. Gmsh would cut long ones short.
+  std::map<std::pair<int, int>, std::vector<std::string>> names;
 };
 
 /// Gmsh trusts a file's counts and tags, and runs what it does not recognise as a script. So we walk

@@ -6,11 +6,11 @@
 
 namespace phasefield {
 
-/// Reads a Gmsh 2.2 or 4.1 mesh, ASCII or binary, or throws InputError. Does not communicate.
+/// Reads a Gmsh 2.2 or 4.1 mesh, ASCII or binary, or throws InputError.
 ///
 /// If any cell is a triangle, tetrahedron or prism, every cell is split into one cell for each corner.
 /// Planar and 3D cells have a positive Jacobian, and a surface's cells agree with their neighbours.
-/// The Gmsh library is started and stopped here, so the caller must not have it open.
+/// The caller must not hold a GmshSession. Call it on every rank: a Gmsh with PETSc starts collectively.
 CoarseMesh read_gmsh(const std::filesystem::path &file);
 
 } // namespace phasefield

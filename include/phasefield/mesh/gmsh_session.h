@@ -1,13 +1,13 @@
 #pragma once
 
-#include <optional>
 #include <string>
-#include <utility>
-#include <vector>
 
 namespace phasefield {
 
-/// Keeps the Gmsh library open, silent and on one thread, and undoes what it does to the process.
+/// Gives Gmsh an empty model, silent and on one thread. Options keep their values between sessions.
+///
+/// The library is started once and never finalized: that would also finalize SLEPc if Gmsh is built with it,
+/// and up to Gmsh 4.11.0 MPI too, whoever started them.
 class GmshSession {
 public:
   GmshSession();
@@ -19,10 +19,7 @@ public:
   void load(const std::string &mesh_text);
 
 private:
-  void restore_environment() const;
-
   std::string locale;
-  std::vector<std::pair<std::string, std::optional<std::string>>> environment;
 };
 
 } // namespace phasefield

@@ -15,7 +15,7 @@ struct MeshParameters {
   explicit MeshParameters(Parameters &);
 
   /// The unrefined forest, or null after an error, which is recorded with its key. Collective.
-  std::unique_ptr<Forest> create_forest(std::vector<std::string> &notes) const;
+  std::unique_ptr<Forest> create_forest() const;
 
   unsigned refinements = 0;
   int degree = 3;

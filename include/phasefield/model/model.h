@@ -2,6 +2,7 @@
 
 #include <phasefield/input/parameters.h>
 
+#include <array>
 #include <cstdint>
 #include <optional>
 #include <string>
@@ -9,9 +10,9 @@
 
 namespace phasefield {
 
-inline constexpr std::size_t most_fields = 64;
+inline constexpr std::size_t max_fields = 64;
 
-/// A formula for each of some groups of named walls.
+/// A formula for each of some groups of named boundaries.
 struct BoundaryData {
   struct Entry {
     std::vector<std::string> names;
@@ -21,10 +22,13 @@ struct BoundaryData {
   Value key;
 };
 
+enum class Equation { allen_cahn, cahn_hilliard };
+/// As the input spells them.
+inline constexpr std::array<const char *, 2> equation_names{"Allen-Cahn", "Cahn-Hilliard"};
+
 struct Field {
   std::string name;
-  /// Cahn-Hilliard, and not Allen-Cahn.
-  bool is_conserved = false;
+  Equation equation = Equation::allen_cahn;
   Expression mobility;
   double gradient_coefficient = 1;
   Expression initial_condition;
@@ -41,14 +45,14 @@ struct Field {
   std::string potential_name() const { return "mu_" + name; }
 };
 
-/// The fields, and the free energy F = int f + sum (kappa / 2) |grad u|^2 + int_wall w whose gradient flow
-/// they follow.
+/// The fields, and the free energy F = int f + sum (kappa / 2) |grad u|^2 + int_boundary w whose gradient
+/// flow they follow.
 struct Model {
   /// Reads `Model` and each `Field`, and gives the input its symbols. Errors are recorded in the input.
   explicit Model(Parameters &);
 
   std::vector<std::string> field_names() const;
-  /// Of place, time and the fields.
+  /// Of position, time and the fields.
   std::set<std::string> state_variables() const;
   bool has_bounded_domain() const;
 

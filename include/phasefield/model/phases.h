@@ -12,7 +12,7 @@ struct Phases {
   /// The w of the profile tanh(x / w) that is as steep as the interface between them.
   double interface_width = 0;
   /// The larger f'' of the two.
-  double curvature = 0;
+  double energy_hessian = 0;
 };
 
 /// Varies one field about its range, with the others at `values`. Empty if the energy is convex there.

@@ -7,8 +7,8 @@
 
 namespace phasefield {
 
-/// Uniform in [-1, 1]: a hash of the seed, the field and the place, rounded on a fine lattice of the box. It
-/// is the same on any ranks and in any units.
+/// Uniform in [-1, 1]: a hash of the seed, the field and the position, rounded on a fine lattice of the box.
+/// It is the same on any ranks and in any units.
 class Noise {
 public:
   Noise(std::uint64_t seed, const std::string &field, const Box &bounds);

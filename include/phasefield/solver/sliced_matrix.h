@@ -20,11 +20,11 @@ public:
   SlicedMatrix(const SparseMatrix &, const Vector &row_factors);
   template <typename Other>
   explicit SlicedMatrix(const SlicedMatrix<Other> &other)
-      : halo(other.halo), slices(other.slices), indices(other.indices),
+      : partitioner(other.partitioner), slices(other.slices), indices(other.indices),
         values(other.values.begin(), other.values.end()) {}
 
   /// The length of an array that it multiplies: whole slices, with room for the ghosts.
-  std::size_t array_size() const { return whole_slices(halo.size()); }
+  std::size_t array_size() const { return whole_slices(partitioner.size()); }
   std::size_t bytes() const { return indices.size() * sizeof(int) + values.size() * sizeof(Number); }
 
   /// Updates the ghosts of x, then calls `finish(i, sum_j a_ij x_j)` for each row, and for the padding after
@@ -66,7 +66,7 @@ private:
 
   template <bool differences, typename Finish>
   void for_each_row(Number *x, const Finish &finish) const {
-    halo.update(x);
+    partitioner.update_ghosts(x);
     const int *index = indices.data();
     const Number *value = values.data();
     std::size_t first = 0;
@@ -94,7 +94,7 @@ private:
     }
   }
 
-  Halo halo;
+  Partitioner partitioner;
   std::vector<Counts> slices;
   std::vector<int> indices;
   std::vector<Number> values;

@@ -1,53 +1,65 @@
 #pragma once
 
-#include <phasefield/base/halo.h>
+#include <phasefield/base/partitioner.h>
 #include <phasefield/base/vector.h>
-#include <phasefield/mesh/forest.h>
-#include <phasefield/space/hanging_nodes.h>
+#include <phasefield/space/finite_elements.h>
+#include <phasefield/space/reference_cell.h>
 
 namespace phasefield {
 
-/// Which nodes each cell has. Vectors hold the independent nodes that a rank owns. Hanging nodes are
-/// interpolated on the way to a cell, and periodic images are one node, so there are no constraints to apply.
+/// deal.II's degrees of freedom and constraints, copied into flat tables for the loops over cells.
+///
+/// A node is a degree of freedom that is not constrained. Vectors hold the nodes that a rank owns, so the
+/// rest of the program never meets a constraint. A ghosted vector goes on with the nodes of other ranks that
+/// our cells need, and then with the values at hanging nodes. A periodic image is the node that it follows.
 class NodeMap {
 public:
-  NodeMap(const Forest &, int degree);
+  /// Collective.
+  NodeMap(const FiniteElements &, const ReferenceCell &, const Domain &, const std::vector<Cell> &);
 
-  const ReferenceCell &reference() const { return element->reference; }
-  const HangingNodes &hanging() const { return element->hanging; }
-  const Halo &halo() const { return exchange; }
-  std::size_t n_owned() const { return exchange.n_owned(); }
-  std::size_t n_cells() const { return codes.size(); }
-  int hanging_code(std::size_t cell) const { return codes[cell]; }
-  const int *nodes_of(std::size_t cell) const { return &cell_nodes[cell * reference().n_nodes]; }
+  const Partitioner &partitioner() const { return layout; }
+  std::size_t n_owned() const { return layout.n_owned(); }
+  std::size_t ghosted_size() const { return layout.size() + term_starts.size() - 1; }
+  std::size_t n_cells() const { return cell_indices.size() / n_per_cell; }
 
-  /// The owned values, followed by those of other ranks that our cells need. Collective.
+  /// Into a ghosted vector, in lexicographic order.
+  const int *indices_of(std::size_t cell) const { return &cell_indices[cell * n_per_cell]; }
+  bool is_hanging(int index) const { return index >= static_cast<int>(layout.size()); }
+  int n_hanging_in(std::size_t cell) const;
+
+  /// Calls `visit(node, weight)` for each node that makes up an entry of a ghosted vector.
+  template <typename Visit>
+  void for_each_node(int index, const Visit &visit) const {
+    if (!is_hanging(index))
+      return visit(index, 1.);
+    const std::size_t hanging = index - layout.size();
+    for (std::size_t k = term_starts[hanging]; k < term_starts[hanging + 1]; ++k)
+      visit(terms[k].first, terms[k].second);
+  }
+
+  /// Collective.
   Vector with_ghosts(const double *owned) const;
-  /// Merges the ghosts into their owners, and drops them. Collective.
-  void collect(Vector &ghosted, Halo::Combine = Halo::Combine::sum) const;
+  /// The transpose of `with_ghosts`, in place. The maximum ignores hanging nodes. Collective.
+  void compress(Vector &ghosted, Partitioner::Operation = Partitioner::Operation::sum) const;
 
   void gather(std::size_t cell, const Vector &ghosted, double *values) const;
   /// From `batch_size` cells. Lanes past the last cell repeat it.
-  void gather(std::size_t first_cell, const Vector &ghosted, std::vector<Batch> &values) const;
-  /// The transpose of `gather`. It overwrites `values`.
-  void scatter(std::size_t cell, double *values, Vector &ghosted) const;
-  void scatter(std::size_t first_cell, const std::vector<Batch> &values, Vector &ghosted) const;
-
-  /// Over all ranks. Collective.
-  double count_hanging_nodes() const;
+  void gather(std::size_t first_cell, const Vector &ghosted, Batch *values) const;
+  /// The transpose of `gather`: it adds.
+  void scatter(std::size_t cell, const double *values, Vector &ghosted) const;
+  void scatter(std::size_t first_cell, const Batch *values, Vector &ghosted) const;
 
 private:
-  struct Element {
-    Element(int dimension, int degree) : reference(dimension, degree), hanging(reference) {}
-    ReferenceCell reference;
-    HangingNodes hanging;
-  };
-  static const Element &shared_element(int dimension, int degree);
+  /// Turns global numbers of nodes into local ones, in the cells and the hanging nodes' terms.
+  void localize(std::size_t n_nodes);
+  /// `order` lists the owned nodes as they shall be numbered.
+  void renumber(const std::vector<int> &order);
 
-  const Element *element;
-  Halo exchange;
-  std::vector<int> cell_nodes;
-  std::vector<std::int16_t> codes;
+  int n_per_cell;
+  Partitioner layout;
+  std::vector<int> cell_indices;
+  std::vector<std::size_t> term_starts{0};
+  std::vector<std::pair<int, double>> terms;
 };
 
 } // namespace phasefield

@@ -1,7 +1,6 @@
 #pragma once
 
-#include <phasefield/mesh/forest.h>
-#include <phasefield/space/hanging_nodes.h>
+#include <phasefield/space/node_map.h>
 
 namespace phasefield {
 
@@ -10,7 +9,7 @@ namespace phasefield {
 /// The same node of the cells along a row gets consecutive numbers. The matrix rows of a slice then have one
 /// length, and on a regular mesh nearly all their columns are consecutive too. Nodes that fit no whole slice
 /// come last.
-std::vector<int> order_for_slices(const Forest &, const NodeNumbering &, const ReferenceCell &,
-                                  const HangingNodes &);
+std::vector<int> order_for_slices(const NodeMap &, const ReferenceCell &, const Domain &,
+                                  const std::vector<Cell> &);
 
 } // namespace phasefield

@@ -16,12 +16,12 @@ public:
 
 private:
   const Space &space;
-  LineMatrix interpolation;
+  Matrix1D interpolation;
   std::array<Vector, 3> point_coordinates;
 };
 
 /// The weight of each of the `CellPoints` of a rule in an integral over the domain.
-Vector integration_weights(const Space &, const LineRule &);
+Vector integration_weights(const Space &, const Quadrature1D &);
 
 std::vector<double> equispaced_points(int degree);
 

@@ -4,8 +4,8 @@
 
 namespace phasefield {
 
-/// The nodes on some walls, and the wall's measure that each stands for.
-struct WallNodes {
+/// The nodes on a part of the boundary, and the measure of it that each stands for.
+struct BoundaryNodes {
   std::vector<int> nodes;
   Vector weights;
 };
@@ -20,7 +20,8 @@ public:
   const Domain &domain() const { return mesh.domain(); }
   const std::vector<Cell> &cells() const { return own_cells; }
   const NodeMap &nodes() const { return node_map; }
-  const ReferenceCell &reference() const { return node_map.reference(); }
+  const ReferenceCell &reference() const { return reference_cell; }
+  const FiniteElements &elements() const { return *finite_elements; }
 
   /// The length of this rank's vectors.
   std::size_t size() const { return node_map.n_owned(); }
@@ -34,24 +35,23 @@ public:
   double volume() const { return total_volume; }
   std::size_t n_global_cells() const { return total_cells; }
   /// With hanging nodes and periodic images.
-  std::size_t n_global_nodes() const { return total_nodes; }
+  std::size_t n_global_nodes() const { return finite_elements->n_dofs(); }
 
-  WallNodes wall_nodes(const FaceSet &) const;
+  BoundaryNodes boundary_nodes(const FaceSet &) const;
 
 private:
-  void place_nodes();
+  void assemble_mass();
+  void locate_nodes();
 
   const Forest &mesh;
   std::vector<Cell> own_cells;
+  ReferenceCell reference_cell;
+  std::unique_ptr<FiniteElements> finite_elements;
   NodeMap node_map;
   Vector node_mass;
   std::array<Vector, 3> node_coordinates;
   double total_volume = 0;
   std::size_t total_cells = 0;
-  std::size_t total_nodes = 0;
 };
-
-/// The integral of each basis function.
-Vector assemble_mass(const Domain &, const std::vector<Cell> &, const NodeMap &);
 
 } // namespace phasefield

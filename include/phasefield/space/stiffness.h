@@ -1,15 +1,16 @@
 #pragma once
 
-#include <phasefield/base/sparse_matrix.h>
-#include <phasefield/space/space.h>
+#include <phasefield/space/cell_operator.h>
 
 namespace phasefield {
 
-/// The stiffness matrix K by the nodal rule, without its diagonal, which is minus the sum of the rest of a
-/// row. Entries that vanish, as most do on rectangular cells, are left out.
-SparseMatrix assemble_stiffness(const Domain &, const std::vector<Cell> &, const NodeMap &);
+/// The stiffness matrix K of grad v . D grad u, where D is 1 if it is empty. It lacks its diagonal, which is
+/// minus the sum of the rest of a row. Collective.
+SparseMatrix assemble_stiffness(const CellQuadrature &, const CellValues &diffusivity = {});
 
 /// The same problem at degree 1, and the interpolation from there: the first coarse level of multigrid.
-Coarsening linear_elements(const Space &);
+/// A diffusivity needs the rule at whose points it is given. Collective.
+Coarsening linear_elements(const Space &, const CellQuadrature * = nullptr,
+                           const CellValues &diffusivity = {});
 
 } // namespace phasefield

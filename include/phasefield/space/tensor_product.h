@@ -13,14 +13,14 @@ inline constexpr std::size_t batch_size = register_bytes / sizeof(double);
 using Batch = double __attribute__((vector_size(batch_size * sizeof(double))));
 
 /// A map between values at two sets of points of the unit interval.
-struct LineMatrix {
-  LineMatrix() = default;
-  LineMatrix(int rows, int columns) : n_rows(rows), n_columns(columns), entries(rows * columns) {}
+struct Matrix1D {
+  Matrix1D() = default;
+  Matrix1D(int rows, int columns) : n_rows(rows), n_columns(columns), entries(rows * columns) {}
   double &operator()(int i, int j) { return entries[i * n_columns + j]; }
   double operator()(int i, int j) const { return entries[i * n_columns + j]; }
 
-  LineMatrix transposed() const {
-    LineMatrix result(n_columns, n_rows);
+  Matrix1D transposed() const {
+    Matrix1D result(n_columns, n_rows);
     for (int i = 0; i < n_rows; ++i)
       for (int j = 0; j < n_columns; ++j)
         result(j, i) = (*this)(i, j);
@@ -39,33 +39,33 @@ inline int power(int base, int exponent) {
 /// Applies the matrix to the middle index of an array shaped [n_outer][columns][n_inner].
 /// It has 2 to 7 columns, and `Number` is double or Batch.
 template <typename Number>
-void apply_to_lines(const LineMatrix &, int n_inner, int n_outer, const Number *in, Number *out);
+void apply_to_lines(const Matrix1D &, int n_inner, int n_outer, const Number *in, Number *out);
 
 /// Applies a square matrix along one direction of a cell's lexicographic values.
 template <typename Number>
-void apply_along(const LineMatrix &matrix, int direction, int dimension, const Number *in, Number *out) {
+void apply_along(const Matrix1D &matrix, int direction, int dimension, const Number *in, Number *out) {
   apply_to_lines(matrix, power(matrix.n_rows, direction), power(matrix.n_rows, dimension - 1 - direction), in,
                  out);
 }
 
 /// Applies a matrix along each direction, in place. The matrices have one shape.
 template <typename Number>
-void apply_tensor(const std::array<const LineMatrix *, 3> &matrices, int dimension,
-                  std::vector<Number> &values) {
-  static std::vector<Number> result;
+void apply_tensor(const std::array<const Matrix1D *, 3> &matrices, int dimension, std::vector<Number> &values,
+                  std::vector<Number> &scratch) {
   for (int d = 0; d < dimension; ++d) {
-    const LineMatrix &matrix = *matrices[d];
+    const Matrix1D &matrix = *matrices[d];
     const int n_inner = power(matrix.n_rows, d);
     const int n_outer = power(matrix.n_columns, dimension - 1 - d);
-    result.resize(n_inner * matrix.n_rows * n_outer);
-    apply_to_lines(matrix, n_inner, n_outer, values.data(), result.data());
-    values.swap(result);
+    scratch.resize(n_inner * matrix.n_rows * n_outer);
+    apply_to_lines(matrix, n_inner, n_outer, values.data(), scratch.data());
+    values.swap(scratch);
   }
 }
 
 template <typename Number>
-void apply_tensor(const LineMatrix &matrix, int dimension, std::vector<Number> &values) {
-  apply_tensor<Number>({&matrix, &matrix, &matrix}, dimension, values);
+void apply_tensor(const Matrix1D &matrix, int dimension, std::vector<Number> &values,
+                  std::vector<Number> &scratch) {
+  apply_tensor<Number>({&matrix, &matrix, &matrix}, dimension, values, scratch);
 }
 
 } // namespace phasefield

@@ -29,6 +29,11 @@ struct TimeSettings {
 class StepFailure : public std::runtime_error {
 public:
   using std::runtime_error::runtime_error;
+
+  /// That of the last `StepOutcome`.
+  std::string cure;
+  /// Whether the steps became too short to make progress.
+  bool has_collapsed = false;
 };
 
 struct PlannedStep {
@@ -89,7 +94,7 @@ public:
 
 private:
   double grid_slack(double time) const;
-  void check_for_collapse(double time, const std::string &cause) const;
+  void check_for_collapse(double time, const std::string &cause, const std::string &cure = {}) const;
 
   TimeSettings given;
   /// By order, for beta = 1 and for the given beta.

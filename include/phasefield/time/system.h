@@ -40,6 +40,8 @@ struct StepOutcome {
   Kind kind = solved;
   /// For the message, if the run has to end.
   std::string cause;
+  /// What the user could change, if the system knows.
+  std::string cure{};
 };
 
 /// What an `Integrator` needs of an equation.

@@ -1,0 +1,24 @@
+#pragma once
+
+#include <phasefield/equation/field_scales.h>
+#include <phasefield/equation/initial_state.h>
+
+namespace phasefield {
+
+/// What the initial condition does between the nodes.
+struct Probe {
+  /// By field and cell: the largest difference from the nodes' polynomial.
+  std::vector<Vector> misses;
+  /// By cell: whether the region's formula is positive at some point.
+  std::vector<bool> is_in_region;
+  /// By field, over all ranks, the nodes included.
+  std::vector<Range> ranges;
+};
+
+/// Samples the chosen cells twice in each direction of each cell of the finest level, or as finely as a
+/// budget of points allows. Collective.
+Probe probe_initial_state(const Discretization &, const InitialState &, const Vector &state,
+                          const std::optional<Formulas> &region, const std::vector<bool> &chosen,
+                          unsigned finest_level);
+
+} // namespace phasefield

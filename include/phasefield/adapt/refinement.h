@@ -1,0 +1,48 @@
+#pragma once
+
+#include <phasefield/equation/field_scales.h>
+#include <phasefield/equation/initial_state.h>
+
+namespace phasefield {
+
+/// The `Adaptivity` section.
+struct AdaptivityParameters {
+  AdaptivityParameters(Parameters &, const Model &);
+
+  unsigned extra_refinements = 0;
+  double strictness = 1;
+  Expression fine_region;
+  Value extra_key;
+};
+
+/// Decides the level of each cell from the `ErrorIndicator` of the fields, relative to their scales. A cell
+/// that needs its level passes it on to those that touch it, as a buffer. All its functions are collective.
+class RefinementCriterion {
+public:
+  RefinementCriterion(const Model &, const AdaptivityParameters &, unsigned coarsest_level, int degree);
+
+  /// Whether a cell that could be refined is clearly too rough.
+  bool is_too_coarse(const Discretization &, const FieldScales &, double time, const Vector &state) const;
+
+  /// The levels that suit all the states.
+  std::vector<unsigned> levels(const Discretization &, const FieldScales &, double time,
+                               const std::vector<const Vector *> &states) const;
+
+  /// The levels for the start, at most one above the present ones. It also samples the initial condition
+  /// between the nodes, so that a droplet smaller than a cell is found, and adds what it sees to the scales.
+  std::vector<unsigned> initial_levels(const Discretization &, FieldScales &, const InitialState &,
+                                       const Vector &state) const;
+
+private:
+  /// Over the threshold, and infinite in the fine region.
+  Vector indicators(const Discretization &, const FieldScales &, double time, const Vector &state,
+                    unsigned skipped_level) const;
+  std::vector<unsigned> levels_for(const Space &, const Vector &indicators, unsigned longest_jump) const;
+
+  unsigned coarsest;
+  unsigned finest;
+  double threshold;
+  std::optional<Formulas> fine_region;
+};
+
+} // namespace phasefield

@@ -1,0 +1,29 @@
+#pragma once
+
+#include <phasefield/diagnostics/postprocessor.h>
+
+namespace phasefield {
+
+/// What a row of the statistics is made from.
+struct RowData {
+  double time;
+  long long step;
+  double step_size;
+  int order;
+  long long iterations;
+  const Discretization &discretization;
+  const Measurement &measurement;
+};
+
+/// A column of `statistics.csv`: its name, together with how its value is found.
+struct Column {
+  std::string name;
+  std::function<double(const RowData &)> value;
+};
+
+/// In their order in the file. Users' scripts rely on it, so new columns go at the end.
+std::vector<Column> statistics_columns(const Model &, const NamedFormulas &integrals);
+
+std::vector<std::string> names_of(const std::vector<Column> &);
+
+} // namespace phasefield

@@ -1,0 +1,55 @@
+#pragma once
+
+#include <phasefield/equation/boundaries.h>
+#include <phasefield/model/field_layout.h>
+#include <phasefield/solver/preconditioner.h>
+#include <phasefield/space/cell_quadrature.h>
+
+namespace phasefield {
+
+/// A model on one mesh: its space, the layout of its state, and the parts of the boundary that it names.
+///
+/// A state is one array, which holds the blocks of the `FieldLayout` one after the other, each with a rank's
+/// nodes.
+class Discretization {
+public:
+  Discretization(const Model &, const Forest &, int degree);
+
+  std::size_t n_nodes() const { return space.size(); }
+  std::size_t state_size() const { return layout.n_blocks() * n_nodes(); }
+  std::size_t n_unknowns() const { return space.n_global_nodes() * layout.n_fields(); }
+
+  const double *block(const Vector &state, std::size_t b) const { return state.data() + b * n_nodes(); }
+  double *block(Vector &state, std::size_t b) const { return state.data() + b * n_nodes(); }
+  const double *field(const Vector &state, std::size_t f) const { return block(state, layout.block_of(f)); }
+  double *field(Vector &state, std::size_t f) const { return block(state, layout.block_of(f)); }
+  std::vector<const double *> fields(const Vector &state) const;
+
+  /// The plain Laplacian, assembled at its first use, which is collective.
+  const Laplacian &laplacian() const;
+  /// For all other terms with derivatives, made at its first use.
+  const CellQuadrature &quadrature() const;
+
+  /// For preconditioners: the plain Laplacian, or one with this diffusivity and the same lambda. Collective.
+  DiffusionProblem diffusion_problem() const;
+  DiffusionProblem diffusion_problem(CellValues diffusivity) const;
+
+  /// Of one of the model's boundary entries.
+  const BoundaryNodes &boundary(const BoundaryData::Entry &entry) const { return boundaries.at(&entry); }
+
+  /// "(x, y), where u = ..., v = ...", for messages.
+  std::string describe_node(const Vector &state, std::size_t node) const;
+
+  const Model &model;
+  const FieldLayout layout;
+  const Space space;
+
+private:
+  SparseMatrix plain_stiffness() const;
+
+  std::map<const BoundaryData::Entry *, BoundaryNodes> boundaries;
+  mutable std::shared_ptr<const Laplacian> plain_laplacian;
+  mutable std::optional<CellQuadrature> cell_quadrature;
+};
+
+} // namespace phasefield

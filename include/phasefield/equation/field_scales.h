@@ -1,0 +1,48 @@
+#pragma once
+
+#include <phasefield/equation/discretization.h>
+
+namespace phasefield {
+
+struct Range {
+  double lowest = std::numeric_limits<double>::infinity();
+  double highest = -std::numeric_limits<double>::infinity();
+
+  double width() const { return highest - lowest; }
+  double magnitude() const { return std::max(std::abs(lowest), std::abs(highest)); }
+  Range including(const Range &other) const {
+    return {std::min(lowest, other.lowest), std::max(highest, other.highest)};
+  }
+};
+
+/// Of each field, over all ranks.
+std::vector<Range> field_ranges(const Discretization &, const Vector &state);
+
+/// What counts as a large change of each field, so that no tolerance has units.
+///
+/// It is the field's present range, so small noise is followed while it grows. It is at least a hundredth of
+/// the range so far, so a field that has flattened out is left in peace.
+class FieldScales {
+public:
+  void observe(const std::vector<Range> &);
+  double of(std::size_t field, const Range &present) const;
+  /// At the last observation.
+  double of(std::size_t field) const { return of(field, latest[field]); }
+  /// Whether it has been one constant so far, but for rounding.
+  bool has_been_flat(std::size_t field) const {
+    return so_far[field].width() <= 1e-12 * so_far[field].magnitude();
+  }
+
+  std::vector<Range> latest;
+  std::vector<Range> so_far;
+};
+
+/// The largest, over the fields, of the estimate's root mean square over the field's scale.
+///
+/// The mean is over the volume that changes, (int |change|)^2 / int change^2, so one small droplet counts as
+/// much in a large domain as in a small one. A field that first leaves a constant has no scale yet: it does
+/// so in a step that is short beside `duration`.
+double relative_error(const Discretization &, const FieldScales &, const Vector &estimate,
+                      const Vector &previous, const Vector &candidate, double step_over_duration);
+
+} // namespace phasefield

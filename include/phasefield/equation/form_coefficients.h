@@ -1,0 +1,77 @@
+#pragma once
+
+#include <phasefield/equation/discretization.h>
+#include <phasefield/equation/formulas.h>
+#include <phasefield/model/linearization.h>
+#include <phasefield/space/cell_operator.h>
+
+namespace phasefield {
+
+/// The values of a weak form's coefficients, and of their derivatives, at one state. The residual and the
+/// Jacobian of a step are both made from these. The members are parallel to those of the `Linearization`.
+class FormCoefficients {
+public:
+  explicit FormCoefficients(WeakForm);
+
+  /// Evaluates all formulas. Returns, in words, one of this rank's values that is not finite, or nothing.
+  /// Collective.
+  std::string evaluate(const Discretization &, double time, const Vector &state, const Vector &rates);
+
+  /// A mobility or diffusivity that was below zero.
+  struct NegativeValue {
+    /// Over the coefficient's largest value.
+    double relative_size = 0;
+    /// Empty but on the ranks that hold the value.
+    std::string description;
+  };
+  /// Call it after `evaluate`, if all was finite. It raises negative mobilities and diffusivities to zero,
+  /// and returns the worst. Collective.
+  NegativeValue prepare(const Discretization &, const Vector &state);
+
+  /// A boundary's formulas are added at its nodes, times the ratio of the boundary's measure to the mass.
+  struct Nodal {
+    bool is_constant = false;
+    /// Of a constant, its value. Of others it is known only if they must not be negative.
+    double largest = 0;
+    Vector values;
+    /// Of a diffusion term.
+    CellCoefficients in_cells;
+  };
+
+  struct CellTerm {
+    struct Derivative {
+      std::size_t block;
+      bool is_by_rate;
+      CellCoefficients coefficients;
+    };
+    std::array<CellValues, n_derivative_kinds> integrand;
+    std::vector<Derivative> derivatives;
+    Formulas formulas;
+    /// Where the value of each of the linearization's derivatives goes: a derivative, and a term of it.
+    std::vector<std::pair<std::size_t, std::size_t>> targets;
+  };
+
+  const Linearization linearization;
+  std::vector<Nodal> nodal;
+  /// By equation.
+  std::vector<std::vector<CellTerm>> cell_terms;
+
+private:
+  /// Formulas that are evaluated together, in the domain or on one part of the boundary.
+  struct Group {
+    const BoundaryData::Entry *boundary;
+    std::vector<std::size_t> coefficients;
+    Formulas formulas;
+  };
+
+  CellTerm compile(const Linearization::CellTerm &) const;
+  std::string evaluate_nodal(const Discretization &, double time, const Vector &state, const Vector &rates);
+  std::string evaluate_in_cells(const Discretization &, double time, const Vector &state,
+                                const Vector &rates);
+
+  /// Of every operand of every block.
+  std::vector<std::string> variable_names;
+  std::vector<Group> groups;
+};
+
+} // namespace phasefield

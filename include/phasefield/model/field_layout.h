@@ -1,0 +1,36 @@
+#pragma once
+
+#include <phasefield/model/model.h>
+
+namespace phasefield {
+
+/// The names and the order of the unknown functions, each of which is one block of a state vector.
+///
+/// Every field has a block. A Cahn-Hilliard field is followed by its chemical potential. That block is
+/// algebraic: it has no time derivative, so it stays out of the error estimate and is only the first guess of
+/// the next solve. Checkpoints store the blocks in this order.
+class FieldLayout {
+public:
+  struct Block {
+    std::string name;
+    std::size_t field;
+    bool is_algebraic;
+  };
+
+  explicit FieldLayout(const Model &);
+
+  const std::vector<Block> &blocks() const { return all; }
+  std::size_t n_blocks() const { return all.size(); }
+  std::size_t n_fields() const { return first_blocks.size() - 1; }
+  std::vector<std::string> block_names() const;
+
+  /// With `n_fields()`, it gives `n_blocks()`.
+  std::size_t block_of(std::size_t field) const { return first_blocks[field]; }
+  std::optional<std::size_t> potential_of(std::size_t field) const;
+
+private:
+  std::vector<Block> all;
+  std::vector<std::size_t> first_blocks{0};
+};
+
+} // namespace phasefield

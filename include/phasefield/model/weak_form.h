@@ -1,0 +1,97 @@
+#pragma once
+
+#include <phasefield/model/field_layout.h>
+
+#include <array>
+
+namespace phasefield {
+
+/// What an integrand may take of an unknown function.
+enum class Operand { value, gradient_x, gradient_y, gradient_z, rate };
+inline constexpr std::array<Operand, 5> all_operands{Operand::value, Operand::gradient_x, Operand::gradient_y,
+                                                     Operand::gradient_z, Operand::rate};
+inline Operand gradient_operand(int direction) {
+  return all_operands[1 + direction];
+}
+
+/// Its name in formulas: u, grad_x(u) or rate(u).
+std::string variable_name(const std::string &unknown, Operand);
+
+/// Formulas on parts of the boundary.
+using BoundaryFormulas = std::vector<std::pair<const BoundaryData::Entry *, Expression>>;
+
+/// One term of an equation: the integral of `value` v + `flux` . grad v for every test function v, plus the
+/// integrals of `on_boundary` v.
+struct Integrand {
+  enum Role {
+    /// A time derivative, a flux that a potential drives, or the potential in its own definition.
+    kinetics,
+    /// The variation of the free energy by the equation's unknown. Together, these have a symmetric Jacobian.
+    variation,
+    /// What is put in from outside.
+    forcing
+  };
+
+  Role role = kinetics;
+  Expression value;
+  std::array<Expression, 3> flux;
+  BoundaryFormulas on_boundary;
+  /// Whether the equation's `weight` multiplies it.
+  bool is_weighted = false;
+  /// For messages about the term's coefficient, and about that coefficient's derivatives.
+  std::string name;
+  std::string derivative_name;
+};
+
+/// The equations, as symbolic coefficients of the test function and of its gradient. The residual, the
+/// Jacobian and all decisions that depend on the kind of equation are derived from it.
+///
+/// There is one equation for each block of the layout, tested with that block's functions, and it says that
+/// the sum of its integrands is zero. A Dirichlet value replaces the equation of its own block.
+///
+/// Integrands are formulas of x, y, z, t and the `variable_name`s of the blocks. A time step linearizes them
+/// about the extrapolated state. What is marked by `lagged` is taken at that state and not differentiated.
+class WeakForm {
+public:
+  struct Equation {
+    std::vector<Integrand> integrands;
+    /// A factor of some integrands that is applied node by node, after the integration, and is always lagged.
+    /// It is an Allen-Cahn field's mobility, which may vanish, so that the equation cannot be divided by it.
+    Expression weight = 1;
+    std::string weight_name;
+    const BoundaryData *dirichlet = nullptr;
+
+    const std::vector<BoundaryData::Entry> &dirichlet_entries() const;
+  };
+
+  explicit WeakForm(FieldLayout layout) : layout(std::move(layout)), equations(this->layout.n_blocks()) {}
+
+  Expression variable(std::size_t block, Operand = Operand::value) const;
+  Expression lagged(const Expression &) const;
+  /// Removes the marks of `lagged`.
+  Expression unmarked(const Expression &) const;
+
+  /// An equation that only moves the integral of a block about, but for its forcing.
+  struct ConservationLaw {
+    std::size_t equation;
+    std::size_t block;
+    bool is_forced;
+  };
+  std::vector<ConservationLaw> conservation_laws() const;
+
+  /// Whether the free energy cannot rise.
+  bool is_dissipative() const;
+
+  /// A hash of the equations, which tells whether an input has changed them. It holds within one release.
+  std::uint64_t fingerprint() const;
+
+  FieldLayout layout;
+  std::vector<Equation> equations;
+  /// The densities of the free energy, in the domain and on the boundary.
+  std::vector<Expression> energies;
+
+private:
+  Expression renamed(const Expression &, const std::string &old_prefix, const std::string &new_prefix) const;
+};
+
+} // namespace phasefield

@@ -1,0 +1,59 @@
+#pragma once
+
+#include <phasefield/base/sparse_matrix.h>
+#include <phasefield/space/cell_quadrature.h>
+
+namespace phasefield {
+
+/// The coefficients of a bilinear form at the points of a `CellQuadrature`.
+struct CellCoefficients {
+  /// The factor of grad v . grad u is this constant plus the values, if there are any.
+  double constant_diffusivity = 0;
+  CellValues diffusivity;
+
+  /// A factor of one kind of derivative of the test function v, times one of the trial function u.
+  struct Term {
+    int test;
+    int trial;
+    CellValues values;
+  };
+  std::vector<Term> terms;
+};
+
+/// The matrix A of a bilinear form on the nodes, with the constraints applied.
+///
+/// One function, `factors`, turns the coefficients into the integrand on the reference cell. The action, the
+/// diagonal and the assembled matrix are all made from that, so they cannot disagree. All are collective.
+class CellOperator {
+public:
+  CellOperator(const CellQuadrature &quadrature, const CellCoefficients &coefficients)
+      : quadrature(quadrature), coefficients(coefficients) {}
+
+  /// M^-1 A x, cell by cell.
+  Vector apply(const double *x) const;
+  Vector diagonal() const;
+  /// A without its diagonal, and without the entries that vanish, as most do on rectangular cells.
+  SparseMatrix off_diagonal() const;
+
+  /// In a batch, the factors of the reference cell's derivatives of v and u, where 0 is the value. They
+  /// include the weights of the rule.
+  struct Factors {
+    struct Pair {
+      int test;
+      int trial;
+    };
+    std::vector<Pair> pairs;
+    /// For each pair, one for each point.
+    std::vector<Batch> values;
+  };
+
+private:
+  void factors(std::size_t batch, Factors &) const;
+  template <typename Visit>
+  void for_each_entry(const Visit &visit) const;
+
+  const CellQuadrature &quadrature;
+  const CellCoefficients &coefficients;
+};
+
+} // namespace phasefield

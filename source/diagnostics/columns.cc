@@ -1,0 +1,36 @@
+#include <phasefield/diagnostics/columns.h>
+
+namespace phasefield {
+
+std::vector<Column> statistics_columns(const Model &model, const NamedFormulas &integrals) {
+  std::vector<Column> columns{
+      {"step", [](const RowData &row) { return row.step; }},
+      {"time", [](const RowData &row) { return row.time; }},
+      {"step_size", [](const RowData &row) { return row.step_size; }},
+      {"order", [](const RowData &row) { return row.order; }},
+      {"cells", [](const RowData &row) { return row.discretization.space.n_global_cells(); }},
+      {"unknowns", [](const RowData &row) { return row.discretization.n_unknowns(); }},
+      {"iterations", [](const RowData &row) { return row.iterations; }},
+      {"free_energy", [](const RowData &row) { return row.measurement.free_energy; }}};
+  for (std::size_t f = 0; f < model.fields.size(); ++f) {
+    const std::string &name = model.fields[f].name;
+    columns.push_back({"mass_" + name, [f](const RowData &row) { return row.measurement.masses[f]; }});
+    columns.push_back({"min_" + name, [f](const RowData &row) { return row.measurement.ranges[f].lowest; }});
+    columns.push_back({"max_" + name, [f](const RowData &row) { return row.measurement.ranges[f].highest; }});
+    if (model.fields[f].exact_solution)
+      columns.push_back({"error_" + name, [f](const RowData &row) { return row.measurement.errors[f]; }});
+  }
+  for (std::size_t k = 0; k < integrals.size(); ++k)
+    columns.push_back({integrals[k].first, [k](const RowData &row) { return row.measurement.integrals[k]; }});
+  return columns;
+}
+
+std::vector<std::string> names_of(const std::vector<Column> &columns) {
+  std::vector<std::string> names;
+  names.reserve(columns.size());
+  for (const Column &column : columns)
+    names.push_back(column.name);
+  return names;
+}
+
+} // namespace phasefield

@@ -1,0 +1,125 @@
+#include <phasefield/diagnostics/resolution.h>
+
+#include <phasefield/adapt/error_indicator.h>
+#include <phasefield/base/parallel.h>
+#include <phasefield/base/text.h>
+
+namespace phasefield {
+namespace {
+
+/// By degree, the largest cell that holds the profile tanh(x / w), in units of w.
+constexpr std::array<double, 6> widest_cells{0.4, 0.95, 1.65, 2.2, 2.75, 3.3};
+/// By degree, an error indicator a little above that of the profile on such a cell.
+constexpr std::array<double, 6> roughest_cells{0.12, 0.05, 0.045, 0.03, 0.02, 0.012};
+
+/// The median, over the coarse cells, of the longest edge.
+double coarse_cell_size(const Domain &domain) {
+  Vector sizes;
+  for (std::uint32_t tree = 0; tree < domain.trees.size(); ++tree) {
+    const Vector lengths = domain.edge_lengths(tree);
+    sizes.push_back(*std::max_element(lengths.begin(), lengths.end()));
+  }
+  std::nth_element(sizes.begin(), sizes.begin() + sizes.size() / 2, sizes.end());
+  return sizes[sizes.size() / 2];
+}
+
+std::optional<Phases> phases_of_field(const Discretization &discretization, double time, const Vector &state,
+                                      const std::vector<Range> &ranges, std::size_t field) {
+  const Range &range = ranges[field];
+  const double *u = discretization.field(state, field);
+  const std::size_t node = std::find(u, u + discretization.n_nodes(), range.highest) - u;
+  const int holder = static_cast<int>(
+      parallel::min(node < discretization.n_nodes() ? parallel::rank() : parallel::n_ranks()));
+  Vector values(discretization.model.fields.size() + 3);
+  for (std::size_t k = 0; k < values.size() && parallel::rank() == holder; ++k)
+    values[k] =
+        k < 3 ? discretization.space.coordinates()[k][node] : discretization.field(state, k - 3)[node];
+  parallel::sum(values);
+  const auto search = [&] {
+    return find_phases(discretization.model, field, range.lowest, range.highest,
+                       {values.begin() + 3, values.end()}, {values[0], values[1], values[2]}, time);
+  };
+  if (const auto found = search())
+    return found;
+  for (std::size_t f = 0; f < discretization.model.fields.size(); ++f)
+    if (const Range &other = ranges[f]; discretization.layout.potential_of(f))
+      values[3 + f] = (other.lowest + other.highest) / 2;
+  return search();
+}
+
+} // namespace
+
+std::vector<std::optional<Phases>> phases_of(const Discretization &discretization, double time,
+                                             const Vector &state, const std::vector<Range> &ranges) {
+  std::vector<std::optional<Phases>> phases;
+  for (std::size_t f = 0; f < ranges.size(); ++f)
+    phases.push_back(phases_of_field(discretization, time, state, ranges, f));
+  return phases;
+}
+
+std::string ResolutionCheck::finer_mesh(unsigned more_levels) const {
+  return extra_refinements > 0
+             ? text("set Adaptivity/Extra refinements = ", extra_refinements + more_levels,
+                    ", or raise Mesh/Degree")
+             : text("set Mesh/Refinements = ", refinements + more_levels,
+                    " or Adaptivity/Extra refinements = ", more_levels, ", or raise Mesh/Degree");
+}
+
+void ResolutionCheck::report(const Discretization &discretization,
+                             const std::vector<std::optional<Phases>> &phases, Log &log) {
+  const int degree = discretization.space.reference().degree;
+  const double size = std::ldexp(coarse_cell_size(discretization.space.domain()),
+                                 -static_cast<int>(refinements + extra_refinements));
+  std::size_t sharpest = phases.size();
+  for (std::size_t f = 0; f < phases.size(); ++f)
+    if (phases[f] && discretization.model.fields[f].gradient_coefficient == 0)
+      log.warn(
+          text("the free energy is not convex in ", discretization.model.fields[f].name,
+               ", whose Gradient coefficient is 0, so the answer may depend on the mesh; make it positive"));
+    else if (phases[f] &&
+             (sharpest == phases.size() || phases[f]->interface_width < phases[sharpest]->interface_width))
+      sharpest = f;
+  if (sharpest == phases.size())
+    return log.note(text("Resolution: the finest cells are ", rounded(size),
+                         " wide. No interface was found in the free energy."));
+
+  const std::string &name = discretization.model.fields[sharpest].name;
+  const double width = phases[sharpest]->interface_width;
+  const double limit = widest_cells[degree - 1];
+  log.note(text("Resolution: an interface of ", name, " is like tanh(x / w) with w = ", rounded(width),
+                ". The finest cells are ", rounded(size / width), " w wide, and degree ", degree,
+                " resolves up to ", limit, " w."));
+  // A manufactured solution has a shape of its own.
+  if (size > limit * width && !discretization.model.fields[sharpest].exact_solution) {
+    has_warned = true;
+    log.warn(text("the mesh is too coarse for the interfaces of ", name, ", which may be pinned to it; ",
+                  finer_mesh(static_cast<unsigned>(std::ceil(std::log2(size / (limit * width)))))));
+  }
+}
+
+/// Initial noise is rough too, but it does not last.
+void ResolutionCheck::observe(const Discretization &discretization, const FieldScales &known, double time,
+                              const Vector &state, bool is_end, Log &log) {
+  if (has_warned)
+    return;
+  Vector scales(known.latest.size());
+  for (std::size_t f = 0; f < scales.size(); ++f)
+    scales[f] = std::max(known.of(f), 1e-6 * known.so_far[f].magnitude());
+  const Vector values = cell_error_indicators(discretization.space, discretization.fields(state), scales);
+  const auto roughest = std::max_element(values.begin(), values.end());
+  const double largest = parallel::max(values.empty() ? 0 : *roughest);
+  const bool is_rough = largest > roughest_cells[discretization.space.reference().degree - 1];
+  if (is_rough && (was_rough || is_end)) {
+    has_warned = true;
+    std::string position;
+    if (!values.empty() && *roughest == largest)
+      position = point_text(discretization.space.domain().position(
+                                discretization.space.cells()[roughest - values.begin()], {0.5, 0.5, 0.5}),
+                            discretization.space.domain().n_coordinates());
+    log.warn(text("the mesh is too coarse for the solution near ", parallel::first_message(position),
+                  " at t = ", time, "; ", finer_mesh(1)));
+  }
+  was_rough = is_rough;
+}
+
+} // namespace phasefield

@@ -1,0 +1,89 @@
+#include <phasefield/equation/discretization.h>
+
+#include <phasefield/base/text.h>
+#include <phasefield/space/stiffness.h>
+
+namespace phasefield {
+namespace {
+
+/// Point smoothers work well up to about this ratio of a cell's longest edge to its shortest.
+constexpr double max_aspect_ratio = 3.5;
+/// A few slivers, as in a mesh of tetrahedra, cost less than a cycle for stretched cells would.
+constexpr double min_stretched_share = 0.25;
+
+bool has_stretched_cells(const Domain &domain) {
+  double n_stretched = 0;
+  for (std::uint32_t tree = 0; tree < domain.trees.size(); ++tree) {
+    const Vector lengths = domain.edge_lengths(tree);
+    const auto [shortest, longest] = std::minmax_element(lengths.begin(), lengths.end());
+    n_stretched += *longest > max_aspect_ratio * *shortest ? 1 : 0;
+  }
+  return n_stretched > min_stretched_share * domain.trees.size();
+}
+
+} // namespace
+
+Discretization::Discretization(const Model &model, const Forest &forest, int degree)
+    : model(model), layout(model), space(forest, degree) {
+  const auto add_boundaries = [&](const BoundaryData &data) {
+    for (const BoundaryData::Entry &entry : data.entries)
+      boundaries.emplace(&entry, space.boundary_nodes(faces_of(entry, space.domain())));
+  };
+  add_boundaries(model.wall_energy);
+  for (const Field &field : model.fields) {
+    add_boundaries(field.dirichlet);
+    add_boundaries(field.flux);
+  }
+}
+
+std::vector<const double *> Discretization::fields(const Vector &state) const {
+  std::vector<const double *> pointers(model.fields.size());
+  for (std::size_t f = 0; f < pointers.size(); ++f)
+    pointers[f] = field(state, f);
+  return pointers;
+}
+
+SparseMatrix Discretization::plain_stiffness() const {
+  // The plain Laplacian alone is no reason to keep the geometry.
+  return cell_quadrature ? assemble_stiffness(*cell_quadrature) : assemble_stiffness(CellQuadrature(space));
+}
+
+const Laplacian &Discretization::laplacian() const {
+  if (!plain_laplacian)
+    plain_laplacian = std::make_shared<Laplacian>(plain_stiffness(), space.mass());
+  return *plain_laplacian;
+}
+
+const CellQuadrature &Discretization::quadrature() const {
+  if (!cell_quadrature)
+    cell_quadrature.emplace(space);
+  return *cell_quadrature;
+}
+
+DiffusionProblem Discretization::diffusion_problem() const {
+  laplacian();
+  return {plain_laplacian,
+          &space.mass(),
+          [this] { return plain_stiffness(); },
+          [this] { return linear_elements(space); },
+          space.reference().degree,
+          has_stretched_cells(space.domain())};
+}
+
+DiffusionProblem Discretization::diffusion_problem(CellValues diffusivity) const {
+  const auto values = std::make_shared<const CellValues>(std::move(diffusivity));
+  DiffusionProblem problem = diffusion_problem();
+  problem.stiffness = [this, values] { return assemble_stiffness(quadrature(), *values); };
+  problem.linear_elements = [this, values] { return linear_elements(space, &quadrature(), *values); };
+  problem.laplacian = std::make_shared<Laplacian>(problem.stiffness(), space.mass(), laplacian().lambda);
+  return problem;
+}
+
+std::string Discretization::describe_node(const Vector &state, std::size_t node) const {
+  std::vector<std::string> values;
+  for (std::size_t f = 0; f < std::min<std::size_t>(model.fields.size(), 6); ++f)
+    values.push_back(text(model.fields[f].name, " = ", field(state, f)[node]));
+  return point_text(space.position(node), space.domain().n_coordinates()) + ", where " + joined(values);
+}
+
+} // namespace phasefield

@@ -1,0 +1,54 @@
+#include <phasefield/equation/step_solver.h>
+
+#include <phasefield/equation/iterative_step_solver.h>
+#include <phasefield/solver/dealii_gmres.h>
+#include <phasefield/solver/direct_solver.h>
+#include <phasefield/solver/multigrid_preconditioner.h>
+#include <phasefield/solver/single_precision_gmres.h>
+
+namespace phasefield {
+namespace {
+
+/// Assembles and factors the Jacobian of all fields at every step.
+class DirectStepSolver final : public StepSolver {
+public:
+  SolveResult solve(const StepOperator &step, const FieldScales & /*known*/, const Vector &scales,
+                    Vector &residual, Vector &correction) override {
+    const Discretization &discretization = step.discretization;
+    StepJacobian<double> jacobian(discretization, step.coefficients.linearization.form, 0,
+                                  discretization.layout.n_fields());
+    jacobian.update(step, scales);
+    AlignedVector<double> right_hand_side;
+    jacobian.right_hand_side(residual, right_hand_side);
+    Vector solution = jacobian.packed(right_hand_side);
+    SolveResult result;
+    result.iterations = 1;
+    if (solve_directly(jacobian.off_diagonal(), jacobian.diagonal(), solution))
+      jacobian.add_solution(jacobian.padded(solution), correction);
+    else
+      result.failure = "the step's matrix cannot be factored";
+    return result;
+  }
+};
+
+} // namespace
+
+std::unique_ptr<StepSolver> StepSolver::create(SolverMethod method, const Discretization &discretization,
+                                               const SolverSettings &settings) {
+  switch (method) {
+  case SolverMethod::multigrid:
+    return std::make_unique<IterativeStepSolver<float>>(
+        discretization, settings, std::make_unique<SinglePrecisionGmres>(),
+        [levels = settings.coarse_levels](const DiffusionProblem &problem) {
+          return multigrid_factory(problem, levels);
+        });
+  case SolverMethod::amg:
+    return std::make_unique<IterativeStepSolver<double>>(discretization, settings,
+                                                         std::make_unique<DealiiGmres>(), amg_factory);
+  case SolverMethod::direct:
+    break;
+  }
+  return std::make_unique<DirectStepSolver>();
+}
+
+} // namespace phasefield

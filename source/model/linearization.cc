@@ -1,0 +1,163 @@
+#include <phasefield/model/linearization.h>
+
+#include <algorithm>
+#include <cmath>
+
+namespace phasefield {
+namespace {
+
+struct Unknown {
+  std::size_t block;
+  Operand operand;
+  std::string name;
+
+  bool is_gradient() const { return operand != Operand::value && operand != Operand::rate; }
+};
+
+/// Those by which some of the formulas can be differentiated.
+std::vector<Unknown> unknowns_in(const std::vector<Expression> &formulas, const FieldLayout &layout) {
+  std::set<std::string> names;
+  for (const Expression &formula : formulas)
+    names.merge(formula.variables());
+  std::vector<Unknown> unknowns;
+  for (std::size_t block = 0; block < layout.n_blocks(); ++block)
+    for (const Operand operand : all_operands)
+      if (std::string name = variable_name(layout.blocks()[block].name, operand); names.count(name) > 0)
+        unknowns.push_back({block, operand, std::move(name)});
+  return unknowns;
+}
+
+bool holds_gradient(const Expression &formula, const WeakForm &form) {
+  const std::vector<Unknown> unknowns = unknowns_in({form.unmarked(formula)}, form.layout);
+  return std::any_of(unknowns.begin(), unknowns.end(),
+                     [](const Unknown &each) { return each.is_gradient(); });
+}
+
+/// Whether it is a sum of the unknowns, each times a factor that holds none.
+bool is_linear(const Expression &formula, const FieldLayout &layout) {
+  std::set<std::string> names;
+  std::map<std::string, Expression> zeros;
+  for (const Unknown &unknown : unknowns_in({formula}, layout)) {
+    names.insert(unknown.name);
+    zeros.emplace(unknown.name, 0);
+  }
+  return formula.is_affine_in(names) && formula.substitute(zeros).is_zero();
+}
+
+} // namespace
+
+std::optional<double> Linearization::Coefficient::constant() const {
+  const std::optional<double> value = formula.constant_value();
+  return on_boundary.empty() && value && std::isfinite(*value) ? value : std::nullopt;
+}
+
+Linearization::Linearization(WeakForm weak_form)
+    : form(std::move(weak_form)), conservation_laws(form.conservation_laws()) {
+  for (std::size_t e = 0; e < form.equations.size(); ++e) {
+    const WeakForm::Equation &equation = form.equations[e];
+    equations.push_back({add({equation.weight, {}, equation.weight_name, true}), {}, {}, {}});
+    for (Integrand term : equation.integrands) {
+      std::array<Expression, 4> in_cells;
+      if (holds_gradient(term.value, form))
+        std::swap(in_cells[0], term.value);
+      add_nodal_term(e, term);
+      if (!add_diffusion_terms(e, term))
+        std::copy(term.flux.begin(), term.flux.end(), in_cells.begin() + 1);
+      add_cell_term(e, term, in_cells);
+    }
+  }
+}
+
+std::size_t Linearization::add(Coefficient coefficient) {
+  coefficient.formula = form.unmarked(coefficient.formula);
+  for (auto &[entry, formula] : coefficient.on_boundary)
+    formula = form.unmarked(formula);
+  coefficients.push_back(std::move(coefficient));
+  return coefficients.size() - 1;
+}
+
+void Linearization::add_nodal_term(std::size_t equation, const Integrand &integrand) {
+  if (integrand.value.is_zero() && integrand.on_boundary.empty())
+    return;
+  std::vector<Expression> parts{integrand.value};
+  for (const auto &[entry, formula] : integrand.on_boundary)
+    parts.push_back(formula);
+
+  NodalTerm term{{}, {}, integrand.is_weighted};
+  if (!std::all_of(parts.begin(), parts.end(),
+                   [&](const Expression &part) { return is_linear(part, form.layout); }))
+    term.value = add({integrand.value, integrand.on_boundary, integrand.name});
+  const bool is_symmetric = integrand.role == Integrand::variation;
+  for (const Unknown &unknown : unknowns_in(parts, form.layout)) {
+    const bool is_by_rate = unknown.operand == Operand::rate;
+    if (const auto mirror = energy_hessian.find({unknown.block, equation});
+        is_symmetric && mirror != energy_hessian.end()) {
+      term.derivatives.push_back({unknown.block, is_by_rate, mirror->second});
+      continue;
+    }
+    Coefficient derivative{integrand.value.derivative(unknown.name), {}, integrand.derivative_name};
+    for (const auto &[entry, formula] : integrand.on_boundary)
+      if (const Expression part = formula.derivative(unknown.name); !part.is_zero())
+        derivative.on_boundary.emplace_back(entry, part);
+    if (derivative.constant() == 0.)
+      continue;
+    term.derivatives.push_back({unknown.block, is_by_rate, add(derivative)});
+    if (is_symmetric && unknown.block > equation)
+      energy_hessian[{equation, unknown.block}] = term.derivatives.back().coefficient;
+  }
+  equations[equation].nodal_terms.push_back(std::move(term));
+}
+
+/// Returns false, and adds nothing, unless the flux is a sum of gradients with a lagged scalar factor each.
+bool Linearization::add_diffusion_terms(std::size_t equation, const Integrand &integrand) {
+  std::map<std::size_t, Expression> diffusivities;
+  for (const Unknown &unknown : unknowns_in({integrand.flux[0]}, form.layout))
+    diffusivities.emplace(unknown.block, integrand.flux[0].derivative(unknown.name));
+  for (int d = 0; d < 3; ++d) {
+    const std::vector<Unknown> unknowns = unknowns_in({integrand.flux[d]}, form.layout);
+    if (!is_linear(integrand.flux[d], form.layout) || unknowns.size() != diffusivities.size())
+      return false;
+    for (const Unknown &unknown : unknowns) {
+      const Expression factor = integrand.flux[d].derivative(unknown.name);
+      if (unknown.operand != gradient_operand(d) || holds_gradient(factor, form) ||
+          !factor.is_same_as(diffusivities[unknown.block]))
+        return false;
+    }
+  }
+  for (const auto &[block, diffusivity] : diffusivities)
+    equations[equation].diffusion_terms.push_back(
+        {block, add({diffusivity, {}, integrand.name, block == equation}), integrand.is_weighted});
+  return true;
+}
+
+void Linearization::add_cell_term(std::size_t equation, const Integrand &integrand,
+                                  const std::array<Expression, 4> &formulas) {
+  if (std::all_of(formulas.begin(), formulas.end(), [](const Expression &part) { return part.is_zero(); }))
+    return;
+  CellTerm term{{}, {}, integrand.is_weighted, integrand.name};
+  for (int test = 0; test < 4; ++test) {
+    term.integrand[test] = form.unmarked(formulas[test]);
+    for (const Unknown &unknown : unknowns_in({formulas[test]}, form.layout))
+      if (const Expression derivative = formulas[test].derivative(unknown.name); !derivative.is_zero())
+        term.derivatives.push_back({test, unknown.block, unknown.operand, form.unmarked(derivative)});
+  }
+  equations[equation].cell_terms.push_back(std::move(term));
+}
+
+bool Linearization::couples_fields() const {
+  const std::vector<FieldLayout::Block> &blocks = form.layout.blocks();
+  for (std::size_t e = 0; e < equations.size(); ++e) {
+    const auto is_foreign = [&](const auto &part) { return blocks[part.block].field != blocks[e].field; };
+    const auto has_foreign_derivative = [&](const auto &term) {
+      return std::any_of(term.derivatives.begin(), term.derivatives.end(), is_foreign);
+    };
+    const Equation &own = equations[e];
+    if (std::any_of(own.diffusion_terms.begin(), own.diffusion_terms.end(), is_foreign) ||
+        std::any_of(own.nodal_terms.begin(), own.nodal_terms.end(), has_foreign_derivative) ||
+        std::any_of(own.cell_terms.begin(), own.cell_terms.end(), has_foreign_derivative))
+      return true;
+  }
+  return false;
+}
+
+} // namespace phasefield

@@ -1,0 +1,102 @@
+#include <phasefield/space/cell_operator.h>
+
+#include <phasefield/space/cell_matrix.h>
+
+namespace phasefield {
+
+void CellOperator::factors(std::size_t b, Factors &result) const {
+  const int n = quadrature.n_points;
+  const double *weights = quadrature.space.reference().weights.data();
+  const bool is_general = !coefficients.terms.empty();
+  result.pairs.clear();
+  for (int test = is_general ? 0 : 1; test <= quadrature.dimension; ++test)
+    for (int trial = is_general ? 0 : 1; trial <= quadrature.dimension; ++trial)
+      if (test == trial || is_general || !quadrature.is_rectangular(b))
+        result.pairs.push_back({test, trial});
+  result.values.resize(result.pairs.size() * n);
+
+  const double constant = coefficients.constant_diffusivity;
+  const Batch *varying =
+      coefficients.diffusivity.empty() ? nullptr : quadrature.batch(coefficients.diffusivity, b);
+  Batch *factor = result.values.data();
+  for (const auto [test, trial] : result.pairs) {
+    if (test == 0 || trial == 0)
+      std::fill_n(factor, n, Batch{});
+    else {
+      const auto [geometric, stride] = quadrature.geometric_factor(b, test - 1, trial - 1);
+      for (int i = 0; i < n; ++i)
+        factor[i] = weights[i] * geometric[i * stride] * (constant + (varying ? varying[i] : Batch{}));
+    }
+    for (const CellCoefficients::Term &term : coefficients.terms)
+      for (int i = 0; i < n && (test == 0) == (term.test == 0) && (trial == 0) == (term.trial == 0); ++i) {
+        const CellQuadrature::PointGeometry &point = quadrature.geometry(b, i);
+        factor[i] += weights[i] * point.measure * point.chain_rule(test, term.test) *
+                     point.chain_rule(trial, term.trial) * quadrature.batch(term.values, b)[i];
+      }
+    factor += n;
+  }
+}
+
+Vector CellOperator::apply(const double *x) const {
+  const NodeMap &nodes = quadrature.space.nodes();
+  const int n = quadrature.n_points;
+  const Vector ghosted = nodes.with_ghosts(x);
+  Vector result(ghosted.size());
+  Factors integrand;
+  std::vector<Batch> trials((quadrature.dimension + 1) * n);
+  std::vector<Batch> tests(trials.size());
+  for (std::size_t b = 0; b < quadrature.n_batches(); ++b) {
+    factors(b, integrand);
+    nodes.gather(b * batch_size, ghosted, trials.data());
+    quadrature.differentiate(trials.data());
+    std::fill(tests.begin(), tests.end(), Batch{});
+    const Batch *factor = integrand.values.data();
+    for (const auto [test, trial] : integrand.pairs)
+      for (int i = 0; i < n; ++i)
+        tests[test * n + i] += *factor++ * trials[trial * n + i];
+    quadrature.differentiate_transposed(tests.data());
+    nodes.scatter(b * batch_size, tests.data(), result);
+  }
+  nodes.compress(result);
+  return quotients(std::move(result), quadrature.space.mass());
+}
+
+template <typename Visit>
+void CellOperator::for_each_entry(const Visit &visit) const {
+  const NodeMap &nodes = quadrature.space.nodes();
+  Factors integrand;
+  CellMatrix matrix(quadrature.space.reference(), nodes);
+  for (std::size_t b = 0; b < quadrature.n_batches(); ++b) {
+    factors(b, integrand);
+    matrix.integrate(integrand);
+    for (std::size_t cell = b * batch_size; cell < std::min((b + 1) * batch_size, nodes.n_cells()); ++cell)
+      for (const SparseMatrix::Entry &entry : matrix.entries(cell))
+        visit(entry);
+  }
+}
+
+Vector CellOperator::diagonal() const {
+  Vector result(quadrature.space.nodes().ghosted_size());
+  for_each_entry([&](const SparseMatrix::Entry &entry) {
+    if (entry.row == entry.column)
+      result[entry.row] += entry.value;
+  });
+  quadrature.space.nodes().compress(result);
+  return result;
+}
+
+SparseMatrix CellOperator::off_diagonal() const {
+  const NodeMap &nodes = quadrature.space.nodes();
+  const Partitioner &partitioner = nodes.partitioner();
+  std::vector<SparseMatrix::Entry> entries;
+  entries.reserve(nodes.n_cells() * quadrature.n_points *
+                  (quadrature.dimension * quadrature.space.reference().degree + 1));
+  for_each_entry([&](const SparseMatrix::Entry &entry) {
+    if (entry.row != entry.column)
+      entries.push_back(
+          {partitioner.global_index(entry.row), partitioner.global_index(entry.column), entry.value});
+  });
+  return {std::move(entries), nodes.n_owned(), nodes.n_owned()};
+}
+
+} // namespace phasefield
