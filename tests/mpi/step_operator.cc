@@ -1,0 +1,271 @@
+// The residual, the Jacobian and the solvers of one step, on seeded random models.
+
+#include "meshes.h"
+
+#include <phasefield/base/text.h>
+#include <phasefield/equation/step_jacobian.h>
+#include <phasefield/equation/step_solver.h>
+#include <phasefield/model/gradient_flow.h>
+
+#include <gtest/gtest.h>
+
+#include <random>
+
+namespace phasefield {
+namespace {
+
+/// One to three coupled fields of either kind, with sources and all kinds of boundary condition.
+class RandomModel : public testing::TestWithParam<int> {
+protected:
+  double uniform(double low, double high) { return low + (high - low) * (random() % 1000) / 1000; }
+  bool coin() { return random() % 2 == 0; }
+  const std::string &any_field() { return names[random() % names.size()]; }
+
+  /// A smooth formula of order one.
+  std::string formula() {
+    std::string sum = "0";
+    for (int term = 0; term < 3; ++term) {
+      const std::array<const char *, 4> functions{"sin", "tanh", "exp", "cos"};
+      const double factor = uniform(-1, 1);
+      const std::string &outer = any_field();
+      const char *function = functions[random() % functions.size()];
+      const std::string &inner = any_field();
+      sum +=
+          text(" + ", factor, " * ", outer, " * ", function, "(", inner, " + ", uniform(0, 0.5), " * x + t)");
+    }
+    return sum;
+  }
+
+  /// The scheme lags the mobility, so only one that holds no field has the Jacobian of the nonlinear
+  /// residual.
+  void create(bool mobility_holds_fields) {
+    names = {"a", "b", "c"};
+    names.resize(1 + GetParam() % 3);
+    const std::array<const char *, 5> meshes{"periodic_quadrilaterals", "disc", "cube", "sphere", "pinched"};
+    const std::size_t mesh = GetParam() % meshes.size();
+    forest = make_forest(meshes[mesh]);
+    const bool has_boundary = mesh != 0 && mesh != 3;
+
+    input.set("Model/Fields=" + joined(names));
+    std::string energy = formula();
+    for (const std::string &name : names)
+      energy += " + 4 * " + name + "^2";
+    input.set("Model/Free energy=" + energy);
+    if (has_boundary)
+      input.set("Model/Wall energy=all: 0.1 * sin(a + y)");
+    for (const std::string &name : names) {
+      const auto set = [&](const std::string &assignment) {
+        input.set(text("Field ", name, "/", assignment));
+      };
+      const bool is_cahn_hilliard = coin();
+      set(is_cahn_hilliard ? "Equation=Cahn-Hilliard" : "Equation=Allen-Cahn");
+      set("Initial condition=0");
+      set(text("Gradient coefficient=", is_cahn_hilliard && name != "a" && coin() ? 0 : uniform(0.01, 0.1)));
+      set(coin() ? text("Mobility=", uniform(0.5, 2))
+                 : text("Mobility=1.5 + sin(3 * x + ", mobility_holds_fields ? any_field() : "y", ")"));
+      if (coin())
+        set("Source=" + formula());
+      if (has_boundary && coin())
+        set(is_cahn_hilliard || coin() ? "Flux=all: 0.1 * (" + formula() + ")" : "Dirichlet=all: x");
+    }
+    model.emplace(input);
+    input.finish();
+    discretization.emplace(*model, *forest, 2 + GetParam() % 2);
+    state = smooth_state(1, 0.5);
+    rates = smooth_state(2, 1);
+  }
+
+  /// Terms that the input language does not have yet: gradients and rates in both kinds of coefficient.
+  void add_general_terms(WeakForm &form) {
+    const auto any = [&](Operand operand) {
+      return form.variable(form.layout.block_of(random() % names.size()), operand);
+    };
+    for (std::size_t f = 0; f < names.size(); ++f) {
+      const std::size_t e = form.layout.potential_of(f).value_or(form.layout.block_of(f));
+      Integrand term;
+      term.role = Integrand::forcing;
+      term.is_weighted = e == form.layout.block_of(f) && coin();
+      const Expression gradient = any(Operand::gradient_y);
+      term.value = 0.1 * gradient * any(Operand::value);
+      for (int d = 0; d < 3; ++d) {
+        const Expression own = form.variable(e, gradient_operand(d));
+        const Expression rate = any(Operand::rate);
+        term.flux[d] =
+            0.01 * (d + 1) * own * (1 + 1 / sqrt(1 + pow(own, 2))) + 1e-3 * rate * any(Operand::value);
+      }
+      form.equations[e].integrands.push_back(term);
+    }
+  }
+
+  Vector smooth_state(double phase, double size) const {
+    Vector result;
+    for (std::size_t b = 0; b < discretization->layout.n_blocks(); ++b)
+      for (const double value : sample(discretization->space, [&](const Point &p) {
+             return size * std::sin(2 * M_PI * p[0] + phase + b) * std::cos(2 * M_PI * p[1] * phase + p[2]);
+           }))
+        result.push_back(value);
+    return result;
+  }
+
+  static Vector plus(Vector sum, double factor, const Vector &term) {
+    for (std::size_t i = 0; i < sum.size(); ++i)
+      sum[i] += factor * term[i];
+    return sum;
+  }
+
+  void evaluate(FormCoefficients &coefficients, const Vector &at, const Vector &with_rates) const {
+    ASSERT_EQ(coefficients.evaluate(*discretization, time, at, with_rates), "");
+    coefficients.prepare(*discretization, at);
+  }
+
+  static StepEquation<Vector> equation(const Vector &derivative, const Vector &implicit,
+                                       const Vector &extrapolated) {
+    return {time, time, a, b, derivative, implicit, extrapolated, implicit, 3, 1, false};
+  }
+
+  /// A rough vector in the Jacobian's units, which leaves the Dirichlet values alone.
+  template <typename Number>
+  AlignedVector<Number> direction(const StepJacobian<Number> &jacobian) const {
+    AlignedVector<Number> x(jacobian.size());
+    for (std::size_t r = 0; r < jacobian.rows.size(); ++r) {
+      for (std::size_t i = 0; i < discretization->n_nodes(); ++i)
+        x[r * jacobian.block_size() + i] =
+            static_cast<Number>(std::cos((3 + r) * rough(discretization->space.position(i))));
+      for (const int node : jacobian.rows[r].fixed_nodes)
+        x[r * jacobian.block_size() + node] = 0;
+    }
+    return x;
+  }
+
+  /// Compares the Jacobian's action with `change(d)`, the change of the residual for a correction d.
+  template <typename Number, typename Change>
+  void expect_action(const StepOperator &step, double tolerance, const Change &change) const {
+    StepJacobian<Number> jacobian(*discretization, step.coefficients.linearization.form, 0, names.size());
+    jacobian.update(step, Vector(names.size(), 0.7));
+    AlignedVector<Number> x = direction(jacobian), action(x.size()), expected;
+    jacobian.multiply(x.data(), action.data());
+    Vector correction(state.size());
+    jacobian.add_solution(x, correction);
+    jacobian.right_hand_side(plus(Vector(state.size()), -1, change(correction)), expected);
+    // Row by row, since a large row would hide an error in a small one.
+    for (std::size_t r = 0; r < jacobian.rows.size(); ++r) {
+      const auto row = [&](const AlignedVector<Number> &all) {
+        return Vector(all.begin() + r * jacobian.block_size(), all.begin() + (r + 1) * jacobian.block_size());
+      };
+      EXPECT_LT(relative_distance(row(action), row(expected)), tolerance) << "row " << r;
+    }
+  }
+
+  static constexpr double time = 0.3;
+  static constexpr double a = 40;
+  static constexpr double b = 1.7;
+
+  std::mt19937 random{static_cast<unsigned>(GetParam())};
+  std::vector<std::string> names;
+  Parameters input;
+  std::optional<Model> model;
+  std::unique_ptr<Forest> forest;
+  std::optional<Discretization> discretization;
+  Vector state;
+  Vector rates;
+};
+
+TEST_P(RandomModel, HasTheJacobianOfItsNonlinearResidual) {
+  create(false);
+  for (const bool has_general_terms : {false, true}) {
+    WeakForm form = linearized_form(*model);
+    if (has_general_terms)
+      add_general_terms(form);
+    FormCoefficients coefficients(form);
+    FormCoefficients displaced(form);
+    // With B = C nothing is linearized, so no derivative enters this.
+    const auto residual_at = [&](double size, const Vector &correction) {
+      const Vector u = plus(state, size * b, correction);
+      const Vector du = plus(rates, size * a, correction);
+      evaluate(displaced, u, du);
+      Vector result;
+      StepOperator(*discretization, displaced, equation(du, u, u)).residual(nullptr, result);
+      return result;
+    };
+    evaluate(coefficients, state, rates);
+    const StepEquation<Vector> at_state = equation(rates, state, state);
+    expect_action<double>({*discretization, coefficients, at_state}, 1e-7, [&](const Vector &correction) {
+      constexpr double size = 1e-7;
+      return plus(Vector(state.size()), 0.5 / size,
+                  plus(residual_at(size, correction), -1, residual_at(-size, correction)));
+    });
+  }
+}
+
+TEST_P(RandomModel, HasTheJacobianOfItsStepInBothPrecisionsAndAssembled) {
+  create(true);
+  std::vector<WeakForm> forms{linearized_form(*model), explicit_form(*model, 2), linearized_form(*model)};
+  add_general_terms(forms.back());
+  const Vector implicit = plus(state, 0.1, rates);
+  const StepEquation<Vector> shifted = equation(rates, implicit, state);
+  for (const WeakForm &form : forms) {
+    FormCoefficients coefficients(form);
+    evaluate(coefficients, state, rates);
+    const StepOperator step(*discretization, coefficients, shifted);
+    const auto change = [&](const Vector &correction) {
+      Vector with, without;
+      step.residual(&correction, with);
+      step.residual(nullptr, without);
+      return plus(with, -1, without);
+    };
+    expect_action<double>(step, 1e-12, change);
+    expect_action<float>(step, 1e-5, change);
+
+    StepJacobian<double> jacobian(*discretization, form, 0, names.size());
+    jacobian.update(step, Vector(names.size(), 0.7));
+    AlignedVector<double> x = direction(jacobian), action(x.size());
+    jacobian.multiply(x.data(), action.data());
+    EXPECT_LT(relative_distance(multiply(jacobian.off_diagonal(), jacobian.diagonal(), jacobian.packed(x)),
+                                jacobian.packed(action)),
+              1e-12);
+  }
+}
+
+TEST_P(RandomModel, IsSolvedAlikeByEachMethod) {
+  create(true);
+  WeakForm form = linearized_form(*model);
+  if (GetParam() % 2 == 0)
+    add_general_terms(form);
+  FormCoefficients coefficients(form);
+  evaluate(coefficients, state, rates);
+  const Vector implicit = plus(state, 0.1, rates);
+  const StepEquation<Vector> shifted = equation(rates, implicit, state);
+  const StepOperator step(*discretization, coefficients, shifted);
+  FieldScales scales;
+  scales.observe(field_ranges(*discretization, state));
+  SolverSettings settings;
+  settings.tolerance = 1e-10;
+
+  Vector direct;
+  for (const SolverMethod method : {SolverMethod::direct, SolverMethod::amg, SolverMethod::multigrid}) {
+    Vector correction(state.size()), residual;
+    step.restore_conservation(correction);
+    step.residual(&correction, residual);
+    const SolveResult result = StepSolver::create(method, *discretization, settings)
+                                   ->solve(step, scales, Vector(names.size(), 1), residual, correction);
+    EXPECT_EQ(result.failure, "");
+    EXPECT_LT(result.iterations, 120);
+    if (method == SolverMethod::direct)
+      direct = correction;
+    else
+      EXPECT_LT(relative_distance(correction, direct), 1e-7);
+  }
+
+  // An exact solution keeps the conservation laws, and a constant that breaks them is taken off again.
+  Vector disturbed = direct;
+  for (const WeakForm::ConservationLaw &law : form.conservation_laws())
+    std::for_each_n(discretization->block(disturbed, law.block), discretization->n_nodes(),
+                    [](double &d) { d += 0.1; });
+  step.restore_conservation(disturbed);
+  EXPECT_LT(relative_distance(disturbed, direct), 1e-10);
+}
+
+INSTANTIATE_TEST_SUITE_P(Seeds, RandomModel, testing::Range(0, 15));
+
+} // namespace
+} // namespace phasefield
