@@ -1,4 +1,4 @@
-"""A checkpoint of format 1 resumes, and reads as doc/output.md describes it."""
+"""Checkpoints of release 1.0.0 resume, and read as doc/output.md describes them."""
 
 import json
 import shutil
@@ -7,7 +7,7 @@ import zlib
 import numpy as np
 import pytest
 
-from phasefield_runs import ROOT
+from phasefield_runs import ROOT, read_table
 from small_runs import RESUME, generations
 
 STORED = ROOT / "tests" / "checkpoints" / "format-1"
@@ -49,3 +49,25 @@ def test_the_documented_layout_gives_the_wave():
             levels.append(level)
     assert set(levels) == {0, 1}
     assert sum(4.0**-level for level in levels) == 7
+
+
+@pytest.mark.parametrize("ranks", [1, 3])
+@pytest.mark.parametrize("name", ["uniform", "adaptive", "triangles", "tetrahedra"])
+def test_a_run_of_the_first_release_goes_on_as_it_did_there(solve, tmp_path, name, ranks):
+    """Release 1.0.0 wrote each on two ranks. `continued.csv` is the last row of its own resumed run."""
+    stored = ROOT / "tests" / "checkpoints" / "release-1.0.0" / name
+    folder = shutil.copytree(stored, tmp_path / "run")
+    settings = {"Time/End": 0.2, "Field c/Initial condition": 0}
+    resumed = solve(stored / "input.prm", settings, folder, flags=RESUME, ranks=ranks)
+    assert "Resuming at t = 0.1" in resumed.out and "restarts" not in resumed.out
+    # Where a coarse face meets finer cells across a periodic side, 1.0.0 also counted its nodes' images.
+    counts_that_differ = {"iterations", "unknowns"} if name == "adaptive" else {"iterations"}
+    for column, (expected,) in read_table(stored / "continued.csv").items():
+        if column not in counts_that_differ:
+            assert resumed.last(column) == pytest.approx(expected, rel=1e-7, abs=1e-10), column
+
+
+def test_a_change_of_the_equations_is_seen_in_a_checkpoint_of_the_first_release(solve, tmp_path):
+    folder = shutil.copytree(STORED, tmp_path / "run")
+    resumed = solve(STORED / "input.prm", {"Time/End": 3, "Field phi/Mobility": 2}, folder, flags=RESUME)
+    assert "restarts" in resumed.out
