@@ -11,3 +11,11 @@ add_executable(advection advection.cc)
 deal_ii_setup_target(advection)
 # Without PRIVATE, because deal_ii_setup_target uses the plain form and CMake forbids mixing the two.
 target_link_libraries(advection phasefield::time)
+
+if(DEAL_II_WITH_MPI AND DEAL_II_WITH_P4EST AND DEAL_II_WITH_TRILINOS)
+  add_executable(cahn_hilliard cahn_hilliard.cc)
+  deal_ii_setup_target(cahn_hilliard)
+  target_link_libraries(cahn_hilliard phasefield::time)
+else()
+  message(STATUS "Skipping cahn_hilliard, which needs a deal.II with MPI, p4est and Trilinos.")
+endif()

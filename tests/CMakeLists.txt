@@ -78,12 +78,17 @@ phasefield_test(example/advection ${CMAKE_COMMAND}
   -DEXAMPLE=${PROJECT_SOURCE_DIR}/example
   -DFOLDER=${CMAKE_CURRENT_BINARY_DIR}/example
   -P ${PROJECT_SOURCE_DIR}/cmake/run_example.cmake)
+# It builds both examples, so the test of the second one waits for it.
+set_tests_properties(example/advection PROPERTIES FIXTURES_SETUP examples)
+set_tests_properties(integration/cahn_hilliard_example PROPERTIES FIXTURES_REQUIRED examples)
 
 # Never built here: this gives clang-tidy and editors the flags of the files that are built elsewhere.
 file(GLOB other_sources CONFIGURE_DEPENDS fuzz/*.cc ${PROJECT_SOURCE_DIR}/example/*.cc)
 add_library(editor_flags OBJECT EXCLUDE_FROM_ALL ${other_sources})
 target_link_libraries(editor_flags PRIVATE phasefield_core)
 
-# scripts/benchmark builds and runs it.
-add_executable(kernel_benchmark EXCLUDE_FROM_ALL benchmark/kernels.cc)
-target_link_libraries(kernel_benchmark PRIVATE phasefield_core)
+# scripts/benchmark builds and runs these.
+foreach(name kernels coarse_levels)
+  add_executable(${name}_benchmark EXCLUDE_FROM_ALL benchmark/${name}.cc)
+  target_link_libraries(${name}_benchmark PRIVATE phasefield_core)
+endforeach()

@@ -45,8 +45,8 @@ def lagrange(nodes: list[float], t: float, derivative: int = 0) -> Any:
     return np.linalg.inv(np.vander(np.array(nodes) - t, increasing=True))[derivative]
 
 
-place, now, v = ufl.SpatialCoordinate(domain), ufl.variable(clock), ufl.TestFunction(space)
-exact = solution(place[0], place[1], now, ufl)
+position, now, v = ufl.SpatialCoordinate(domain), ufl.variable(clock), ufl.TestFunction(space)
+exact = solution(position[0], position[1], now, ufl)
 # Interpolated, which takes fewer evaluations than quadrature would.
 source_values = fem.Expression(ufl.diff(exact, now) + slope(exact) - KAPPA * ufl.div(ufl.grad(exact)),
                                space.element.interpolation_points())

@@ -1,19 +1,38 @@
 """Time to a given accuracy."""
 
 import math
+import subprocess
 
-from .bench import Bench, counts, energy_error, reference_energies, seconds, share
+from phasefield_runs import PROGRAM, ROOT, run_example
+
+from .bench import Bench, build_setting, counts, energy_error, reference_energies, seconds, share, worst_error
 
 EXTRA = "Adaptivity/Extra refinements"
+ADAPTIVE_1B: dict[str, object] = {"Mesh/Refinements": 3, EXTRA: 3}
 
 
 def spinodal(bench: Bench) -> None:
     ours = bench.run("pfhub-1b", {"Time/End": 1000}, repeats=5)
     bench.row("PFHub 1b to t = 1000", seconds(ours), energy_error(ours, "pfhub-1b"), counts(ours))
     rows = bench.peer("fenicsx_pfhub1b.py", "--end", 1000)
-    worst = max(abs(energy / reference_energies("pfhub-1b")[time] - 1) for time, energy, _, _ in rows)
-    bench.row("FEniCSx", rows[-1][3], f"{100 * worst:.3f} % in F",
+    bench.row("FEniCSx", rows[-1][3], worst_error({time: energy for time, energy, _, _ in rows}, "pfhub-1b"),
               f"{rows[-1][2]:.0f} steps; {rows[-1][3] / seconds(ours):.0f} times slower")
+
+
+def example(bench: Bench) -> None:
+    """The same mesh, elements and time scheme, with the matrices and solvers of plain deal.II."""
+    folder = bench.folder / "example"
+    subprocess.run(["cmake", f"-DBUILD={PROGRAM.parent.resolve()}", f"-DEXAMPLE={ROOT / 'example'}",
+                    f"-DBUILD_TYPE={build_setting('CMAKE_BUILD_TYPE')}", f"-DFOLDER={folder}",
+                    f"-DDEAL_II_DIR={build_setting('deal.II_DIR')}",
+                    "-P", ROOT / "cmake" / "run_example.cmake"], check=True, stdout=subprocess.DEVNULL)
+    ours = bench.run("pfhub-1b", {"Time/End": 1000}, repeats=5)
+    bench.row("PFHub 1b to t = 1000", seconds(ours), energy_error(ours, "pfhub-1b"), counts(ours))
+    tables = [run_example(folder / "build" / "cahn_hilliard", 1000, ranks=2) for _ in range(5)]
+    table = sorted(tables, key=lambda table: float(table["wall_seconds"][-1]))[len(tables) // 2]
+    steps, iterations, wall = (table[name][-1] for name in ("steps", "iterations", "wall_seconds"))
+    bench.row("plain deal.II", wall, worst_error(dict(zip(table["time"], table["free_energy"])), "pfhub-1b"),
+              f"{steps:.0f} steps, {iterations:.0f} iterations; {wall / seconds(ours):.1f} times slower")
 
 
 def coarsening(bench: Bench) -> None:
@@ -44,7 +63,7 @@ def allen_cahn(bench: Bench) -> None:
 
 
 def adaptivity(bench: Bench) -> None:
-    result = bench.run("pfhub-1b", {"Mesh/Refinements": 3, EXTRA: 3})
+    result = bench.run("pfhub-1b", ADAPTIVE_1B)
     bench.row("PFHub 1b, levels 3 to 6", seconds(result), energy_error(result, "pfhub-1b"),
               f"{counts(result)}; remeshing {share(result, 'remeshing')}")
     result = bench.run("pfhub-8a", repeats=3)
@@ -70,4 +89,4 @@ def sphere(bench: Bench) -> None:
               f"{counts(result)}; remeshing {share(result, 'remeshing')}")
 
 
-CASES = (spinodal, coarsening, ripening, allen_cahn, adaptivity, sphere)
+CASES = (spinodal, example, coarsening, ripening, allen_cahn, adaptivity, sphere)

@@ -1,15 +1,21 @@
 """What all cases share: running, judging and printing."""
 
+import re
 import subprocess
+import sys
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Mapping, Optional, Sequence
 
-from phasefield_runs import ENVIRONMENT, ROOT, Result, read_table, run
+from phasefield_runs import ENVIRONMENT, PROGRAM, ROOT, Result, execute, launcher, read_table, run
 
 
 def seconds(result: Result) -> float:
     return float(result.summary["wall_seconds"])
+
+
+def median_run(results: Sequence[Result]) -> Result:
+    return sorted(results, key=seconds)[len(results) // 2]
 
 
 def share(result: Result, phase: str) -> str:
@@ -25,11 +31,26 @@ def reference_energies(name: str) -> dict[float, float]:
     return dict(zip(table["time"], table["free_energy"]))
 
 
+def worst_error(energies: Mapping[float, float], name: str) -> str:
+    """Of free energies by time, each at one of the reference's times."""
+    reference = reference_energies(name)
+    worst = max(abs(energy / reference[time] - 1) for time, energy in energies.items())
+    return f"{100 * worst:.3f} % in F"
+
+
 def energy_error(result: Result, name: str) -> str:
     """The worst, at the reference's times."""
-    worst = max(abs(result.at(time, "free_energy") / energy - 1)
-                for time, energy in reference_energies(name).items() if time <= result.last("time"))
-    return f"{100 * worst:.3f} % in F"
+    return worst_error({time: result.at(time, "free_energy")
+                        for time in reference_energies(name) if time <= result.last("time")}, name)
+
+
+def build_setting(name: str) -> str:
+    """A CMake variable of the build that the program lies in."""
+    cache = PROGRAM.parent / "CMakeCache.txt"
+    if not cache.is_file():
+        sys.exit(f"This case needs the program in its build folder, but there is no {cache}.")
+    (value,) = re.findall(rf"^{re.escape(name)}:\w+=(.*)$", cache.read_text(), re.MULTILINE)
+    return str(value)
 
 
 @dataclass
@@ -37,6 +58,7 @@ class Bench:
     case: str
     folder: Path
     images: Path
+    program: Path = PROGRAM
 
     def run(self, name: str, settings: Optional[Mapping[str, object]] = None, ranks: int = 2,
             repeats: int = 1, flags: Sequence[str] = ()) -> Result:
@@ -44,11 +66,12 @@ class Bench:
         results = []
         for _ in range(repeats):
             result = run(ROOT / "prm" / f"{name}.prm", self.folder / "output",
-                         {"Output/Snapshots": "false", **(settings or {})}, ["--overwrite", *flags], ranks)
+                         {"Output/Snapshots": "false", **(settings or {})}, ["--overwrite", *flags], ranks,
+                         program=self.program)
             # Read now, since the next run takes the folder.
             assert result.summary and result.statistics
             results.append(result)
-        return sorted(results, key=seconds)[repeats // 2]
+        return median_run(results)
 
     def peer(self, script: str, *arguments: object) -> list[list[float]]:
         """The numbers that it prints, on two ranks with one thread each."""
@@ -59,6 +82,13 @@ class Bench:
         # Its form compiler prints too.
         lines = [line for line in done.stdout.splitlines() if line[:1].isdigit()]
         return [[float(number) for number in line.split(",")] for line in lines]
+
+    def compiled(self, target: str, *arguments: object) -> list[list[str]]:
+        """Builds a program of tests/benchmark, and returns the rows that it prints on two ranks."""
+        subprocess.run(["cmake", "--build", PROGRAM.parent, "--target", target], check=True,
+                       stdout=subprocess.DEVNULL)
+        done = execute([*launcher(2, PROGRAM.parent / "tests" / target), *map(str, arguments)], 2)
+        return [line.split(",") for line in done.stdout.splitlines()]
 
     def row(self, label: str, wall_seconds: float, error: str, figures: str) -> None:
         print(f"| {self.case} | {label} | {wall_seconds:.3g} s | {error} | {figures} |", flush=True)

@@ -1,8 +1,6 @@
 """How the cost grows with the size of the problem and the number of ranks."""
 
-import subprocess
-
-from phasefield_runs import ENVIRONMENT, PROGRAM, Result
+from phasefield_runs import Result
 
 from .bench import Bench, counts, energy_error, seconds, share
 
@@ -11,17 +9,36 @@ def per_step(result: Result, name: str) -> float:
     return float(result.summary[name] / result.summary["steps"])
 
 
-def memory_per_node(bench: Bench, result: Result) -> str:
+def refined_square(side: float) -> dict[str, object]:
+    """Settings for PFHub 1b with 16 times its cells."""
+    return {"Time/End": 100, "Mesh/Refinements": 8, "Mesh/Upper corner": f"{side}, {side}"}
+
+
+def cube(dimension: int) -> dict[str, object]:
+    """Settings for 44 cells a side, of the size of PFHub 1b's."""
+    return {"Mesh/Lower corner": ", ".join(["0"] * dimension),
+            "Mesh/Upper corner": ", ".join(["137.5"] * dimension),
+            "Mesh/Cells": ", ".join(["11"] * dimension), "Mesh/Refinements": 2, "Time/End": 30,
+            "Field c/Initial condition": "0.5 + 0.02 * cos(0.105*x) * cos(0.11*y) * cos(0.13*z) "
+                                         "+ 0.01 * cos(0.025*x - 0.15*y + 0.07*z)"}
+
+
+def bytes_per_node(bench: Bench, result: Result) -> float:
+    """The peak memory, less that of a run on hardly any mesh."""
     idle = bench.run("pfhub-1b", {"Mesh/Refinements": 1, "Time/End": 1e-3}, ranks=result.summary["ranks"])
     extra = result.summary["peak_memory_mb"] - idle.summary["peak_memory_mb"]
-    return f"{extra * 2 ** 20 / result.summary['max_unknowns'] / 1000:.2f} kB a node"
+    return float(extra * 2 ** 20 / result.summary["max_unknowns"])
+
+
+def memory_per_node(bench: Bench, result: Result) -> str:
+    return f"{bytes_per_node(bench, result) / 1000:.2f} kB a node"
 
 
 def size(bench: Bench) -> None:
     small = bench.run("pfhub-1b", {"Time/End": 100}, repeats=5)
     bench.row("PFHub 1b to t = 100", seconds(small), energy_error(small, "pfhub-1b"), counts(small))
     for label, corner in (("4 times finer", 200), ("4 times wider", 800)):
-        settings = {"Time/End": 100, "Mesh/Refinements": 8, "Mesh/Upper corner": f"{corner}, {corner}"}
+        settings = refined_square(corner)
         large = bench.run("pfhub-1b", settings)
         costs = [per_step(run, "wall_seconds") / run.summary["max_unknowns"] for run in (small, large)]
         error = energy_error(large, "pfhub-1b") if corner == 200 else "no reference"
@@ -34,14 +51,8 @@ def size(bench: Bench) -> None:
 
 
 def three_dimensions(bench: Bench) -> None:
-    """44 cells a side, of the size of PFHub 1b's."""
     for dimension in (2, 3):
-        result = bench.run("pfhub-1b", {
-            "Mesh/Lower corner": ", ".join(["0"] * dimension),
-            "Mesh/Upper corner": ", ".join(["137.5"] * dimension),
-            "Mesh/Cells": ", ".join(["11"] * dimension), "Mesh/Refinements": 2, "Time/End": 30,
-            "Field c/Initial condition": "0.5 + 0.02 * cos(0.105*x) * cos(0.11*y) * cos(0.13*z) "
-                                         "+ 0.01 * cos(0.025*x - 0.15*y + 0.07*z)"})
+        result = bench.run("pfhub-1b", cube(dimension))
         memory = f"; {memory_per_node(bench, result)}" if dimension == 3 else ""
         bench.row(f"spinodal decomposition in {dimension}D to t = 30", seconds(result), "no reference",
                   f"{counts(result)}; {per_step(result, 'linear_iterations'):.1f} iterations a step{memory}")
@@ -75,11 +86,7 @@ def output(bench: Bench) -> None:
 
 
 def kernels(bench: Bench) -> None:
-    subprocess.run(["cmake", "--build", PROGRAM.parent, "--target", "kernel_benchmark"], check=True,
-                   stdout=subprocess.DEVNULL)
-    lines = subprocess.run(["mpirun", "-n", "2", PROGRAM.parent / "tests" / "kernel_benchmark"], check=True,
-                           env=ENVIRONMENT, capture_output=True, text=True).stdout.splitlines()
-    rows = [line.split(",") for line in lines]
+    rows = bench.compiled("kernels_benchmark")
     for name, wall, rate in rows:
         bench.row(name, float(wall), "",
                   f"{float(rate):.1f} GB/s, {100 * float(rate) / float(rows[0][2]):.0f} %")
