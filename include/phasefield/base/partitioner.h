@@ -16,7 +16,6 @@ public:
 
   std::size_t n_owned() const { return n_own; }
   std::size_t size() const { return n_own + ghosts.size(); }
-  int first_index() const { return first; }
   int global_index(std::size_t i) const {
     return i < n_own ? first + static_cast<int>(i) : ghosts[i - n_own];
   }
