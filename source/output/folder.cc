@@ -7,6 +7,7 @@
 #include <phasefield/output/file.h>
 #include <phasefield/output/vtu_format.h>
 
+#include <algorithm>
 #include <cerrno>
 #include <fcntl.h>
 #include <map>
@@ -29,9 +30,12 @@ const std::map<std::string, std::string> &signatures() {
   return list;
 }
 
-bool is_unfinished(const fs::path &name) {
-  return name.extension() == OutputFile::temporary_suffix &&
-         (signatures().count(name.stem()) > 0 || snapshot_number(name.stem()));
+bool has_our_name(const fs::path &name) {
+  return signatures().count(name) > 0 || snapshot_number(name);
+}
+
+bool is_unfinished(const fs::path &entry) {
+  return entry.extension() == OutputFile::temporary_suffix;
 }
 
 bool has_signature(const fs::path &file, const std::string &signature) {
@@ -99,12 +103,12 @@ std::vector<fs::path> OutputFolder::own_entries() const {
   for (const fs::directory_entry &entry : fs::directory_iterator(path)) {
     const fs::path name = entry.path().filename();
     const auto known = signatures().find(name);
-    const bool has_our_name = known != signatures().end() || snapshot_number(name);
-    if ((has_our_name && !has_signature(entry, known != signatures().end() ? known->second : vtk_prologue)) ||
+    const bool is_ours = has_our_name(name);
+    if ((is_ours && !has_signature(entry, known != signatures().end() ? known->second : vtk_prologue)) ||
         (name == "checkpoint" && !entry.is_directory()))
       throw InputError(text(entry.path().string(), " was not written by phasefield, and a run would replace "
                                                    "it; move it, or choose another folder with --output"));
-    if (has_our_name || is_unfinished(name))
+    if (is_ours || (is_unfinished(name) && has_our_name(name.stem())))
       entries.push_back(name);
   }
   // Checkpoints go first, so that an interrupted move leaves none without its results.
@@ -116,7 +120,8 @@ std::vector<fs::path> OutputFolder::own_entries() const {
 fs::path OutputFolder::clear(bool overwrite, const std::vector<fs::path> &inputs) const {
   fs::path previous;
   with_folder<InputError>(path, [&] {
-    const std::vector<fs::path> entries = own_entries();
+    std::vector<fs::path> entries = own_entries();
+    entries.erase(std::remove_if(entries.begin(), entries.end(), is_unfinished), entries.end());
     for (const fs::path &entry : entries)
       for (const fs::path &input : inputs)
         if (std::error_code missing; fs::equivalent(path / entry, input, missing))
@@ -140,8 +145,10 @@ fs::path OutputFolder::clear(bool overwrite, const std::vector<fs::path> &inputs
 void OutputFolder::rewind(std::size_t n_snapshots) const {
   with_folder<RunError>(path, [&] {
     for (const fs::path &entry : own_entries())
-      if (const auto number = snapshot_number(entry);
-          (number && *number >= n_snapshots) || entry == "summary.json" || is_unfinished(entry))
+      if (entry.parent_path() == "checkpoint" && is_unfinished(entry))
+        CheckpointStore::remove(path / entry);
+      else if (const auto number = snapshot_number(entry);
+               (number && *number >= n_snapshots) || entry == "summary.json" || is_unfinished(entry))
         fs::remove(path / entry);
   });
 }

@@ -75,6 +75,20 @@ def test_what_a_kill_leaves_half_written_is_cleared(solve, whole, folder):
     assert not list(folder.rglob("*.partial"))
 
 
+@pytest.mark.parametrize("is_finished, flags", [(False, RESUME), (False, []), (True, RESUME)],
+                         ids=["no checkpoint yet", "a new run", "nothing left to do"])
+def test_any_next_run_clears_half_written_files(solve, whole, tmp_path, is_finished, flags):
+    folder = shutil.copytree(whole.folder, tmp_path / "killed")
+    older, newer = generations(folder)
+    older.rename(older.with_suffix(".partial"))
+    if not is_finished:
+        shutil.rmtree(newer)
+    (folder / "solution-0006.1.vtu.partial").write_text("<?xml")
+    assert_same_statistics(solve(SPINODAL, {}, folder, flags=flags), whole)
+    assert not list(folder.rglob("*.partial"))
+    assert (folder / "previous-1" / "statistics.csv").exists() != is_finished
+
+
 def test_a_later_format_is_refused(solve, folder):
     manifest = generations(folder)[-1] / "manifest.json"
     rest = manifest.read_bytes().split(b"\n", 1)[1].replace(b'"format_version": 1', b'"format_version": 99')

@@ -28,10 +28,11 @@ public:
   OutputFolder &operator=(const OutputFolder &) = delete;
 
   /// Moves an earlier run's files to `previous-N`, or removes them. Returns that folder if it made one.
-  /// Throws InputError if one of them is among the `inputs`.
+  /// Throws InputError if one of them is among the `inputs`. Unfinished files are left for `rewind`.
   std::filesystem::path clear(bool overwrite, const std::vector<std::filesystem::path> &inputs) const;
 
-  /// Removes what a resumed run will write again: the summary, later snapshots, and unfinished files.
+  /// Removes the summary, later snapshots, and whatever a kill left half written, be it a file or a
+  /// checkpoint.
   void rewind(std::size_t n_snapshots) const;
 
   const std::filesystem::path path;
