@@ -83,7 +83,7 @@ set_tests_properties(example/advection PROPERTIES FIXTURES_SETUP examples)
 set_tests_properties(integration/cahn_hilliard_example PROPERTIES FIXTURES_REQUIRED examples)
 
 # Never built here: this gives clang-tidy and editors the flags of the files that are built elsewhere.
-file(GLOB other_sources CONFIGURE_DEPENDS fuzz/*.cc ${PROJECT_SOURCE_DIR}/example/*.cc)
+file(GLOB other_sources CONFIGURE_DEPENDS fuzz/*.cc integration/*.cc ${PROJECT_SOURCE_DIR}/example/*.cc)
 add_library(editor_flags OBJECT EXCLUDE_FROM_ALL ${other_sources})
 target_link_libraries(editor_flags PRIVATE phasefield_core)
 

@@ -29,8 +29,11 @@ std::unique_ptr<Problem> read_problem(const RunOptions &options) {
 Recorder::Position begin(const RunOptions &options, const OutputFolder &folder, CheckpointStore &store,
                          Simulation &simulation, Log &log) {
   if (options.resumes) {
-    if (const auto position = load_checkpoint(store, simulation, log))
+    if (const auto position = load_checkpoint(store, simulation, log)) {
+      StatisticsFile::check_columns(folder.path / "statistics.csv",
+                                    names_of(simulation.problem.output.columns));
       return *position;
+    }
     log.note(text("There is no checkpoint in ", folder.path.string(), ", so the run starts at t = 0."));
   }
   simulation.start();

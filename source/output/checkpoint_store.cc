@@ -24,6 +24,11 @@ struct CellKey {
   std::uint64_t child_path;
 };
 
+/// What was read is not what was written. An error of reading says nothing of that, and is a RunError.
+struct Damage : std::runtime_error {
+  using std::runtime_error::runtime_error;
+};
+
 struct Part {
   std::uint64_t n_cells;
   std::uint64_t checksum;
@@ -62,7 +67,7 @@ void read_part(const fs::path &path, const Part &part, const Domain &domain, Cel
   const std::size_t size = key_bytes + part.n_cells * data.n_per_cell * sizeof(double);
   const std::string bytes = file_start(path, size + 1);
   if (bytes.size() != size || checksum(bytes.data(), size) != part.checksum)
-    throw RunError(path.string() + " is missing or damaged");
+    throw Damage(path.string() + " is missing or damaged");
   std::vector<std::uint32_t> tree_of(domain.trees.size());
   for (std::uint32_t tree = 0; tree < tree_of.size(); ++tree)
     tree_of[domain.trees[tree].coarse_cell] = tree;
@@ -70,7 +75,7 @@ void read_part(const fs::path &path, const Part &part, const Domain &domain, Cel
     CellKey key{};
     std::memcpy(&key, &bytes[c * sizeof(key)], sizeof(key));
     if (key.coarse_cell >= tree_of.size() || key.level > deepest_level)
-      throw RunError(path.string() + " holds a cell that the mesh lacks");
+      throw Damage(path.string() + " holds a cell that the mesh lacks");
     Cell &cell = data.cells.emplace_back(Cell{tree_of[key.coarse_cell], key.level, {}});
     for (unsigned bit = 0; bit < 3 * key.level; ++bit)
       cell.index[bit % 3] |= (key.child_path >> bit & 1) << bit / 3;
@@ -81,15 +86,32 @@ void read_part(const fs::path &path, const Part &part, const Domain &domain, Cel
     std::memcpy(&data.values[n_before], &bytes[key_bytes], size - key_bytes);
 }
 
+/// Shares the parts out among the ranks. Collective.
+void read_parts(const fs::path &generation, const nlohmann::json &parts, const Domain &domain,
+                CellData &data) {
+  std::string damage;
+  parallel::together([&] {
+    try {
+      for (std::size_t p = parallel::rank(); p < parts.size(); p += parallel::n_ranks())
+        read_part(part_file(generation, p), {parts[p].at("cells"), parts[p].at("crc32")}, domain, data);
+    } catch (const Damage &found) {
+      damage = found.what();
+    }
+  });
+  if (damage = parallel::first_message(damage); !damage.empty())
+    throw Damage(damage);
+}
+
 nlohmann::json read_manifest(const fs::path &path) {
-  const std::string bytes =
-      parallel::broadcast(parallel::is_root() ? file_start(path, std::size_t{1} << 28) : "");
+  std::string bytes;
+  parallel::on_root([&] { bytes = file_start(path, std::size_t{1} << 28); });
+  bytes = parallel::broadcast(bytes);
   const std::size_t rest = bytes.find('\n') + 1;
   nlohmann::json manifest = nlohmann::json::parse(bytes, nullptr, false);
   const auto version =
       manifest.is_object() ? manifest.value("format_version", nlohmann::json()) : nlohmann::json();
   if (bytes.substr(0, rest) != first_line(bytes.substr(rest)) || !version.is_number_integer())
-    throw RunError(path.string() + " is missing or damaged");
+    throw Damage(path.string() + " is missing or damaged");
   if (version != CheckpointStore::format_version)
     throw InputError(text(path.string(), " has format ", version, ", and this phasefield reads format ",
                           CheckpointStore::format_version, "; use a newer phasefield"));
@@ -101,11 +123,13 @@ nlohmann::json read_manifest(const fs::path &path) {
 std::vector<fs::path> CheckpointStore::generations(bool with_unfinished) const {
   static const std::regex pattern(R"(generation-\d{9}(\.partial)?)");
   std::vector<fs::path> found;
-  std::error_code no_folder;
-  for (const fs::directory_entry &entry : fs::directory_iterator(folder, no_folder))
+  std::error_code error;
+  for (const fs::directory_entry &entry : fs::directory_iterator(folder, error))
     if (std::regex_match(entry.path().filename().string(), pattern) &&
         (with_unfinished || !entry.path().has_extension()))
       found.push_back(entry);
+  if (error && !means_absent(error))
+    fail_to_read(folder, error);
   std::sort(found.begin(), found.end());
   return found;
 }
@@ -164,7 +188,8 @@ void CheckpointStore::write(const Checkpoint &checkpoint, const Domain &domain) 
 std::optional<Checkpoint> CheckpointStore::read(const Domain &domain,
                                                 const std::function<void(const nlohmann::json &)> &check,
                                                 const std::function<void(const std::string &)> &report) {
-  std::vector<fs::path> untried = parallel::is_root() ? generations(false) : std::vector<fs::path>();
+  std::vector<fs::path> untried;
+  parallel::on_root([&] { untried = generations(false); });
   std::vector<std::string> damage;
   while (parallel::any(!untried.empty())) {
     const fs::path generation = parallel::broadcast(untried.empty() ? "" : untried.back().string());
@@ -174,16 +199,11 @@ std::optional<Checkpoint> CheckpointStore::read(const Domain &domain,
       const nlohmann::json manifest = read_manifest(generation / "manifest.json");
       Checkpoint checkpoint{manifest.at("run"), {manifest.at("values_per_cell"), {}, {}}};
       check(checkpoint.description);
-      const nlohmann::json &parts = manifest.at("parts");
-      parallel::together([&] {
-        for (std::size_t p = parallel::rank(); p < parts.size(); p += parallel::n_ranks())
-          read_part(part_file(generation, p), {parts[p].at("cells"), parts[p].at("crc32")}, domain,
-                    checkpoint.values);
-      });
+      read_parts(generation, manifest.at("parts"), domain, checkpoint.values);
       std::for_each(damage.begin(), damage.end(), report);
       last_good = generation;
       return checkpoint;
-    } catch (const RunError &error) {
+    } catch (const Damage &error) {
       damage.emplace_back(error.what());
     }
   }

@@ -5,7 +5,7 @@
 #include <cerrno>
 #include <cstring>
 #include <fcntl.h>
-#include <fstream>
+#include <sys/stat.h>
 #include <unistd.h>
 #include <utility>
 
@@ -17,6 +17,25 @@ namespace {
   throw RunError("cannot write " + path.string() + ": " + std::strerror(cause) +
                  (cause == ENOSPC || cause == EDQUOT ? "; free some space, then use --resume" : ""));
 }
+
+/// A file system that has no means to sync is let through.
+bool has_synced(int descriptor) {
+  return fsync(descriptor) == 0 || errno == EINVAL || errno == ENOTSUP;
+}
+
+struct Reader {
+  /// Opening a pipe would otherwise wait for ever.
+  explicit Reader(const std::filesystem::path &path)
+      : descriptor(open(path.c_str(), O_RDONLY | O_CLOEXEC | O_NONBLOCK)) {}
+  ~Reader() {
+    if (descriptor >= 0)
+      close(descriptor);
+  }
+  Reader(const Reader &) = delete;
+  Reader &operator=(const Reader &) = delete;
+
+  const int descriptor;
+};
 
 } // namespace
 
@@ -46,7 +65,7 @@ void OutputFile::write(const void *bytes, std::size_t size) {
 }
 
 void OutputFile::sync() {
-  if (fsync(descriptor) != 0 && errno != EINVAL)
+  if (!has_synced(descriptor))
     fail(path);
 }
 
@@ -64,19 +83,37 @@ void replace_file(const std::filesystem::path &path, const std::string &text) {
 }
 
 void sync_to_disk(const std::filesystem::path &path) {
-  if (const int descriptor = open(path.c_str(), O_RDONLY | O_CLOEXEC); descriptor >= 0) {
-    fsync(descriptor);
-    close(descriptor);
-  }
+  const Reader reader(path);
+  // The user may have deleted a snapshot, and a folder may be writable without being readable.
+  if (reader.descriptor < 0 ? errno != ENOENT && errno != EACCES : !has_synced(reader.descriptor))
+    fail(path);
+}
+
+void fail_to_read(const std::filesystem::path &path, const std::error_code &cause) {
+  throw RunError("cannot read " + path.string() + ": " + cause.message() +
+                 "; try again once the file system allows it");
+}
+
+bool means_absent(const std::error_code &error) {
+  return error == std::errc::no_such_file_or_directory || error == std::errc::not_a_directory;
 }
 
 std::string file_start(const std::filesystem::path &path, std::size_t limit) {
-  std::error_code error;
-  const std::uintmax_t size = std::filesystem::file_size(path, error);
-  std::string bytes(error ? 0 : std::min<std::uintmax_t>(size, limit), '\0');
-  if (!bytes.empty()) {
-    std::ifstream file(path, std::ios::binary);
-    bytes.resize(file.read(bytes.data(), static_cast<std::streamsize>(bytes.size())).gcount());
+  const Reader reader(path);
+  struct stat status {};
+  if (reader.descriptor < 0 || fstat(reader.descriptor, &status) != 0) {
+    if (const std::error_code error(errno, std::generic_category()); !means_absent(error))
+      fail_to_read(path, error);
+    return {};
+  }
+  std::string bytes(S_ISREG(status.st_mode) ? std::min<std::size_t>(status.st_size, limit) : 0, '\0');
+  for (std::size_t n_read = 0; n_read < bytes.size();) {
+    const ssize_t n_new = read(reader.descriptor, &bytes[n_read], bytes.size() - n_read);
+    if (n_new < 0 && errno != EINTR)
+      fail_to_read(path, {errno, std::generic_category()});
+    if (n_new == 0)
+      bytes.resize(n_read);
+    n_read += std::max<ssize_t>(n_new, 0);
   }
   return bytes;
 }

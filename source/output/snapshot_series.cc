@@ -24,12 +24,13 @@ void SnapshotSeries::write_list() const {
 }
 
 void SnapshotSeries::sync() {
-  for (const std::string &name : unsynced)
-    sync_to_disk(folder / name);
-  unsynced.clear();
   if (parallel::is_root())
-    for (const char *name : {"solution.pvd", "parameters.prm"})
+    unsynced.insert(unsynced.end(), {"solution.pvd", "parameters.prm"});
+  parallel::together([&] {
+    for (const std::string &name : unsynced)
       sync_to_disk(folder / name);
+  });
+  unsynced.clear();
 }
 
 void SnapshotSeries::write(double time, const Space &space, const std::array<Vector, 3> &points,

@@ -6,33 +6,64 @@
 
 #include <array>
 #include <charconv>
-#include <fstream>
+#include <string_view>
 
 namespace phasefield {
+
+namespace {
+
+/// Calls `visit` with each line and its line break, but for those that a kill has cut or a crash has zeroed.
+template <typename Visit>
+void for_each_whole_line(std::string_view content, const Visit &visit) {
+  for (std::size_t begin = 0, end = 0; (end = content.find('\n', begin)) != std::string::npos;
+       begin = end + 1)
+    if (const std::string_view line = content.substr(begin, end + 1 - begin);
+        line.find('\0') == std::string::npos)
+      visit(line);
+}
+
+bool is_header(std::string_view line) {
+  return line.substr(0, 5) == "step,";
+}
+
+} // namespace
+
+void StatisticsFile::check_columns(const std::filesystem::path &path,
+                                   const std::vector<std::string> &columns) {
+  parallel::on_root([&] {
+    const std::string header = joined(columns, ",");
+    for_each_whole_line(file_start(path, header.size() + (1 << 20)), [&](std::string_view line) {
+      line.remove_suffix(1);
+      if (is_header(line) && line != header)
+        throw InputError(text("cannot resume: ", path.string(), " has the columns ", line,
+                              ", and this input gives ", header,
+                              "; keep the same Integrals and Exact solution"));
+    });
+  });
+}
 
 StatisticsFile::StatisticsFile(std::filesystem::path file_path, const std::vector<std::string> &columns,
                                std::optional<double> kept_until)
     : path(std::move(file_path)) {
   parallel::on_root([&] {
-    const std::string header = joined(columns, ",");
-    std::ifstream old(path, std::ios::binary);
-    std::string line;
-    const auto read_whole_line = [&] { return std::getline(old, line) && !old.eof(); };
-    length = header.size() + 1;
+    const std::string old = kept_until ? file_start(path) : "";
+    std::string kept = joined(columns, ",") + '\n';
     is_short = kept_until.has_value();
-    if (kept_until && read_whole_line()) {
-      if (line != header)
-        throw InputError(text("cannot resume: ", path.string(), " has the columns ", line,
-                              ", and this input gives ", header,
-                              "; keep the same Integrals and Exact solution"));
-      while (is_short && read_whole_line()) {
-        const double time = std::strtod(line.c_str() + (line.find(',') + 1), nullptr);
-        is_short = time < *kept_until;
-        length += time <= *kept_until ? line.size() + 1 : 0;
-      }
+    for_each_whole_line(old, [&](std::string_view line) {
+      if (is_header(line) || !is_short)
+        return;
+      const double time = std::strtod(&line[line.find(',') + 1], nullptr);
+      is_short = time < *kept_until;
+      if (time <= *kept_until)
+        kept += line;
+    });
+    length = kept.size();
+    if (old.compare(0, length, kept) == 0)
       std::filesystem::resize_file(path, length);
-    } else
-      replace_file(path, header + '\n');
+    else {
+      is_short = kept_until.has_value();
+      replace_file(path, kept);
+    }
     file.emplace(path, OutputFile::append);
   });
 }

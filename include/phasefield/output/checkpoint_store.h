@@ -29,7 +29,8 @@ public:
   void write(const Checkpoint &, const Domain &);
 
   /// The newest whole checkpoint, if there is any. `check` sees its description before its cells are read,
-  /// and `report` hears of each damaged one. Throws InputError if all are damaged. Collective.
+  /// and `report` hears of each damaged one. Throws InputError if all are damaged, and RunError if one cannot
+  /// be read. Collective.
   std::optional<Checkpoint> read(const Domain &, const std::function<void(const nlohmann::json &)> &check,
                                  const std::function<void(const std::string &)> &report);
 

@@ -36,10 +36,14 @@ private:
 
 void replace_file(const std::filesystem::path &, const std::string &text);
 
-/// Makes a file, or a folder's entries, last through a power cut, where the file system can.
+/// Makes a file, or a folder's entries, last through a power cut, where the file system can. Throws RunError.
 void sync_to_disk(const std::filesystem::path &);
 
-/// At most `limit` bytes, and none if it cannot be read.
-std::string file_start(const std::filesystem::path &, std::size_t limit);
+/// At most `limit` bytes, and none if there is no such regular file. Throws RunError if it cannot be read.
+std::string file_start(const std::filesystem::path &, std::size_t limit = std::string::npos);
+
+/// Whether an error only says that nothing is there.
+bool means_absent(const std::error_code &);
+[[noreturn]] void fail_to_read(const std::filesystem::path &, const std::error_code &cause);
 
 } // namespace phasefield

@@ -19,7 +19,7 @@ public:
   void write(double time, const Space &, const std::array<Vector, 3> &points,
              std::vector<std::pair<std::string, Vector>> arrays);
 
-  /// Waits until the disk has all that this rank wrote.
+  /// Waits until the disk has all that was written. Collective.
   void sync();
 
   const Entries &entries() const { return listed; }

@@ -10,14 +10,16 @@ namespace phasefield {
 /// `statistics.csv`, written row by row by the root. All its functions are collective.
 class StatisticsFile {
 public:
-  /// With `kept_until`, it continues the file from its last whole row at or before that time, and throws
-  /// InputError if the file has other columns.
+  /// Throws InputError if the file is there, and has other columns.
+  static void check_columns(const std::filesystem::path &, const std::vector<std::string> &columns);
+
+  /// With `kept_until`, it continues the file from its last whole row at or before that time.
   StatisticsFile(std::filesystem::path, const std::vector<std::string> &columns,
                  std::optional<double> kept_until);
 
   void add_row(const std::vector<double> &);
   void sync();
-  /// On the root: whether the rows that it continues stop before `kept_until`.
+  /// On the root: whether any row up to `kept_until` is lost.
   bool lacks_rows() const { return is_short; }
 
 private:
