@@ -15,6 +15,7 @@
 #include <sys/file.h>
 #include <thread>
 #include <unistd.h>
+#include <utility>
 
 namespace phasefield {
 namespace {
@@ -43,6 +44,15 @@ bool has_signature(const fs::path &file, const std::string &signature) {
   return fs::is_regular_file(file) && (fs::is_empty(file) || start.find(signature) != std::string::npos);
 }
 
+/// Of a folder that may have to be made first.
+void check_writable(const fs::path &folder) {
+  fs::path present = fs::absolute(folder);
+  while (!fs::exists(present))
+    present = present.parent_path();
+  if (access((present / ".").c_str(), W_OK) != 0)
+    throw fs::filesystem_error("", {errno, std::generic_category()});
+}
+
 /// Turns the file system's exceptions into our own.
 template <typename Error, typename Work>
 void with_folder(const fs::path &folder, const Work &work) {
@@ -69,8 +79,15 @@ std::optional<std::size_t> snapshot_number(const std::string &file_name) {
   return std::regex_match(file_name, match, pattern) ? std::optional(std::stoul(match[1])) : std::nullopt;
 }
 
-OutputFolder::OutputFolder(fs::path folder) : path(std::move(folder)) {
+OutputFolder::OutputFolder(fs::path folder, Purpose purpose) : path(std::move(folder)) {
   with_folder<InputError>(path, [&] {
+    if (purpose == only_inspect) {
+      check_writable(path);
+      lock();
+      unlock();
+      own_entries();
+      return;
+    }
     fs::create_directories(path);
     lock();
     own_entries();
@@ -83,8 +100,12 @@ OutputFolder::OutputFolder(fs::path folder) : path(std::move(folder)) {
 }
 
 OutputFolder::~OutputFolder() {
+  unlock();
+}
+
+void OutputFolder::unlock() {
   if (lock_descriptor >= 0)
-    close(lock_descriptor);
+    close(std::exchange(lock_descriptor, -1));
 }
 
 void OutputFolder::lock() {
@@ -100,6 +121,8 @@ void OutputFolder::lock() {
 
 std::vector<fs::path> OutputFolder::own_entries() const {
   std::vector<fs::path> entries;
+  if (!fs::exists(path))
+    return entries;
   for (const fs::directory_entry &entry : fs::directory_iterator(path)) {
     const fs::path name = entry.path().filename();
     const auto known = signatures().find(name);
@@ -117,16 +140,22 @@ std::vector<fs::path> OutputFolder::own_entries() const {
   return entries;
 }
 
-fs::path OutputFolder::clear(bool overwrite, const std::vector<fs::path> &inputs) const {
+void OutputFolder::refuse_as_initial_data(const fs::path &input) const {
+  if (input.empty())
+    return;
+  with_folder<InputError>(path, [&] {
+    for (const fs::path &entry : own_entries())
+      if (std::error_code missing; fs::equivalent(path / entry, input, missing))
+        throw InputError(text("the initial data ", input.string(),
+                              " is a result in the output folder; choose another folder with --output"));
+  });
+}
+
+fs::path OutputFolder::clear(bool overwrite) const {
   fs::path previous;
   with_folder<InputError>(path, [&] {
     std::vector<fs::path> entries = own_entries();
     entries.erase(std::remove_if(entries.begin(), entries.end(), is_unfinished), entries.end());
-    for (const fs::path &entry : entries)
-      for (const fs::path &input : inputs)
-        if (std::error_code missing; fs::equivalent(path / entry, input, missing))
-          throw InputError(text("the initial data ", input.string(),
-                                " is a result in the output folder; choose another folder with --output"));
     for (int number = 1;
          !overwrite && !entries.empty() && (previous.empty() || fs::exists(fs::symlink_status(previous)));
          ++number)

@@ -7,7 +7,7 @@ import pytest
 
 from checks import mass_drift
 from small_runs import (DECAY, FRONT, ONE_STEP, RESUME, SPINODAL, assert_listed_once, assert_one_error,
-                        assert_same_statistics, contents, generations)
+                        assert_same_statistics, contents, generations, write)
 
 TIMES = [0, 0.01, 0.25, 0.5, 0.75, 1]
 
@@ -118,8 +118,25 @@ def test_another_problem_is_refused_with_the_difference(solve):
         (DECAY, {"Output/Integrals": "square = phi^2"}, "Integrals"),
         (DECAY, {"Time/End": 0.5}, "Time/End"),
     ]:
-        assert_one_error(solve(text, change, folder, flags=RESUME, status=2), "cannot resume", cause)
+        refused = solve(text, change, folder, flags=RESUME, status=2)
+        assert_one_error(refused, "cannot resume", cause)
+        assert solve(text, change, folder, flags=[*RESUME, "--check"], status=2).err == refused.err
         assert contents(folder) == before
+
+
+def test_checking_looks_at_the_folder_and_leaves_it_alone(solve, tmp_path):
+    check = [*RESUME, "--check"]
+    unborn = solve(DECAY, flags=check)
+    assert "no checkpoint" in unborn.out and not unborn.folder.exists()
+    folder = solve(DECAY).folder
+    before = contents(folder)
+    # A resumed run never evaluates its initial condition.
+    changes = {"Time/End": 2, "Field phi/Initial condition": "sqrt(x - 2)"}
+    assert "Resuming at t = 1" in solve(DECAY, changes, folder, flags=check).out
+    assert contents(folder) == before
+    write(folder, "{}", "summary.json")
+    assert_one_error(solve(DECAY, {}, folder, flags=check, status=2), "not written by phasefield")
+    assert_one_error(solve(DECAY, {}, folder / "summary.json" / "run", flags=check, status=2), "--output")
 
 
 def test_lost_rows_are_reported(solve):

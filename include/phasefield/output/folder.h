@@ -20,16 +20,21 @@ std::optional<std::size_t> snapshot_number(const std::string &file_name);
 /// names and their first bytes. All its functions are collective.
 class OutputFolder {
 public:
-  /// Makes the folder, and locks it against a second run. Throws InputError if it cannot be written, or if a
-  /// file of the user's has one of our names.
-  explicit OutputFolder(std::filesystem::path);
+  enum Purpose { write, only_inspect };
+
+  /// To write, it makes the folder, and locks it against a second run. Either way it throws InputError if the
+  /// folder is in use or cannot be written, or if a file of the user's has one of our names.
+  OutputFolder(std::filesystem::path, Purpose);
   ~OutputFolder();
   OutputFolder(const OutputFolder &) = delete;
   OutputFolder &operator=(const OutputFolder &) = delete;
 
+  /// Throws InputError if `clear` would take this file away.
+  void refuse_as_initial_data(const std::filesystem::path &) const;
+
   /// Moves an earlier run's files to `previous-N`, or removes them. Returns that folder if it made one.
-  /// Throws InputError if one of them is among the `inputs`. Unfinished files are left for `rewind`.
-  std::filesystem::path clear(bool overwrite, const std::vector<std::filesystem::path> &inputs) const;
+  /// Unfinished files are left for `rewind`.
+  std::filesystem::path clear(bool overwrite) const;
 
   /// Removes the summary, later snapshots, and whatever a kill left half written, be it a file or a
   /// checkpoint.
@@ -39,6 +44,7 @@ public:
 
 private:
   void lock();
+  void unlock();
   /// Relative to the folder.
   std::vector<std::filesystem::path> own_entries() const;
 

@@ -1,0 +1,154 @@
+#include <phasefield/app/launch.h>
+
+#include <phasefield/app/advice.h>
+#include <phasefield/app/checkpointing.h>
+#include <phasefield/app/summary.h>
+#include <phasefield/app/termination_control.h>
+#include <phasefield/base/errors.h>
+#include <phasefield/base/parallel.h>
+#include <phasefield/base/text.h>
+#include <phasefield/output/folder.h>
+
+namespace phasefield {
+namespace {
+
+std::unique_ptr<Forest> create_forest_and_greet(Problem &problem, Log &log) {
+  std::unique_ptr<Forest> forest = problem.create_forest();
+  log.note(text("phasefield ", PHASEFIELD_VERSION, " on ", parallel::n_ranks(),
+                parallel::n_ranks() == 1 ? " rank" : " ranks"));
+  for (const std::string &note : forest->notes())
+    log.note("Note: " + note);
+  return forest;
+}
+
+/// Where a launch begins. Finding that out changes no file, and makes every refusal.
+struct Beginning {
+  /// Nothing at t = 0.
+  std::optional<Recorder::Position> position;
+};
+
+Beginning start_or_restore(const LaunchOptions &options, const OutputFolder &folder, CheckpointStore &store,
+                           Simulation &simulation, Log &log) {
+  const Problem &problem = simulation.problem;
+  if (options.resumes) {
+    if (const auto position = load_checkpoint(store, simulation, log)) {
+      StatisticsFile::check_columns(folder.path / "statistics.csv", names_of(problem.output.columns));
+      return {position};
+    }
+    log.note(text("There is no checkpoint in ", folder.path.string(), ", so the run starts at t = 0."));
+  }
+  simulation.start();
+  for (const Field &field : problem.model.fields)
+    folder.refuse_as_initial_data(field.initial_data);
+  return {};
+}
+
+/// Makes the folder fit the beginning, and returns the recorder that goes on from there.
+std::unique_ptr<Recorder> open_results(const Beginning &beginning, bool overwrites,
+                                       const OutputFolder &folder, Simulation &simulation, Log &log) {
+  if (!beginning.position)
+    if (const std::filesystem::path previous = folder.clear(overwrites); !previous.empty())
+      log.note(text("The earlier results moved to ", previous.string(), "."));
+  Recorder::Position position = beginning.position.value_or(Recorder::Position());
+  auto recorder = std::make_unique<Recorder>(simulation, position);
+  if (recorder->lacks_rows())
+    log.warn((folder.path / "statistics.csv").string() +
+             " lacks rows from before the checkpoint, which cannot be made again");
+  folder.rewind(position.snapshots.size());
+  parallel::on_root([&] {
+    replace_file(folder.path / "parameters.prm", parameters_heading + simulation.problem.input.as_run());
+  });
+  return recorder;
+}
+
+/// Steps to the end, or to an early stop. Returns what asked for one.
+std::string advance(Simulation &simulation, Recorder &recorder, CheckpointStore &store, Advice &advice,
+                    Log &log) {
+  const Problem &problem = simulation.problem;
+  const Integrator<Vector> &integrator = simulation.integrator;
+  TerminationControl termination(problem.output.checkpoint_interval, problem.output.wall_time_limit);
+  recorder.record();
+  while (!recorder.has_finished()) {
+    const bool was_starting_up = integrator.is_starting_up();
+    simulation.step();
+    if (was_starting_up && !integrator.is_starting_up())
+      log.note(text("The start-up handed over to constant steps at t = ",
+                    integrator.time() - integrator.progress.last_step_size, "."));
+    const bool is_output_time = recorder.record();
+    advice.after_step(recorder.latest(), is_output_time, recorder.has_finished());
+    log.show_progress(integrator.time(), problem.scheme.time.end, integrator.progress.steps,
+                      integrator.progress.last_step_size, recorder.latest().free_energy);
+    const TerminationControl::Verdict verdict = termination.check();
+    if (recorder.has_finished() || !verdict.stop_reason.empty())
+      return verdict.stop_reason;
+    if (verdict.checkpoint_is_due) {
+      save_checkpoint(store, simulation, recorder);
+      termination.note_checkpoint();
+    }
+  }
+  return {};
+}
+
+/// Leaves what it can for inspection. A second failure, as on a full disk, must not hide the first.
+[[noreturn]] void fail(std::string message, Simulation &simulation, Recorder *recorder, Log &log) {
+  log.clear_bar();
+  try {
+    if (recorder) {
+      recorder->write_last_state();
+      message += text(". The last good state ends ",
+                      (simulation.problem.output.directory / "solution.pvd").string());
+    }
+    write_summary(simulation, log, "failed", message);
+  } catch (const RunError &) {
+    throw RunError(message);
+  }
+  throw RunError(message);
+}
+
+} // namespace
+
+void check_launch(Problem &problem, const LaunchOptions &options, Log &log) {
+  Simulation simulation(problem, create_forest_and_greet(problem, log));
+  if (options.resumes) {
+    const OutputFolder folder(problem.output.directory, OutputFolder::only_inspect);
+    CheckpointStore store(folder.path);
+    start_or_restore(options, folder, store, simulation, log);
+  } else
+    simulation.start();
+  Advice(simulation, log).before_run();
+}
+
+LaunchResult launch(Problem &problem, const LaunchOptions &options, Log &log) {
+  Simulation simulation(problem, create_forest_and_greet(problem, log));
+  const OutputFolder folder(problem.output.directory, OutputFolder::write);
+  CheckpointStore store(folder.path);
+  const Beginning beginning = start_or_restore(options, folder, store, simulation, log);
+  const std::unique_ptr<Recorder> recorder =
+      open_results(beginning, options.overwrites, folder, simulation, log);
+  const bool was_finished = recorder->has_finished();
+  Advice advice(simulation, log);
+  advice.before_run();
+
+  LaunchResult result;
+  try {
+    result.stop_reason = advance(simulation, *recorder, store, advice, log);
+    if (!was_finished)
+      save_checkpoint(store, simulation, *recorder);
+  } catch (const StepFailure &failure) {
+    advice.report_solver();
+    fail(text("after t = ", simulation.integrator.time(), ", ", advice.explain(failure)), simulation,
+         recorder.get(), log);
+  } catch (const RunError &error) {
+    fail(error.what(), simulation, nullptr, log);
+  }
+  result.has_finished = recorder->has_finished();
+  write_summary(simulation, log, result.has_finished ? "finished" : "stopped");
+  log.note(result.has_finished
+               ? text("Finished at t = ", problem.scheme.time.end, ".")
+               : text("Stopped by ", result.stop_reason, " at t = ", simulation.integrator.time(),
+                      ", with a checkpoint. Add --resume to go on."));
+  log_summary(simulation, log, !recorder->position().snapshots.empty());
+  return result;
+}
+
+} // namespace phasefield
