@@ -43,6 +43,26 @@ Beginning start_or_restore(const LaunchOptions &options, const OutputFolder &fol
   return {};
 }
 
+/// Snapshots after the checkpoint are computed again anyway. Of the others, it holds only one from its last
+/// step: this takes that off the list, and returns its time.
+std::optional<double> drop_zeroed_snapshots(SnapshotSeries::Entries &snapshots, const OutputFolder &folder,
+                                            const Simulation &simulation, Log &log) {
+  const std::vector<double> &known_times = simulation.integrator.history.times;
+  const double last_step_start = known_times[std::max<std::size_t>(known_times.size(), 2) - 2];
+  for (const std::size_t number : folder.remove_zeroed_snapshots()) {
+    if (number >= snapshots.size())
+      break;
+    const auto [time, file] = snapshots[number];
+    if (number + 1 == snapshots.size() && time >= last_step_start) {
+      snapshots.pop_back();
+      return time;
+    }
+    log.warn(text("the snapshot ", (folder.path / file).string(), " held only zeros, and was removed; t = ",
+                  time, " is before the checkpoint, so it cannot be made again"));
+  }
+  return {};
+}
+
 /// Makes the folder fit the beginning, and returns the recorder that goes on from there.
 std::unique_ptr<Recorder> open_results(const Beginning &beginning, bool overwrites,
                                        const OutputFolder &folder, Simulation &simulation, Log &log) {
@@ -50,11 +70,14 @@ std::unique_ptr<Recorder> open_results(const Beginning &beginning, bool overwrit
     if (const std::filesystem::path previous = folder.clear(overwrites); !previous.empty())
       log.note(text("The earlier results moved to ", previous.string(), "."));
   Recorder::Position position = beginning.position.value_or(Recorder::Position());
+  const std::optional<double> lost_time = drop_zeroed_snapshots(position.snapshots, folder, simulation, log);
   auto recorder = std::make_unique<Recorder>(simulation, position);
   if (recorder->lacks_rows())
     log.warn((folder.path / "statistics.csv").string() +
              " lacks rows from before the checkpoint, which cannot be made again");
   folder.rewind(position.snapshots.size());
+  if (lost_time)
+    recorder->write_snapshot_at(*lost_time);
   parallel::on_root([&] {
     replace_file(folder.path / "parameters.prm", parameters_heading + simulation.problem.input.as_run());
   });

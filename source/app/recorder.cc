@@ -88,6 +88,11 @@ void Recorder::write_snapshot(double time, const Vector &state) {
   snapshots.write(time, discretization.space, snapshot_points->coordinates(), std::move(arrays));
 }
 
+void Recorder::write_snapshot_at(double time) {
+  follow_mesh();
+  write_snapshot(time, simulation.solution_at(time));
+}
+
 void Recorder::write_last_state() {
   follow_mesh();
   const double time = simulation.integrator.time();

@@ -12,6 +12,7 @@
 #include <fcntl.h>
 #include <map>
 #include <regex>
+#include <set>
 #include <sys/file.h>
 #include <thread>
 #include <unistd.h>
@@ -21,6 +22,8 @@ namespace phasefield {
 namespace {
 
 namespace fs = std::filesystem;
+
+constexpr std::size_t signature_reach = 400;
 
 /// Each fixed name, and a text near the start of our file of that name.
 const std::map<std::string, std::string> &signatures() {
@@ -39,9 +42,14 @@ bool is_unfinished(const fs::path &entry) {
   return entry.extension() == OutputFile::temporary_suffix;
 }
 
+bool starts_with_zeros(const fs::path &file) {
+  return file_start(file, signature_reach).find_first_not_of('\0') == std::string::npos;
+}
+
+/// A crash leaves a file that the disk had not yet got empty, or full of zeros.
 bool has_signature(const fs::path &file, const std::string &signature) {
-  const std::string start = file_start(file, 400);
-  return fs::is_regular_file(file) && (fs::is_empty(file) || start.find(signature) != std::string::npos);
+  return fs::is_regular_file(file) &&
+         (file_start(file, signature_reach).find(signature) != std::string::npos || starts_with_zeros(file));
 }
 
 /// Of a folder that may have to be made first.
@@ -169,6 +177,20 @@ fs::path OutputFolder::clear(bool overwrite) const {
       }
   });
   return previous;
+}
+
+std::vector<std::size_t> OutputFolder::remove_zeroed_snapshots() const {
+  std::set<std::size_t> numbers;
+  with_folder<RunError>(path, [&] {
+    const std::vector<fs::path> entries = own_entries();
+    for (const fs::path &entry : entries)
+      if (const auto number = snapshot_number(entry); number && starts_with_zeros(path / entry))
+        numbers.insert(*number);
+    for (const fs::path &entry : entries)
+      if (const auto number = snapshot_number(entry); number && numbers.count(*number) > 0)
+        fs::remove(path / entry);
+  });
+  return parallel::all_to_all(std::vector(parallel::n_ranks(), std::vector(numbers.begin(), numbers.end())));
 }
 
 void OutputFolder::rewind(std::size_t n_snapshots) const {

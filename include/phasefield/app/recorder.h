@@ -22,6 +22,8 @@ public:
   bool record();
   /// Writes the present solution as a snapshot, unless it is one already.
   void write_last_state();
+  /// Writes a snapshot at a time within the last step, after those that there are.
+  void write_snapshot_at(double time);
 
   Position position() const { return {written_until, snapshots.entries()}; }
   bool has_finished() const { return written_until >= parameters.times.back(); }

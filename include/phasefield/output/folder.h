@@ -36,6 +36,9 @@ public:
   /// Unfinished files are left for `rewind`.
   std::filesystem::path clear(bool overwrite) const;
 
+  /// Removes the snapshots of which a crash has zeroed any file, and returns their numbers in order.
+  std::vector<std::size_t> remove_zeroed_snapshots() const;
+
   /// Removes the summary, later snapshots, and whatever a kill left half written, be it a file or a
   /// checkpoint.
   void rewind(std::size_t n_snapshots) const;
