@@ -2,6 +2,7 @@
 
 #include <phasefield/app/advice.h>
 #include <phasefield/app/checkpointing.h>
+#include <phasefield/app/input_changes.h>
 #include <phasefield/app/summary.h>
 #include <phasefield/app/termination_control.h>
 #include <phasefield/base/errors.h>
@@ -25,6 +26,7 @@ std::unique_ptr<Forest> create_forest_and_greet(Problem &problem, Log &log) {
 struct Beginning {
   /// Nothing at t = 0.
   std::optional<Recorder::Position> position;
+  bool has_other_input = false;
 };
 
 Beginning start_or_restore(const LaunchOptions &options, const OutputFolder &folder, CheckpointStore &store,
@@ -33,7 +35,9 @@ Beginning start_or_restore(const LaunchOptions &options, const OutputFolder &fol
   if (options.resumes) {
     if (const auto position = load_checkpoint(store, simulation, log)) {
       StatisticsFile::check_columns(folder.path / "statistics.csv", names_of(problem.output.columns));
-      return {position};
+      const InputChanges changes(problem);
+      changes.report(log);
+      return {position, changes.may_alter_results()};
     }
     log.note(text("There is no checkpoint in ", folder.path.string(), ", so the run starts at t = 0."));
   }
@@ -78,6 +82,12 @@ std::unique_ptr<Recorder> open_results(const Beginning &beginning, bool overwrit
   folder.rewind(position.snapshots.size());
   if (lost_time)
     recorder->write_snapshot_at(*lost_time);
+  // If there is nothing left to compute, the earlier file remains the true record.
+  if (beginning.has_other_input && recorder->has_finished())
+    return recorder;
+  if (beginning.has_other_input)
+    log.note(
+        text("The input up to t = ", position.time, " is kept in ", folder.keep_parameters().string(), "."));
   parallel::on_root([&] {
     replace_file(folder.path / "parameters.prm", parameters_heading + simulation.problem.input.as_run());
   });

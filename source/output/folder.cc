@@ -38,6 +38,13 @@ bool has_our_name(const fs::path &name) {
   return signatures().count(name) > 0 || snapshot_number(name);
 }
 
+/// Users may well call their own inputs so, and no run replaces such a file. So the heading decides.
+bool is_kept_parameters(const fs::path &file) {
+  static const std::regex pattern(R"(parameters-\d+\.prm)");
+  return std::regex_match(file.filename().string(), pattern) &&
+         file_start(file, parameters_heading.size()) == parameters_heading;
+}
+
 bool is_unfinished(const fs::path &entry) {
   return entry.extension() == OutputFile::temporary_suffix;
 }
@@ -139,7 +146,7 @@ std::vector<fs::path> OutputFolder::own_entries() const {
         (name == "checkpoint" && !entry.is_directory()))
       throw InputError(text(entry.path().string(), " was not written by phasefield, and a run would replace "
                                                    "it; move it, or choose another folder with --output"));
-    if (is_ours || (is_unfinished(name) && has_our_name(name.stem())))
+    if (is_ours || (is_unfinished(name) && has_our_name(name.stem())) || is_kept_parameters(entry))
       entries.push_back(name);
   }
   // Checkpoints go first, so that an interrupted move leaves none without its results.
@@ -177,6 +184,24 @@ fs::path OutputFolder::clear(bool overwrite) const {
       }
   });
   return previous;
+}
+
+fs::path OutputFolder::keep_parameters() const {
+  fs::path kept;
+  with_folder<RunError>(path, [&] {
+    for (int number = 1; kept.empty() || fs::exists(fs::symlink_status(kept)); ++number)
+      kept = path / text("parameters-", number, ".prm");
+    fs::rename(path / "parameters.prm", kept);
+  });
+  return kept;
+}
+
+bool OutputFolder::has_kept_parameters() const {
+  bool found = false;
+  with_folder<RunError>(path, [&] {
+    found = std::any_of(fs::directory_iterator(path), fs::directory_iterator(), is_kept_parameters);
+  });
+  return parallel::any(found);
 }
 
 std::vector<std::size_t> OutputFolder::remove_zeroed_snapshots() const {

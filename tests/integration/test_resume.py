@@ -2,6 +2,7 @@
 
 import json
 import math
+import re
 
 import pytest
 
@@ -103,6 +104,50 @@ def test_only_a_change_of_the_equations_restarts_the_scheme(solve):
     for end, definition, restarts in [(0.5, "wave=0", False), (0.75, "depth=0.3", True)]:
         resumed = solve(SPINODAL, {"Time/End": end}, folder, flags=[*RESUME, "--define", definition])
         assert ("restarts" in resumed.out) == restarts
+
+
+def test_a_definition_of_the_initial_condition_alone_has_no_effect(solve):
+    folder = solve(SPINODAL, {"Time/End": 0.25}).folder
+    resumed = solve(SPINODAL, {}, folder, flags=[*RESUME, "--define", "wave=0"])
+    assert_same_statistics(resumed, solve(SPINODAL))
+
+
+def test_forgotten_overrides_are_named_and_the_earlier_input_is_kept(solve):
+    overrides = {"Time/End": 0.25, "Field c/Mobility": 0.07, "Output/Integrals": "moment = c^4"}
+    folder = solve(SPINODAL, overrides, flags=["--define", "depth=0.3"]).folder
+    first = (folder / "parameters.prm").read_text()
+    own = write(folder, DECAY, "parameters-1.prm")
+    resumed = solve(SPINODAL, {"Output/Integrals": "moment = c^2"}, folder, flags=RESUME, ranks=2)
+    assert [warning.split(";")[0] for warning in resumed.summary["warnings"]] == [
+        "Model/Definitions was `depth = 0.3` and is now `depth = 0.25`",
+        "Field c/Mobility was `0.07` and is now `0.05`",
+        "Output/Integrals was `moment = c^4` and is now `moment = c^2`"]
+    assert resumed.err.count("Warning: ") == 3
+    assert (folder / "parameters-2.prm").read_text() == first
+    solve(DECAY, {}, folder)
+    assert (folder / "previous-1" / "parameters-2.prm").read_text() == first
+    assert list(folder.glob("parameters-*")) == [own]
+
+
+def test_routine_changes_and_spelling_give_no_warning(solve):
+    folder = solve(DECAY).folder
+    # As release 1.0.0 wrote it, without the keys that came later.
+    record = (folder / "parameters.prm").read_text()
+    assert "set Method" in record
+    write(folder, re.sub(r" *set Method .*\n", "", record), "parameters.prm")
+    routine = {"Time/End": "2 * 2", "Checkpoint/Interval": 60, "Time/Tolerance": "0.001",
+               "Model/Free energy": "phi^2/2", **ONE_STEP}
+    resumed = solve(DECAY, routine, folder / ".." / folder.name, flags=RESUME, status=3)
+    assert resumed.err == "" and "Time/End was `1` and is now `2 * 2`" in resumed.out
+    assert not list(folder.glob("parameters-*"))
+    assert "Time/End was `2 * 2` and is now `3`" in solve(DECAY, {"Time/End": 3}, folder, flags=RESUME).err
+
+
+def test_a_finished_run_keeps_the_input_that_made_it(solve):
+    folder = solve(DECAY, {"Field phi/Mobility": 2}).folder
+    record = (folder / "parameters.prm").read_text()
+    assert "Mobility was `2` and is now `1`" in solve(DECAY, {}, folder, flags=RESUME).err
+    assert (folder / "parameters.prm").read_text() == record
 
 
 def test_another_problem_is_refused_with_the_difference(solve):

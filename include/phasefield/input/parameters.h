@@ -39,6 +39,19 @@ public:
   /// A parameter file that gives every asked key the same value again, from any folder.
   std::string as_run() const;
 
+  struct Change {
+    std::string section;
+    std::string key;
+    /// Of a list with semicolons, only the entries that differ.
+    std::string was;
+    std::string now;
+    /// Whether both are numbers, and the new one is larger.
+    bool is_increase = false;
+  };
+  /// The asked keys whose values differ in more than spelling from those in a file of as_run(). A key that it
+  /// lacks had its default. Throws InputError if the file cannot be read.
+  std::vector<Change> changes_since(const std::filesystem::path &file) const;
+
   /// A parameter file of the defaults, with the documentation as comments.
   std::string reference() const;
 

@@ -36,6 +36,10 @@ public:
   /// Unfinished files are left for `rewind`.
   std::filesystem::path clear(bool overwrite) const;
 
+  /// Renames `parameters.prm` to the first free `parameters-N.prm`, which it returns on the root.
+  std::filesystem::path keep_parameters() const;
+  bool has_kept_parameters() const;
+
   /// Removes the snapshots of which a crash has zeroed any file, and returns their numbers in order.
   std::vector<std::size_t> remove_zeroed_snapshots() const;
 
