@@ -175,11 +175,10 @@ LaunchResult launch(Problem &problem, const LaunchOptions &options, Log &log) {
     fail(error.what(), simulation, nullptr, log);
   }
   result.has_finished = recorder->has_finished();
-  write_summary(simulation, log, result.has_finished ? "finished" : "stopped");
-  log.note(result.has_finished
-               ? text("Finished at t = ", problem.scheme.time.end, ".")
-               : text("Stopped by ", result.stop_reason, " at t = ", simulation.integrator.time(),
-                      ", with a checkpoint. Add --resume to go on."));
+  write_summary(simulation, log, result.has_finished ? "finished" : "stopped", result.stop_reason);
+  log.note(result.has_finished ? text("Finished at t = ", problem.scheme.time.end, ".")
+                               : text(stop_text(result.stop_reason), " at t = ", simulation.integrator.time(),
+                                      ", with a checkpoint. Add --resume to go on."));
   log_summary(simulation, log, !recorder->position().snapshots.empty());
   return result;
 }

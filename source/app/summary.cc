@@ -11,7 +11,7 @@
 namespace phasefield {
 
 void write_summary(const Simulation &simulation, const Log &log, const std::string &status,
-                   const std::string &failure) {
+                   const std::string &cause) {
   const auto &progress = simulation.integrator.progress;
   nlohmann::ordered_json summary{{"status", status},
                                  {"steps", progress.steps},
@@ -30,8 +30,8 @@ void write_summary(const Simulation &simulation, const Log &log, const std::stri
     summary["solves"][solver_method_names[method]] = simulation.system.solver.n_solves[method];
   for (std::size_t phase = 0; phase < phase_names.size(); ++phase)
     summary["seconds"][phase_names[phase]] = seconds_in(static_cast<Phase>(phase));
-  if (!failure.empty())
-    summary["failure"] = failure;
+  if (status != "finished")
+    summary[status == "failed" ? "failure" : "stop_reason"] = cause;
   parallel::on_root([&] {
     replace_file(simulation.problem.output.directory / "summary.json",
                  summary.dump(2, ' ', false, nlohmann::json::error_handler_t::replace) + '\n');

@@ -40,8 +40,12 @@ TerminationControl::Verdict TerminationControl::check() {
   if (flags[0] != 0)
     return {true, flags[0] == SIGTERM ? "SIGTERM" : flags[0] == SIGINT ? "SIGINT" : "SIGUSR1"};
   if (flags[1] != 0)
-    return {true, "the wall time limit"};
+    return {true, "wall time limit"};
   return {flags[2] != 0, ""};
+}
+
+std::string stop_text(const std::string &reason) {
+  return (reason.rfind("SIG", 0) == 0 ? "Stopped by " : "Stopped by the ") + reason;
 }
 
 void TerminationControl::note_checkpoint() {

@@ -53,7 +53,7 @@ def assert_goes_on(solve, stopped):
 def test_a_signal_stops_with_a_checkpoint(solve, tmp_path, name, ranks):
     stopped = interrupt(tmp_path, signal.Signals[name], {}, ranks)
     assert stopped.status == 3
-    assert stopped.summary["status"] == "stopped"
+    assert (stopped.summary["status"], stopped.summary["stop_reason"]) == ("stopped", name)
     assert stopped.out.count(f"Stopped by {name}") == 1
     assert len(generations(stopped.folder)) == 1
     assert_goes_on(solve, stopped)

@@ -5,9 +5,8 @@
 
 namespace phasefield {
 
-/// Writes `summary.json`. `failure` is its message, if the status is "failed". Collective.
-void write_summary(const Simulation &, const Log &, const std::string &status,
-                   const std::string &failure = "");
+/// Writes `summary.json`. `cause` is the reason for the status "stopped" or "failed". Collective.
+void write_summary(const Simulation &, const Log &, const std::string &status, const std::string &cause = "");
 
 /// The counts, where the time went, and which file to open.
 void log_summary(const Simulation &, Log &, bool has_snapshots);

@@ -31,4 +31,7 @@ private:
   double checkpoint_seconds = 0;
 };
 
+/// "Stopped by ...", for the log.
+std::string stop_text(const std::string &stop_reason);
+
 } // namespace phasefield
