@@ -124,10 +124,7 @@ bool needs_restart(const json &stored, const Simulation &simulation, double writ
                                (stored.at("order") != time.order && !time.is_adaptive()) || holds_breakpoint);
 }
 
-} // namespace
-
-void save_checkpoint(CheckpointStore &store, Simulation &simulation, Recorder &recorder) {
-  const Timed timed(Phase::checkpoints);
+Checkpoint checkpoint_of(Simulation &simulation, const Recorder::Position &position) {
   const Problem &problem = simulation.problem;
   const Domain &domain = simulation.domain();
   json description{{"version", PHASEFIELD_VERSION},
@@ -139,13 +136,35 @@ void save_checkpoint(CheckpointStore &store, Simulation &simulation, Recorder &r
                    {"solves", simulation.system.solver.n_solves},
                    {"step", problem.scheme.time.step},
                    {"order", problem.scheme.time.order},
-                   {"written_until", recorder.position().time},
-                   {"snapshots", recorder.position().snapshots}};
+                   {"written_until", position.time},
+                   {"snapshots", position.snapshots}};
   for_each_number(simulation, [&](const char *name, const auto &member) { description[name] = member; });
   for (const Range &range : simulation.system.scales.so_far)
     description["ranges"].push_back({range.lowest, range.highest});
+  return {description, simulation.stored_values()};
+}
+
+} // namespace
+
+void save_checkpoint(CheckpointStore &store, Simulation &simulation, Recorder &recorder) {
+  const Timed timed(Phase::checkpoints);
   recorder.sync();
-  store.write({description, simulation.stored_values()}, domain);
+  store.write(checkpoint_of(simulation, recorder.position()), simulation.domain());
+}
+
+void save_checkpoint_after_failure(CheckpointStore &store, Simulation &simulation, Recorder &recorder) {
+  const Timed timed(Phase::checkpoints);
+  // The step size may have collapsed, and the history may be of steps so short that it holds only rounding.
+  Integrator<Vector> &integrator = simulation.integrator;
+  integrator.control.state = {};
+  integrator.progress.must_restart = true;
+  // The hand-over from the start-up moves the solution back, to before the last rows.
+  Recorder::Position position = recorder.position();
+  position.time = std::min(position.time, integrator.time());
+  while (!position.snapshots.empty() && position.snapshots.back().first > position.time)
+    position.snapshots.pop_back();
+  recorder.sync();
+  store.write(checkpoint_of(simulation, position), simulation.domain(), true);
 }
 
 std::optional<Recorder::Position> load_checkpoint(CheckpointStore &store, Simulation &simulation, Log &log) {

@@ -1,6 +1,7 @@
 #include <phasefield/app/launch.h>
 
 #include <phasefield/app/advice.h>
+#include <phasefield/app/blow_up_watch.h>
 #include <phasefield/app/checkpointing.h>
 #include <phasefield/app/input_changes.h>
 #include <phasefield/app/summary.h>
@@ -96,11 +97,12 @@ std::unique_ptr<Recorder> open_results(const Beginning &beginning, bool overwrit
 
 /// Steps to the end, or to an early stop. Returns what asked for one.
 std::string advance(Simulation &simulation, Recorder &recorder, CheckpointStore &store, Advice &advice,
-                    Log &log) {
+                    BlowUpWatch &watch, Log &log) {
   const Problem &problem = simulation.problem;
   const Integrator<Vector> &integrator = simulation.integrator;
   TerminationControl termination(problem.output.checkpoint_interval, problem.output.wall_time_limit);
   recorder.record();
+  watch.observe(recorder.latest().free_energy);
   while (!recorder.has_finished()) {
     const bool was_starting_up = integrator.is_starting_up();
     simulation.step();
@@ -108,6 +110,7 @@ std::string advance(Simulation &simulation, Recorder &recorder, CheckpointStore 
       log.note(text("The start-up handed over to constant steps at t = ",
                     integrator.time() - integrator.progress.last_step_size, "."));
     const bool is_output_time = recorder.record();
+    watch.observe(recorder.latest().free_energy);
     advice.after_step(recorder.latest(), is_output_time, recorder.has_finished());
     log.show_progress(integrator.time(), problem.scheme.time.end, integrator.progress.steps,
                       integrator.progress.last_step_size, recorder.latest().free_energy);
@@ -120,6 +123,23 @@ std::string advance(Simulation &simulation, Recorder &recorder, CheckpointStore 
     }
   }
   return {};
+}
+
+/// After a StepFailure, writes a checkpoint if that helps. Returns what the error should say of it.
+std::string leave_checkpoint(CheckpointStore &store, Simulation &simulation, Recorder &recorder,
+                             const BlowUpWatch &watch, bool has_stepped) {
+  // Without one at t = 0, --resume takes up a mended initial condition too.
+  if (simulation.integrator.progress.steps == 0)
+    return "";
+  if (watch.has_blown_up())
+    return ". The solution has blown up, so it is not saved as a checkpoint";
+  try {
+    if (has_stepped)
+      save_checkpoint_after_failure(store, simulation, recorder);
+  } catch (const RunError &error) {
+    return text(". No checkpoint of the last step is left: ", error.what());
+  }
+  return ". A checkpoint holds the last accepted step: mend the input, and add --resume";
 }
 
 /// Leaves what it can for inspection. A second failure, as on a full disk, must not hide the first.
@@ -162,15 +182,19 @@ LaunchResult launch(Problem &problem, const LaunchOptions &options, Log &log) {
   Advice advice(simulation, log);
   advice.before_run();
 
+  BlowUpWatch watch(simulation);
+  const long long steps_before = simulation.integrator.progress.steps;
   LaunchResult result;
   try {
-    result.stop_reason = advance(simulation, *recorder, store, advice, log);
+    result.stop_reason = advance(simulation, *recorder, store, advice, watch, log);
     if (!was_finished)
       save_checkpoint(store, simulation, *recorder);
   } catch (const StepFailure &failure) {
     advice.report_solver();
-    fail(text("after t = ", simulation.integrator.time(), ", ", advice.explain(failure)), simulation,
-         recorder.get(), log);
+    std::string message = text("after t = ", simulation.integrator.time(), ", ", advice.explain(failure));
+    message += leave_checkpoint(store, simulation, *recorder, watch,
+                                simulation.integrator.progress.steps > steps_before);
+    fail(message, simulation, recorder.get(), log);
   } catch (const RunError &error) {
     fail(error.what(), simulation, nullptr, log);
   }

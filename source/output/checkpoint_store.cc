@@ -143,7 +143,7 @@ void CheckpointStore::remove(const fs::path &path) {
   fs::remove(path, ignored);
 }
 
-void CheckpointStore::write(const Checkpoint &checkpoint, const Domain &domain) {
+void CheckpointStore::write(const Checkpoint &checkpoint, const Domain &domain, bool keeps_all) {
   std::string name;
   const auto unfinished = [&] { return folder / (name + OutputFile::temporary_suffix); };
   parallel::on_root([&] {
@@ -175,7 +175,7 @@ void CheckpointStore::write(const Checkpoint &checkpoint, const Domain &domain) 
       sync_to_disk(folder);
       sync_to_disk(folder.parent_path());
       for (const fs::path &old : generations(true))
-        if (old != folder / name && old != last_good)
+        if (!keeps_all && old != folder / name && old != last_good)
           remove(old);
     });
   } catch (const RunError &) {

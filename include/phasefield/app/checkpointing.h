@@ -9,6 +9,10 @@ namespace phasefield {
 /// Writes all that a run needs to go on. Collective.
 void save_checkpoint(CheckpointStore &, Simulation &, Recorder &);
 
+/// As `save_checkpoint`, after a StepFailure. The scheme will restart from the last accepted step, and the
+/// earlier checkpoints all stay.
+void save_checkpoint_after_failure(CheckpointStore &, Simulation &, Recorder &);
+
 /// Restores the simulation, and returns how far its results were written; nothing if there is no checkpoint.
 /// Throws InputError if it belongs to another mesh or other fields. If the equations or the step have
 /// changed, the scheme restarts from the last result. Collective.

@@ -25,8 +25,8 @@ public:
   explicit CheckpointStore(const std::filesystem::path &output_folder)
       : folder(output_folder / "checkpoint") {}
 
-  /// Collective. Throws RunError.
-  void write(const Checkpoint &, const Domain &);
+  /// With `keeps_all`, it removes no older one. Collective. Throws RunError.
+  void write(const Checkpoint &, const Domain &, bool keeps_all = false);
 
   /// The newest whole checkpoint, if there is any. `check` sees its description before its cells are read,
   /// and `report` hears of each damaged one. Throws InputError if all are damaged, and RunError if one cannot

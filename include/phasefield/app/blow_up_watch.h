@@ -1,0 +1,31 @@
+#pragma once
+
+#include <phasefield/app/simulation.h>
+
+namespace phasefield {
+
+/// Tells whether the state before a failure is worth resuming from. The steps that lead to a blow-up are
+/// accepted, and no setting mends them afterwards.
+class BlowUpWatch {
+public:
+  explicit BlowUpWatch(const Simulation &simulation) : simulation(simulation) {}
+
+  /// Call it at the start of a launch, and after each step.
+  void observe(double free_energy);
+  bool has_blown_up() const;
+
+private:
+  struct Mark {
+    double time;
+    /// Each field's, up to that time.
+    std::vector<Range> ranges;
+  };
+
+  const Simulation &simulation;
+  /// Ever further apart.
+  std::vector<Mark> marks;
+  std::optional<double> first_energy;
+  double latest_energy = 0;
+};
+
+} // namespace phasefield
