@@ -40,7 +40,10 @@ void Simulation::observe_ranges() {
 }
 
 void Simulation::start() {
-  Vector state = mesh.start(InitialState(problem.model, domain()));
+  start_from(mesh.start(InitialState(problem.model, domain())));
+}
+
+void Simulation::start_from(Vector state) {
   system.attach(discretization());
   if (problem.scheme.has_exact_start)
     set_exact_solution(discretization(), 0, state);

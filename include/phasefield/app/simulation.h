@@ -14,6 +14,8 @@ public:
 
   /// Refines the mesh and sets the fields for t = 0. Throws InputError if no step could start from them.
   void start();
+  /// As `start`, from a state on the present mesh.
+  void start_from(Vector state);
   /// One accepted step, with any remeshing that it needs. Throws StepFailure or RunError.
   void step();
 
