@@ -81,6 +81,8 @@ ExitStatus dispatch(int argc, const char *const *argv) {
   app.add_flag("--resume", options.resumes, "Continue from the output folder's checkpoint");
   app.add_flag("--overwrite", options.overwrites,
                "Replace an earlier run's files, which otherwise move to DIR/previous-N");
+  app.add_flag("--verify", options.verifies,
+               "Repeat the run with shorter steps and finer elements, to estimate its errors");
   CLI::Option *printing = app.add_flag("--print-parameters", prints_parameters,
                                        "Print every key with its default, as a parameter file");
   app.add_flag("--markdown", as_markdown, "Print them as Markdown tables")->needs(printing);

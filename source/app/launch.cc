@@ -9,7 +9,6 @@
 #include <phasefield/base/errors.h>
 #include <phasefield/base/parallel.h>
 #include <phasefield/base/text.h>
-#include <phasefield/output/folder.h>
 
 namespace phasefield {
 namespace {
@@ -42,7 +41,7 @@ Beginning start_or_restore(const LaunchOptions &options, const OutputFolder &fol
     }
     log.note(text("There is no checkpoint in ", folder.path.string(), ", so the run starts at t = 0."));
   }
-  simulation.start();
+  options.start(simulation);
   for (const Field &field : problem.model.fields)
     folder.refuse_as_initial_data(field.initial_data);
   return {};
@@ -143,7 +142,8 @@ std::string leave_checkpoint(CheckpointStore &store, Simulation &simulation, Rec
 }
 
 /// Leaves what it can for inspection. A second failure, as on a full disk, must not hide the first.
-[[noreturn]] void fail(std::string message, Simulation &simulation, Recorder *recorder, Log &log) {
+[[noreturn]] void fail(std::string message, Simulation &simulation, Recorder *recorder, const Costs &before,
+                       Log &log) {
   log.clear_bar();
   try {
     if (recorder) {
@@ -151,7 +151,7 @@ std::string leave_checkpoint(CheckpointStore &store, Simulation &simulation, Rec
       message += text(". The last good state ends ",
                       (simulation.problem.output.directory / "solution.pvd").string());
     }
-    write_summary(simulation, log, "failed", message);
+    write_summary(simulation, log, before, "failed", message);
   } catch (const RunError &) {
     throw RunError(message);
   }
@@ -172,8 +172,11 @@ void check_launch(Problem &problem, const LaunchOptions &options, Log &log) {
 }
 
 LaunchResult launch(Problem &problem, const LaunchOptions &options, Log &log) {
+  const Costs before = options.is_repeat ? Costs::so_far() : Costs();
   Simulation simulation(problem, create_forest_and_greet(problem, log));
-  const OutputFolder folder(problem.output.directory, OutputFolder::write);
+  LaunchResult result;
+  result.folder = std::make_unique<OutputFolder>(problem.output.directory, OutputFolder::write);
+  const OutputFolder &folder = *result.folder;
   CheckpointStore store(folder.path);
   const Beginning beginning = start_or_restore(options, folder, store, simulation, log);
   const std::unique_ptr<Recorder> recorder =
@@ -184,7 +187,6 @@ LaunchResult launch(Problem &problem, const LaunchOptions &options, Log &log) {
 
   BlowUpWatch watch(simulation);
   const long long steps_before = simulation.integrator.progress.steps;
-  LaunchResult result;
   try {
     result.stop_reason = advance(simulation, *recorder, store, advice, watch, log);
     if (!was_finished)
@@ -192,14 +194,18 @@ LaunchResult launch(Problem &problem, const LaunchOptions &options, Log &log) {
   } catch (const StepFailure &failure) {
     advice.report_solver();
     std::string message = text("after t = ", simulation.integrator.time(), ", ", advice.explain(failure));
+    if (options.is_repeat)
+      fail(message, simulation, nullptr, before, log);
     message += leave_checkpoint(store, simulation, *recorder, watch,
                                 simulation.integrator.progress.steps > steps_before);
-    fail(message, simulation, recorder.get(), log);
+    fail(message, simulation, recorder.get(), before, log);
   } catch (const RunError &error) {
-    fail(error.what(), simulation, nullptr, log);
+    fail(error.what(), simulation, nullptr, before, log);
   }
   result.has_finished = recorder->has_finished();
-  write_summary(simulation, log, result.has_finished ? "finished" : "stopped", result.stop_reason);
+  result.volume = simulation.discretization().space.volume();
+  result.has_mixed_inputs = beginning.has_other_input || folder.has_kept_parameters();
+  write_summary(simulation, log, before, result.has_finished ? "finished" : "stopped", result.stop_reason);
   log.note(result.has_finished ? text("Finished at t = ", problem.scheme.time.end, ".")
                                : text(stop_text(result.stop_reason), " at t = ", simulation.integrator.time(),
                                       ", with a checkpoint. Add --resume to go on."));

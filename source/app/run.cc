@@ -2,6 +2,7 @@
 
 #include <phasefield/app/launch.h>
 #include <phasefield/app/termination_control.h>
+#include <phasefield/app/verification.h>
 #include <phasefield/base/parallel.h>
 
 namespace phasefield {
@@ -30,11 +31,15 @@ ExitStatus run(const RunOptions &options) {
   Log log;
   if (options.only_checks) {
     check_launch(*problem, launch_options, log);
+    if (options.verifies)
+      check_verification(*problem, log);
     log.note("The input is valid.");
     return finished;
   }
   const LaunchResult result = launch(*problem, launch_options, log);
-  return result.has_finished ? finished : stopped_early;
+  if (!result.has_finished)
+    return stopped_early;
+  return !options.verifies || verify(*problem, result, log) ? finished : stopped_early;
 }
 
 std::string parameter_reference(bool as_markdown) {

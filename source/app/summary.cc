@@ -1,5 +1,6 @@
 #include <phasefield/app/summary.h>
 
+#include <phasefield/base/errors.h>
 #include <phasefield/base/machine.h>
 #include <phasefield/base/parallel.h>
 #include <phasefield/base/text.h>
@@ -9,9 +10,24 @@
 #include <nlohmann/json.hpp>
 
 namespace phasefield {
+namespace {
 
-void write_summary(const Simulation &simulation, const Log &log, const std::string &status,
-                   const std::string &cause) {
+void save(const std::filesystem::path &folder, const nlohmann::ordered_json &summary) {
+  replace_file(folder / "summary.json",
+               summary.dump(2, ' ', false, nlohmann::json::error_handler_t::replace) + '\n');
+}
+
+} // namespace
+
+Costs Costs::so_far() {
+  Costs costs{elapsed_seconds(), {}, parallel::n_reductions()};
+  for (std::size_t phase = 0; phase < phase_names.size(); ++phase)
+    costs.phase_seconds[phase] = seconds_in(static_cast<Phase>(phase));
+  return costs;
+}
+
+void write_summary(const Simulation &simulation, const Log &log, const Costs &before,
+                   const std::string &status, const std::string &cause) {
   const auto &progress = simulation.integrator.progress;
   nlohmann::ordered_json summary{{"status", status},
                                  {"steps", progress.steps},
@@ -21,20 +37,28 @@ void write_summary(const Simulation &simulation, const Log &log, const std::stri
                                  {"remeshes", simulation.mesh.counts.remeshes},
                                  {"max_unknowns", simulation.mesh.counts.max_unknowns},
                                  {"ranks", parallel::n_ranks()},
-                                 {"wall_seconds", parallel::max(elapsed_seconds())},
+                                 {"wall_seconds", parallel::max(elapsed_seconds() - before.wall_seconds)},
                                  {"peak_memory_mb", peak_memory() / (1 << 20)},
                                  {"version", PHASEFIELD_VERSION},
-                                 {"reductions", parallel::n_reductions()},
+                                 {"reductions", parallel::n_reductions() - before.reductions},
                                  {"warnings", log.warnings()}};
   for (std::size_t method = 0; method < solver_method_names.size(); ++method)
     summary["solves"][solver_method_names[method]] = simulation.system.solver.n_solves[method];
   for (std::size_t phase = 0; phase < phase_names.size(); ++phase)
-    summary["seconds"][phase_names[phase]] = seconds_in(static_cast<Phase>(phase));
+    summary["seconds"][phase_names[phase]] =
+        seconds_in(static_cast<Phase>(phase)) - before.phase_seconds[phase];
   if (status != "finished")
     summary[status == "failed" ? "failure" : "stop_reason"] = cause;
+  parallel::on_root([&] { save(simulation.problem.output.directory, summary); });
+}
+
+void amend_summary(const std::filesystem::path &folder, const nlohmann::ordered_json &keys) {
   parallel::on_root([&] {
-    replace_file(simulation.problem.output.directory / "summary.json",
-                 summary.dump(2, ' ', false, nlohmann::json::error_handler_t::replace) + '\n');
+    auto summary = nlohmann::ordered_json::parse(file_start(folder / "summary.json"), nullptr, false);
+    if (!summary.is_object())
+      throw RunError((folder / "summary.json").string() + " is missing or damaged");
+    summary.update(keys);
+    save(folder, summary);
   });
 }
 

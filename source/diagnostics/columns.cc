@@ -11,17 +11,22 @@ std::vector<Column> statistics_columns(const Model &model, const NamedFormulas &
       {"cells", [](const RowData &row) { return row.discretization.space.n_global_cells(); }},
       {"unknowns", [](const RowData &row) { return row.discretization.n_unknowns(); }},
       {"iterations", [](const RowData &row) { return row.iterations; }},
-      {"free_energy", [](const RowData &row) { return row.measurement.free_energy; }}};
+      {"free_energy", [](const RowData &row) { return row.measurement.free_energy; }, Column::energy}};
   for (std::size_t f = 0; f < model.fields.size(); ++f) {
     const std::string &name = model.fields[f].name;
-    columns.push_back({"mass_" + name, [f](const RowData &row) { return row.measurement.masses[f]; }});
-    columns.push_back({"min_" + name, [f](const RowData &row) { return row.measurement.ranges[f].lowest; }});
-    columns.push_back({"max_" + name, [f](const RowData &row) { return row.measurement.ranges[f].highest; }});
+    columns.push_back(
+        {"mass_" + name, [f](const RowData &row) { return row.measurement.masses[f]; }, Column::mass, name});
+    columns.push_back({"min_" + name, [f](const RowData &row) { return row.measurement.ranges[f].lowest; },
+                       Column::extreme, name});
+    columns.push_back({"max_" + name, [f](const RowData &row) { return row.measurement.ranges[f].highest; },
+                       Column::extreme, name});
     if (model.fields[f].exact_solution)
-      columns.push_back({"error_" + name, [f](const RowData &row) { return row.measurement.errors[f]; }});
+      columns.push_back({"error_" + name, [f](const RowData &row) { return row.measurement.errors[f]; },
+                         Column::error_norm, name});
   }
   for (std::size_t k = 0; k < integrals.size(); ++k)
-    columns.push_back({integrals[k].first, [k](const RowData &row) { return row.measurement.integrals[k]; }});
+    columns.push_back({integrals[k].first, [k](const RowData &row) { return row.measurement.integrals[k]; },
+                       Column::integral});
   return columns;
 }
 

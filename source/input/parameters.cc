@@ -30,6 +30,12 @@ Parameters::Parameters(const std::filesystem::path &file) : Parameters() {
   state->document = prm::read_document(file);
 }
 
+Parameters Parameters::unread_copy() const {
+  Parameters copy;
+  copy.state->document = state->document;
+  return copy;
+}
+
 void Parameters::set(const std::string &assignment) {
   const std::string_view text = assignment;
   const std::size_t equals = text.find('=');

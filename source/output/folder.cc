@@ -59,6 +59,29 @@ bool has_signature(const fs::path &file, const std::string &signature) {
          (file_start(file, signature_reach).find(signature) != std::string::npos || starts_with_zeros(file));
 }
 
+/// Relative to the folder. With `refuses_others`, it throws InputError if a user's file has one of our names.
+std::vector<fs::path> own_entries(const fs::path &folder, bool refuses_others = true) {
+  std::vector<fs::path> entries;
+  if (!fs::is_directory(folder))
+    return entries;
+  for (const fs::directory_entry &entry : fs::directory_iterator(folder)) {
+    const fs::path name = entry.path().filename();
+    const auto known = signatures().find(name);
+    const bool is_ours = has_our_name(name) &&
+                         has_signature(entry, known != signatures().end() ? known->second : vtk_prologue);
+    if (refuses_others &&
+        ((has_our_name(name) && !is_ours) || (name == "checkpoint" && !entry.is_directory())))
+      throw InputError(text(entry.path().string(), " was not written by phasefield, and a run would replace "
+                                                   "it; move it, or choose another folder with --output"));
+    if (is_ours || (is_unfinished(name) && has_our_name(name.stem())) || is_kept_parameters(entry))
+      entries.push_back(name);
+  }
+  // Checkpoints go first, so that an interrupted move leaves none without its results.
+  for (const fs::path &generation : CheckpointStore(folder).generations(true))
+    entries.insert(entries.begin(), "checkpoint" / generation.filename());
+  return entries;
+}
+
 /// Of a folder that may have to be made first.
 void check_writable(const fs::path &folder) {
   fs::path present = fs::absolute(folder);
@@ -100,12 +123,12 @@ OutputFolder::OutputFolder(fs::path folder, Purpose purpose) : path(std::move(fo
       check_writable(path);
       lock();
       unlock();
-      own_entries();
+      own_entries(path);
       return;
     }
     fs::create_directories(path);
     lock();
-    own_entries();
+    own_entries(path);
     try {
       OutputFile(path / "parameters.prm", OutputFile::replace).write(parameters_heading);
     } catch (const RunError &error) {
@@ -134,32 +157,11 @@ void OutputFolder::lock() {
   }
 }
 
-std::vector<fs::path> OutputFolder::own_entries() const {
-  std::vector<fs::path> entries;
-  if (!fs::exists(path))
-    return entries;
-  for (const fs::directory_entry &entry : fs::directory_iterator(path)) {
-    const fs::path name = entry.path().filename();
-    const auto known = signatures().find(name);
-    const bool is_ours = has_our_name(name);
-    if ((is_ours && !has_signature(entry, known != signatures().end() ? known->second : vtk_prologue)) ||
-        (name == "checkpoint" && !entry.is_directory()))
-      throw InputError(text(entry.path().string(), " was not written by phasefield, and a run would replace "
-                                                   "it; move it, or choose another folder with --output"));
-    if (is_ours || (is_unfinished(name) && has_our_name(name.stem())) || is_kept_parameters(entry))
-      entries.push_back(name);
-  }
-  // Checkpoints go first, so that an interrupted move leaves none without its results.
-  for (const fs::path &generation : CheckpointStore(path).generations(true))
-    entries.insert(entries.begin(), "checkpoint" / generation.filename());
-  return entries;
-}
-
 void OutputFolder::refuse_as_initial_data(const fs::path &input) const {
   if (input.empty())
     return;
   with_folder<InputError>(path, [&] {
-    for (const fs::path &entry : own_entries())
+    for (const fs::path &entry : own_entries(path))
       if (std::error_code missing; fs::equivalent(path / entry, input, missing))
         throw InputError(text("the initial data ", input.string(),
                               " is a result in the output folder; choose another folder with --output"));
@@ -169,8 +171,11 @@ void OutputFolder::refuse_as_initial_data(const fs::path &input) const {
 fs::path OutputFolder::clear(bool overwrite) const {
   fs::path previous;
   with_folder<InputError>(path, [&] {
-    std::vector<fs::path> entries = own_entries();
+    std::vector<fs::path> entries = own_entries(path);
     entries.erase(std::remove_if(entries.begin(), entries.end(), is_unfinished), entries.end());
+    for (const fs::path repeat : {time_repeat_folder, space_repeat_folder})
+      for (const fs::path &entry : own_entries(path / repeat, false))
+        entries.push_back(repeat / entry);
     for (int number = 1;
          !overwrite && !entries.empty() && (previous.empty() || fs::exists(fs::symlink_status(previous)));
          ++number)
@@ -182,6 +187,10 @@ fs::path OutputFolder::clear(bool overwrite) const {
         fs::create_directories((previous / entry).parent_path());
         fs::rename(path / entry, previous / entry);
       }
+    // This fails, as it should, for a folder that still holds a file of the user's.
+    for (const char *repeat : {time_repeat_folder, space_repeat_folder})
+      for (const fs::path &emptied : {path / repeat / "checkpoint", path / repeat})
+        rmdir(emptied.c_str());
   });
   return previous;
 }
@@ -207,7 +216,7 @@ bool OutputFolder::has_kept_parameters() const {
 std::vector<std::size_t> OutputFolder::remove_zeroed_snapshots() const {
   std::set<std::size_t> numbers;
   with_folder<RunError>(path, [&] {
-    const std::vector<fs::path> entries = own_entries();
+    const std::vector<fs::path> entries = own_entries(path);
     for (const fs::path &entry : entries)
       if (const auto number = snapshot_number(entry); number && starts_with_zeros(path / entry))
         numbers.insert(*number);
@@ -220,7 +229,7 @@ std::vector<std::size_t> OutputFolder::remove_zeroed_snapshots() const {
 
 void OutputFolder::rewind(std::size_t n_snapshots) const {
   with_folder<RunError>(path, [&] {
-    for (const fs::path &entry : own_entries())
+    for (const fs::path &entry : own_entries(path))
       if (entry.parent_path() == "checkpoint" && is_unfinished(entry))
         CheckpointStore::remove(path / entry);
       else if (const auto number = snapshot_number(entry);

@@ -19,7 +19,9 @@ std::string duration_text(double seconds) {
 }
 
 // mpirun gives its ranks a pseudo-terminal even when its own output goes to a file.
-Log::Log() : is_terminal(isatty(STDOUT_FILENO) != 0 && std::getenv("OMPI_COMM_WORLD_SIZE") == nullptr) {}
+Log::Log(bool is_quiet)
+    : is_quiet(is_quiet), start_seconds(elapsed_seconds()),
+      is_terminal(isatty(STDOUT_FILENO) != 0 && std::getenv("OMPI_COMM_WORLD_SIZE") == nullptr) {}
 
 void Log::clear_bar() {
   if (std::exchange(shows_bar, false))
@@ -28,6 +30,11 @@ void Log::clear_bar() {
 
 void Log::note(const std::string &line) {
   clear_bar();
+  if (!is_quiet)
+    print(line);
+}
+
+void Log::print(const std::string &line) {
   if (parallel::is_root())
     std::cout << line << std::endl;
 }
@@ -35,7 +42,7 @@ void Log::note(const std::string &line) {
 void Log::warn(const std::string &line) {
   clear_bar();
   given_warnings.push_back(line);
-  if (parallel::is_root())
+  if (parallel::is_root() && !is_quiet)
     std::cerr << "Warning: " + line + ".\n";
 }
 
@@ -56,7 +63,7 @@ double Log::seconds_left(double time, double end, double now) {
 void Log::show_progress(double time, double end, long long step, double step_size, double energy) {
   if (!parallel::is_root() || time >= end)
     return;
-  const double now = elapsed_seconds();
+  const double now = elapsed_seconds() - start_seconds;
   const double left = seconds_left(time, end, now);
   if (now - last_shown < (is_terminal ? 0.1 : std::clamp(now / 50, 3., 60.)))
     return;
@@ -65,7 +72,7 @@ void Log::show_progress(double time, double end, long long step, double step_siz
                                  "  F = ", std::setprecision(6), energy);
   const std::string outlook = std::isfinite(left) ? "  " + duration_text(left) + " left" : "";
   if (!is_terminal)
-    return note(text("step ", step, "  ", state, outlook));
+    return print(text("step ", step, "  ", state, outlook));
   constexpr int width = 16;
   const int filled =
       std::isfinite(left) ? std::clamp(static_cast<int>(width * now / (now + left)), 0, width) : 0;

@@ -4,8 +4,10 @@
 #include <phasefield/base/parallel.h>
 #include <phasefield/base/text.h>
 
+#include <algorithm>
 #include <array>
 #include <charconv>
+#include <cmath>
 #include <string_view>
 
 namespace phasefield {
@@ -20,6 +22,10 @@ void for_each_whole_line(std::string_view content, const Visit &visit) {
     if (const std::string_view line = content.substr(begin, end + 1 - begin);
         line.find('\0') == std::string::npos)
       visit(line);
+}
+
+double time_of(std::string_view row) {
+  return std::strtod(&row[row.find(',') + 1], nullptr);
 }
 
 bool is_header(std::string_view line) {
@@ -52,7 +58,7 @@ StatisticsFile::StatisticsFile(std::filesystem::path file_path, const std::vecto
     for_each_whole_line(old, [&](std::string_view line) {
       if (is_header(line) || !is_short)
         return;
-      const double time = std::strtod(&line[line.find(',') + 1], nullptr);
+      const double time = time_of(line);
       is_short = time < *kept_until;
       if (time <= *kept_until)
         kept += line;
@@ -92,6 +98,24 @@ void StatisticsFile::add_row(const std::vector<double> &values) {
 
 void StatisticsFile::sync() {
   parallel::on_root([&] { file->sync(); });
+}
+
+Statistics read_statistics(const std::filesystem::path &path, const std::vector<double> &times) {
+  std::vector<std::string> names;
+  Statistics columns;
+  for_each_whole_line(file_start(path), [&](std::string_view line) {
+    if (!is_header(line) && !std::binary_search(times.begin(), times.end(), time_of(line)))
+      return;
+    std::istringstream cells(std::string(line.substr(0, line.size() - 1)));
+    std::string cell;
+    while (is_header(line) && std::getline(cells, cell, ','))
+      names.push_back(cell);
+    for (std::size_t k = 0; !is_header(line) && k < names.size(); ++k)
+      columns[names[k]].push_back(std::getline(cells, cell, ',') ? std::strtod(cell.c_str(), nullptr) : NAN);
+  });
+  if (columns.empty())
+    throw RunError(path.string() + " has no row at any output time");
+  return columns;
 }
 
 } // namespace phasefield

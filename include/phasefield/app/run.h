@@ -15,6 +15,7 @@ struct RunOptions {
   bool only_checks = false;
   bool resumes = false;
   bool overwrites = false;
+  bool verifies = false;
 };
 
 /// Runs a parameter file. On all ranks alike, it throws InputError or RunError.

@@ -17,8 +17,14 @@ struct RowData {
 
 /// A column of `statistics.csv`: its name, together with how its value is found.
 struct Column {
+  /// What it measures, which tells `--verify` how to judge its error.
+  enum Kind { bookkeeping, energy, mass, extreme, error_norm, integral };
+
   std::string name;
   std::function<double(const RowData &)> value;
+  Kind kind = bookkeeping;
+  /// The field's name, if it measures one.
+  std::string field{};
 };
 
 /// In their order in the file. Users' scripts rely on it, so new columns go at the end.

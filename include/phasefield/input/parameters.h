@@ -15,6 +15,9 @@ public:
   /// Throws InputError if the file cannot be read or its structure is broken.
   explicit Parameters(const std::filesystem::path &file);
 
+  /// A separate input with what was typed into this one, of which nothing has been asked yet.
+  Parameters unread_copy() const;
+
   /// Overrides a key, as in "Field c/Mobility=2", before it is asked for. A path is relative to the working
   /// directory. Throws InputError if the assignment is malformed.
   void set(const std::string &assignment);

@@ -11,6 +11,10 @@ namespace phasefield {
 inline const std::string parameters_heading =
     "# The input of this phasefield run, with every default filled in.\n";
 
+/// The subfolders of `--verify`. What a run wrote there moves or goes with the rest of its results.
+inline constexpr const char *time_repeat_folder = "verify-time";
+inline constexpr const char *space_repeat_folder = "verify-space";
+
 /// `solution-0012` for snapshot 12.
 std::string snapshot_stem(std::size_t number);
 /// The number in the name of a snapshot's file.
@@ -52,8 +56,6 @@ public:
 private:
   void lock();
   void unlock();
-  /// Relative to the folder.
-  std::vector<std::filesystem::path> own_entries() const;
 
   int lock_descriptor = -1;
 };

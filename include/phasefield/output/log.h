@@ -9,7 +9,8 @@ namespace phasefield {
 /// What the root tells the user: notes and progress on standard output, warnings on standard error.
 class Log {
 public:
-  Log();
+  /// A quiet log shows only the progress, and keeps its warnings for the summary.
+  explicit Log(bool is_quiet = false);
 
   void note(const std::string &);
   void warn(const std::string &);
@@ -22,6 +23,11 @@ public:
 private:
   double seconds_left(double time, double end, double now);
 
+  void print(const std::string &line);
+
+  bool is_quiet;
+  /// One process may make several runs.
+  double start_seconds;
   bool is_terminal;
   bool shows_bar = false;
   double last_shown = 0;

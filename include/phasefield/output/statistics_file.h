@@ -2,6 +2,7 @@
 
 #include <phasefield/output/file.h>
 
+#include <map>
 #include <optional>
 #include <vector>
 
@@ -28,5 +29,11 @@ private:
   bool is_short = false;
   std::optional<OutputFile> file;
 };
+
+/// The columns of a `statistics.csv`, by name.
+using Statistics = std::map<std::string, std::vector<double>>;
+
+/// The rows at these increasing times. Throws RunError. It does not communicate.
+Statistics read_statistics(const std::filesystem::path &, const std::vector<double> &times);
 
 } // namespace phasefield
