@@ -9,19 +9,23 @@ constexpr double recent_share = 0.1;
 
 } // namespace
 
-void BlowUpWatch::observe(double free_energy) {
+void BlowUpWatch::observe(const Measurement &measured) {
   const double time = simulation.integrator.time();
   if (marks.empty() || time > (1 + recent_share / 4) * marks.back().time)
     marks.push_back({time, simulation.system.scales.so_far});
   // A resumed run has measured nothing before its first step.
-  if (!first_energy && (time == 0 || time > marks.front().time))
-    first_energy = free_energy;
-  latest_energy = free_energy;
+  if (time > 0 && time == marks.front().time)
+    return;
+  if (!first)
+    first = measured;
+  latest_energy = measured.free_energy;
+  lowest_energy = std::min(lowest_energy, latest_energy);
 }
 
 bool BlowUpWatch::has_blown_up() const {
-  if (simulation.system.form().is_dissipative() && first_energy &&
-      !(latest_energy <= *first_energy + std::abs(*first_energy)))
+  if (simulation.system.form().is_dissipative() && first && first->energy_scale > 0 &&
+      !(latest_energy - lowest_energy <=
+        std::max(0.5 * (first->free_energy - lowest_energy), first->energy_scale)))
     return true;
   const Mark *earlier = &marks.front();
   for (const Mark &mark : marks)

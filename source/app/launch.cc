@@ -101,7 +101,7 @@ std::string advance(Simulation &simulation, Recorder &recorder, CheckpointStore 
   const Integrator<Vector> &integrator = simulation.integrator;
   TerminationControl termination(problem.output.checkpoint_interval, problem.output.wall_time_limit);
   recorder.record();
-  watch.observe(recorder.latest().free_energy);
+  watch.observe(recorder.latest());
   while (!recorder.has_finished()) {
     const bool was_starting_up = integrator.is_starting_up();
     simulation.step();
@@ -109,7 +109,7 @@ std::string advance(Simulation &simulation, Recorder &recorder, CheckpointStore 
       log.note(text("The start-up handed over to constant steps at t = ",
                     integrator.time() - integrator.progress.last_step_size, "."));
     const bool is_output_time = recorder.record();
-    watch.observe(recorder.latest().free_energy);
+    watch.observe(recorder.latest());
     advice.after_step(recorder.latest(), is_output_time, recorder.has_finished());
     log.show_progress(integrator.time(), problem.scheme.time.end, integrator.progress.steps,
                       integrator.progress.last_step_size, recorder.latest().free_energy);

@@ -39,7 +39,7 @@ def test_a_solver_setting_is_mended_without_a_change_of_the_equations(solve):
 @pytest.mark.parametrize("text, change", [
     (DECAY, {"Model/Free energy": "-phi^4 / 4"}),
     (DECAY, {"Model/Free energy": "-phi^2 / 2"}),
-    (FRONT, {"Time/Nonlinear term": "explicit", "Time/Step": 10}),
+    (FRONT, {"Time/Nonlinear term": "explicit", "Time/Step": 1.5}),
 ], ids=["finite time", "exponential", "unstable"])
 def test_a_blow_up_does_not_displace_the_last_good_checkpoint(solve, text, change):
     folder = solve(text, {"Time/End": 0.5}).folder

@@ -11,7 +11,7 @@ public:
   explicit BlowUpWatch(const Simulation &simulation) : simulation(simulation) {}
 
   /// Call it at the start of a launch, and after each step.
-  void observe(double free_energy);
+  void observe(const Measurement &);
   bool has_blown_up() const;
 
 private:
@@ -24,7 +24,8 @@ private:
   const Simulation &simulation;
   /// Ever further apart.
   std::vector<Mark> marks;
-  std::optional<double> first_energy;
+  std::optional<Measurement> first;
+  double lowest_energy = std::numeric_limits<double>::infinity();
   double latest_energy = 0;
 };
 
