@@ -1,0 +1,1 @@
+"""Holds the program against an independent solver, on random models whose solutions depend on x alone."""
