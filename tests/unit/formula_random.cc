@@ -1,3 +1,4 @@
+#include <phasefield/formula/interval.h>
 #include <phasefield/formula/parser.h>
 #include <phasefield/formula/program.h>
 
@@ -164,6 +165,36 @@ TEST(FormulaRandom, ValuesAndDerivativesMatchMuParser) {
   EXPECT_GT(n_values, n_formulas * n_points / 2);
   EXPECT_GT(n_derivatives, 2 * n_values);
   EXPECT_LT(n_undefined, n_derivatives / 200);
+}
+
+TEST(FormulaRandom, IntervalsHoldEveryValueAndCloseInOnIt) {
+  Symbols symbols;
+  symbols.add_variable("x");
+  symbols.add_variable("y");
+  RandomFormulas random(2);
+  Reference f;
+  int n_values = 0, n_tight = 0;
+  for (int trial = 0; trial < 3000 && !HasFailure(); ++trial) {
+    const std::string text = random.formula(1 + trial % 3);
+    f.set(text);
+    const IntervalProgram program({parse_formula(text, symbols)}, {"x", "y"});
+    const double x = random.coordinate(), y = random.coordinate(), value = f(x, y);
+    if (!(std::abs(value) < 100 && agree(value, f(x + 1e-12, y + 2e-12), 1e-9)))
+      continue;
+    ++n_values;
+    for (const double reach : {3., 0.1, 1e-9}) {
+      const auto around = [&](double middle) {
+        return Interval{middle - reach * std::abs(random.coordinate()),
+                        middle + reach * std::abs(random.coordinate())};
+      };
+      const Interval bounds = program.evaluate({around(x), around(y)})[program.outputs()[0]];
+      EXPECT_TRUE(bounds.lowest - 1e-9 <= value && value <= bounds.highest + 1e-9)
+          << text << " at " << x << ", " << y;
+      n_tight += reach < 1e-6 && agree(bounds.lowest, bounds.highest, 1e-4) ? 1 : 0;
+    }
+  }
+  EXPECT_GT(n_values, 1500);
+  EXPECT_GT(n_tight, 0.97 * n_values);
 }
 
 } // namespace

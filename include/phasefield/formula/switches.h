@@ -1,0 +1,16 @@
+#pragma once
+
+#include <phasefield/formula/expression.h>
+
+#include <vector>
+
+namespace phasefield {
+
+/// The times in (0, horizon) at which a formula changes its branch: those of comparisons, `min`, `max` and
+/// `abs` whose arguments depend on `t` alone. They are sorted, and right to the last digit or two.
+std::vector<double> switching_times(const std::vector<Expression> &, double horizon);
+
+/// Whether two times are one switch, but for rounding.
+bool is_same_time(double a, double b);
+
+} // namespace phasefield

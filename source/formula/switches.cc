@@ -1,0 +1,112 @@
+#include <phasefield/formula/switches.h>
+
+#include <phasefield/base/text.h>
+#include <phasefield/formula/graph.h>
+#include <phasefield/formula/interval.h>
+#include <phasefield/formula/program.h>
+
+#include <iomanip>
+#include <unordered_set>
+
+namespace phasefield {
+namespace {
+
+using graph::Node;
+using graph::Operation;
+
+/// Interval arithmetic cannot decide every condition, as when both sides are equal for a while. The search
+/// then goes on with the pieces' ends alone.
+constexpr std::size_t max_pieces = 200'000;
+/// Of the horizon. An earlier switch is one at the start.
+constexpr double earliest_share = 1e-20;
+
+std::optional<Expression> branch_condition(const Node &node) {
+  switch (node.operation) {
+  case Operation::less:
+  case Operation::less_equal:
+    return graph::handle(node);
+  case Operation::min:
+  case Operation::max:
+    return graph::apply(Operation::less, node.operands);
+  case Operation::abs:
+    return graph::apply(Operation::less, {node.operands[0], 0.});
+  default:
+    return {};
+  }
+}
+
+std::vector<Expression> conditions_on_time(const std::vector<Expression> &formulas) {
+  std::vector<Expression> conditions;
+  std::unordered_set<const Node *> of_others;
+  for (const Node *node : graph::post_order(formulas))
+    if ((node->operation == Operation::variable && node->name != "t") ||
+        std::any_of(node->operands.begin(), node->operands.end(),
+                    [&](const Expression &operand) { return of_others.count(&operand.node()) > 0; }))
+      of_others.insert(node);
+    else if (const std::optional<Expression> condition = branch_condition(*node))
+      conditions.push_back(*condition);
+  return conditions;
+}
+
+/// Short pieces of time, outside which the condition does not change.
+std::vector<Interval> undecided_pieces(const Expression &condition, double horizon) {
+  const IntervalProgram bounds({condition}, {"t"});
+  std::vector<Interval> pieces{{0, horizon}};
+  for (bool has_split = true; has_split && pieces.size() < max_pieces;) {
+    has_split = false;
+    std::vector<Interval> next;
+    for (const Interval &piece : pieces) {
+      const Interval truth = bounds.evaluate({piece})[bounds.outputs()[0]];
+      if (truth.lowest == truth.highest || piece.highest < earliest_share * horizon)
+        continue;
+      const double middle = (piece.lowest + piece.highest) / 2;
+      if (is_same_time(piece.lowest, piece.highest))
+        next.push_back(piece);
+      else {
+        next.insert(next.end(), {{piece.lowest, middle}, {middle, piece.highest}});
+        has_split = true;
+      }
+    }
+    pieces = std::move(next);
+  }
+  return pieces;
+}
+
+void add_switches(const Expression &condition, double horizon, std::vector<double> &times) {
+  const Program program({condition}, {"t"});
+  const auto truth_at = [&](double time) {
+    double truth = 0;
+    program.evaluate(1, {{&time, true}}, {&truth});
+    return truth;
+  };
+  for (auto [before, after] : undecided_pieces(condition, horizon)) {
+    const double first = truth_at(before);
+    if (first == truth_at(after))
+      continue;
+    while (std::nextafter(before, after) < after) {
+      const double middle = (before + after) / 2;
+      (truth_at(middle) == first ? before : after) = middle;
+    }
+    // Of the two neighbours, take the one that the user typed.
+    const double typed = std::strtod(text(std::setprecision(15), after).c_str(), nullptr);
+    if (after > earliest_share * horizon)
+      times.push_back(typed == before ? before : after);
+  }
+}
+
+} // namespace
+
+bool is_same_time(double a, double b) {
+  return std::abs(a - b) <= 1e-13 * std::max(a, b);
+}
+
+std::vector<double> switching_times(const std::vector<Expression> &formulas, double horizon) {
+  std::vector<double> times;
+  for (const Expression &condition : conditions_on_time(formulas))
+    add_switches(condition, horizon, times);
+  std::sort(times.begin(), times.end());
+  times.erase(std::unique(times.begin(), times.end(), is_same_time), times.end());
+  return times;
+}
+
+} // namespace phasefield
