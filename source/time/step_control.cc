@@ -15,6 +15,8 @@ constexpr double start_up_tolerance = 1e-5;
 constexpr double start_up_share_of_step = 0.25;
 /// A step stands with up to this many times the error that was aimed for.
 constexpr double accepted_excess = 2.5;
+/// In units of the time's rounding.
+constexpr double shortest_first_step = 100;
 
 double nudge(double time) {
   return 4 * std::numeric_limits<double>::epsilon() * std::abs(time);
@@ -112,6 +114,10 @@ double StepControl::after_jump(double time) const {
 }
 
 PlannedStep StepControl::plan(const std::vector<double> &known_times) const {
+  return plan(known_times, infinity);
+}
+
+PlannedStep StepControl::plan(const std::vector<double> &known_times, double longest) const {
   const double time = known_times.back();
   const int n_known = static_cast<int>(known_times.size());
   const auto next = std::upper_bound(given.breakpoints.begin(), given.breakpoints.end(), time);
@@ -125,7 +131,7 @@ PlannedStep StepControl::plan(const std::vector<double> &known_times) const {
         std::clamp(n_known - 1, 1, state.is_starting_up ? std::clamp(given.order, 3, 4) : given.order);
     step.beta = state.is_ramping || state.is_starting_up ? 1 : given.beta;
     const double limit = state.is_starting_up ? start_up_share_of_step * given.step : given.maximum_step;
-    const double size = std::min(state.next_size, limit);
+    const double size = std::min({state.next_size, limit, longest});
     // Two equal steps reach a barrier that one would nearly reach.
     step.new_time = time + size >= barrier ? barrier : time + std::min(size, (barrier - time) / 2);
   } else {
@@ -146,13 +152,16 @@ bool StepControl::judge(const std::vector<double> &known_times, const PlannedSte
       state.is_starting_up ? std::min(given.tolerance, start_up_tolerance) : given.tolerance;
   const double excess = std::max(error * (is_shifted ? error_factors[step.order - 1] : 1) / tolerance, 1e-12);
   const double ideal = ideal_step(known_times, step, excess);
-  if (!(excess <= accepted_excess)) {
+  // The first step after a late, strong switch cannot be as short as its pessimistic estimate asks for.
+  const double shortest = known_times.size() == 1 ? shortest_first_step * nudge(time) : 0;
+  if (!(excess <= accepted_excess) && !(step.size <= 2 * shortest && std::isfinite(excess))) {
     // With one known level the estimate is the whole change, which is at most proportional to the step.
     const double factor = known_times.size() == 1 ? std::clamp(0.5 / excess, 1e-4, 0.5)
                                                   : std::clamp(1 / std::sqrt(excess), 0.2, 0.7);
     state.next_size = std::isfinite(excess)
                           ? std::max(std::min(ideal, factor * step.size), 0.5 * factor * step.size)
                           : 0.2 * step.size;
+    state.next_size = std::max(state.next_size, std::min(shortest, step.size / 2));
     ++n_rejections_in_a_row;
     check_for_collapse(
         time, "the solution changes ever faster, or a formula jumps at a time that is not a breakpoint");
@@ -192,6 +201,9 @@ void StepControl::shorten(double time, const PlannedStep &step, const StepOutcom
     fail(outcome.cause, outcome.cure, false);
   state.is_starting_up = !given.is_adaptive();
   state.next_size = step.size * (n_rejections_in_a_row++ < 2 ? 0.5 : 0.1);
+  // The reason may have arisen late in the step, so the first part of it is tried before a tiny one.
+  if (outcome.better_size > 0)
+    state.next_size = std::clamp(outcome.better_size, 0.2 * step.size, 0.7 * step.size);
   check_for_collapse(time, outcome.cause, outcome.cure);
 }
 

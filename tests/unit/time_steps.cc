@@ -20,6 +20,22 @@ TEST(ConstantSteps, CountIsExactDespiteRounding) {
     EXPECT_NEAR(request.time, request.new_time + 0.1, 1e-14);
 }
 
+TEST(AdaptiveSteps, TheSystemMayShortenThem) {
+  struct Cautious : ScalarEquation {
+    double allowed_step(double time, double size, double /*beta*/) override {
+      return time > 5 ? std::min(size, 0.01) : size;
+    }
+  } equation;
+  Integrator<State> integrator(equation, scheme(3, 1, 0, 20));
+  integrator.start({1});
+  while (integrator.time() <= 5)
+    integrator.step();
+  EXPECT_GT(integrator.progress.last_step_size, 0.1);
+  integrator.step();
+  EXPECT_NEAR(integrator.progress.last_step_size, 0.01, 1e-12);
+  EXPECT_EQ(integrator.progress.rejected_steps, 0);
+}
+
 TEST(ConstantSteps, StartUpOutlastsAnInitialLayer) {
   // u = cos t + exp(-rate t). The layer is over within the first step.
   for (const int order : {2, 3, 4, 5}) {

@@ -79,6 +79,10 @@ public:
     for (has_proposal = false; !has_proposal; progress.rejected_steps += !has_proposal) {
       state_before_proposal = control.state;
       planned = control.plan(history.times);
+      if (planned.is_error_controlled)
+        if (const double allowed = system.allowed_step(time(), planned.size, planned.beta);
+            allowed < planned.size)
+          planned = control.plan(history.times, allowed);
       has_proposal = attempt();
     }
     return candidate;
@@ -152,7 +156,7 @@ private:
     const StepOutcome outcome =
         system.solve({weights.time, weights.new_time, weights.a, weights.b, derivative,
                       is_shifted ? implicit_value : candidate, extrapolated, candidate, planned.order,
-                      planned.beta, is_starting_up()},
+                      planned.beta, is_starting_up(), &solution(), planned.size},
                      correction);
     if (outcome.kind != StepOutcome::solved) {
       const bool was_starting_up = is_starting_up();

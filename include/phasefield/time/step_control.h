@@ -80,6 +80,8 @@ public:
   /// For a history of one level.
   void restart();
   PlannedStep plan(const std::vector<double> &known_times) const;
+  /// The same, with an error-controlled step at most so long.
+  PlannedStep plan(const std::vector<double> &known_times, double longest) const;
 
   /// Whether the step stands. Either way it sets the size of the next attempt. Throws StepFailure.
   bool judge(const std::vector<double> &known_times, const PlannedStep &, double error);

@@ -27,6 +27,9 @@ struct StepEquation {
   double beta;
   /// Whether the step belongs to the start-up of a constant-step run, which is best taken linearized.
   bool is_start_up;
+  /// The newest known level, and the step from it.
+  const VectorType *previous = nullptr;
+  double step_size = 0;
 };
 
 struct StepOutcome {
@@ -42,6 +45,8 @@ struct StepOutcome {
   std::string cause;
   /// What the user could change, if the system knows.
   std::string cure{};
+  /// With `too_long`: the size to try next, or 0 if the system does not know.
+  double better_size = 0;
 };
 
 /// What an `Integrator` needs of an equation.
@@ -59,6 +64,9 @@ public:
 
   /// Brings constrained or algebraic unknowns in line with the rest, at the start and after a breakpoint.
   virtual void make_consistent(double /*time*/, VectorType &) {}
+
+  /// Shortens an error-controlled step from `time`, for reasons that the error estimate cannot see.
+  virtual double allowed_step(double /*time*/, double step_size, double /*beta*/) { return step_size; }
 };
 
 } // namespace phasefield
