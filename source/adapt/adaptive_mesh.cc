@@ -108,9 +108,8 @@ void AdaptiveMesh::remesh(const std::vector<unsigned> &levels, const std::vector
   std::size_t next = 0;
   for (Vector *state : states)
     for (const WeakForm::ConservationLaw &law : laws) {
-      const double shift = (before[next] - after[next]) / current->space.volume();
-      std::for_each_n(current->block(*state, law.block), current->n_nodes(),
-                      [=](double &value) { value += shift; });
+      add_shift((before[next] - after[next]) / current->space.volume(), nullptr, current->n_nodes(),
+                current->block(*state, law.block));
       ++next;
     }
 }

@@ -11,6 +11,8 @@ namespace {
 constexpr double forcing_excess = 3;
 /// A parent must be expected this far below the threshold.
 constexpr double coarsening_margin = 1.5;
+/// The indicator looks after a perturbation that is larger than this share of its field's scale.
+constexpr double unseen_share = 0.01;
 
 } // namespace
 
@@ -34,7 +36,10 @@ AdaptivityParameters::AdaptivityParameters(Parameters &input, const Model &model
 RefinementCriterion::RefinementCriterion(const Model &model, const AdaptivityParameters &parameters,
                                          unsigned coarsest_level, int degree)
     : coarsest(coarsest_level), finest(coarsest_level + parameters.extra_refinements),
-      threshold(std::pow(1e-4 / parameters.strictness, degree / (degree + 1.))) {
+      threshold(std::pow(1e-4 / parameters.strictness, degree / (degree + 1.))),
+      least_rate(1 / parameters.duration) {
+  if (parameters.extra_refinements > 0)
+    stability.emplace(model);
   if (!parameters.fine_region.is_zero())
     fine_region = Formulas({parameters.fine_region}, model.field_names());
 }
@@ -49,6 +54,10 @@ Vector RefinementCriterion::indicators(const Discretization &discretization, con
       cell_error_indicators(discretization.space, discretization.fields(state), sizes, skipped_level);
   for (double &value : result)
     value /= threshold;
+  for (double &size : sizes)
+    size *= unseen_share;
+  for (const auto &unstable : stability->unstable_cells(discretization, time, state, sizes, least_rate))
+    result[unstable.cell] = std::numeric_limits<double>::infinity();
   if (!fine_region)
     return result;
 

@@ -11,6 +11,30 @@ Advice::Advice(Simulation &simulation, Log &log)
       resolution(problem.mesh.refinements, problem.adaptivity.extra_refinements) {
   if (simulation.system.form().is_dissipative())
     energy.emplace(problem.scheme.time.is_adaptive(), problem.scheme.has_exact_start);
+  if (problem.scheme.time.is_adaptive())
+    stall.emplace(problem.scheme.time.end);
+  const std::vector<Field> &fields = problem.model.fields;
+  if (stall && energy && std::none_of(fields.begin(), fields.end(), [](const Field &field) {
+        return field.mobility.depends_on("t");
+      }))
+    symmetry.emplace(problem.scheme.time.tolerance);
+}
+
+void Advice::check_resolution(bool is_end) {
+  const Discretization &discretization = simulation.discretization();
+  const SemiDiscreteSystem &system = simulation.system;
+  const Vector &state = simulation.integrator.solution();
+  const double time = std::min(simulation.integrator.time(), problem.scheme.time.end);
+  if (problem.model.energy.depends_on("t") && !resolution.is_settled()) {
+    std::vector<std::optional<Phases>> phases = phases_of(discretization, time, state, system.scales.latest);
+    // A field that has stayed nearly uniform has no interfaces to resolve.
+    for (std::size_t f = 0; f < phases.size(); ++f)
+      if (phases[f] && system.scales.latest[f].width() < (phases[f]->high - phases[f]->low) / 3)
+        phases[f].reset();
+    resolution.check(discretization, phases, log);
+  }
+  resolution.observe(discretization, system.scales, time, state, is_end, log);
+  resolution.observe_dilute(discretization, system.energy_domain, time, state, log);
 }
 
 void Advice::check_stability(const std::vector<std::optional<Phases>> &phases) {
@@ -60,27 +84,39 @@ void Advice::before_run() {
 void Advice::report_solver() {
   for (const std::string &note : std::exchange(simulation.system.solver.notes, {}))
     log.note(note);
+  for (const auto &[kind, warning] : simulation.system.warnings)
+    if (warned_kinds.insert(kind).second)
+      log.warn(warning);
 }
 
 void Advice::after_step(const Measurement &measured, bool is_output_time, bool is_end) {
   report_solver();
   const Integrator<Vector> &integrator = simulation.integrator;
   if (is_output_time)
-    resolution.observe(simulation.discretization(), simulation.system.scales,
-                       std::min(integrator.time(), problem.scheme.time.end), integrator.solution(), is_end,
-                       log);
+    check_resolution(is_end);
+  // The last row is of the end, and not of the last step.
+  if (!is_end)
+    resolution.observe_step(simulation.discretization(), simulation.system.scales, integrator.history,
+                            measured.free_energy, log);
+  if (symmetry)
+    symmetry->observe(simulation.discretization(), simulation.system.scales, integrator.history, log);
+  if (stall && !is_end)
+    stall->observe(simulation.discretization(), simulation.system.scales, integrator.history, log);
   if (energy)
     energy->observe(measured, simulation.system.scales, integrator.time(), log);
   const std::size_t bad = first_not_finite(measured.integrals.data(), measured.integrals.size());
   if (bad < measured.integrals.size() && !std::exchange(has_warned_of_integral, true))
     log.warn(text("the integral `", problem.output.integrals[bad].first,
                   "` is not finite; guard its formula with if()"));
-  if (!simulation.system.mobility_warning.empty() && !std::exchange(has_warned_of_mobility, true))
-    log.warn(simulation.system.mobility_warning);
 }
 
 std::string Advice::explain(const StepFailure &failure) const {
-  const std::string cause = failure.what();
+  std::string cause = failure.what();
+  // Some causes name their own place.
+  if (cause.find(" at (") == std::string::npos && cause.find(" near (") == std::string::npos)
+    cause += ", most of all at " +
+             HardestNode(simulation.discretization(), simulation.system.scales, simulation.integrator.history)
+                 .description;
   const std::vector<Range> &ranges = simulation.system.scales.latest;
   const auto widest = std::max_element(ranges.begin(), ranges.end(), [](const Range &a, const Range &b) {
     return a.magnitude() < b.magnitude();

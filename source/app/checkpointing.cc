@@ -105,6 +105,19 @@ void for_each_number(Simulation &simulation, const Visit &visit) {
   visit("held_cells", simulation.mesh.counts.held_cells);
 }
 
+/// The same for those that release 1.0.0 did not keep.
+template <typename Visit>
+void for_each_optional_number(Simulation &simulation, const Visit &visit) {
+  GrowthControl::State &growth = simulation.system.growth.state;
+  visit("solves", simulation.system.solver.n_solves);
+  visit("growth_rate", growth.rate);
+  visit("true_growth_rate", growth.true_rate);
+  visit("local_growth_rate", growth.local_rate);
+  visit("growth_rate_age", growth.age);
+  visit("grown_errors", growth.grown_errors);
+  visit("growth_gain", growth.gain);
+}
+
 /// The weak form's fingerprint sees every change of the equations, and no other. It depends on how a release
 /// builds its formulas, and release 1.0.0 stored none.
 bool has_other_equations(const json &stored, const Simulation &simulation) {
@@ -133,12 +146,13 @@ Checkpoint checkpoint_of(Simulation &simulation, const Recorder::Position &posit
                    {"extra_refinements", problem.adaptivity.extra_refinements},
                    {"equations", equations(problem)},
                    {"fingerprint", simulation.system.form().fingerprint()},
-                   {"solves", simulation.system.solver.n_solves},
                    {"step", problem.scheme.time.step},
                    {"order", problem.scheme.time.order},
                    {"written_until", position.time},
                    {"snapshots", position.snapshots}};
-  for_each_number(simulation, [&](const char *name, const auto &member) { description[name] = member; });
+  const auto store_number = [&](const char *name, const auto &member) { description[name] = member; };
+  for_each_number(simulation, store_number);
+  for_each_optional_number(simulation, store_number);
   for (const Range &range : simulation.system.scales.so_far)
     description["ranges"].push_back({range.lowest, range.highest});
   return {description, simulation.stored_values()};
@@ -177,8 +191,10 @@ std::optional<Recorder::Position> load_checkpoint(CheckpointStore &store, Simula
   const json &stored = checkpoint->description;
   Integrator<Vector> &integrator = simulation.integrator;
   for_each_number(simulation, [&](const char *name, auto &member) { stored.at(name).get_to(member); });
-  if (stored.contains("solves"))
-    stored.at("solves").get_to(simulation.system.solver.n_solves);
+  for_each_optional_number(simulation, [&](const char *name, auto &member) {
+    if (stored.contains(name))
+      stored.at(name).get_to(member);
+  });
   for (const json &range : stored.at("ranges"))
     simulation.system.scales.so_far.push_back({range.at(0), range.at(1)});
   for (History<Vector> *history : {&integrator.history, &integrator.grid})

@@ -10,7 +10,9 @@ namespace phasefield {
 
 Problem::Problem(Parameters parameters, const std::string &input_stem)
     : input(std::move(parameters)), model(input), mesh(input), adaptivity(input, model), scheme(input, model),
-      output(input, model, scheme.time.end, input_stem) {}
+      output(input, model, scheme.time.end, input_stem) {
+  adaptivity.duration = scheme.time.end;
+}
 
 std::string Problem::size_refusal(const Domain &domain, double n_cells) const {
   const double n_nodes = n_cells * std::pow(mesh.degree, domain.dimension);

@@ -1,6 +1,7 @@
 #include <phasefield/app/scheme_parameters.h>
 
 #include <phasefield/base/text.h>
+#include <phasefield/formula/switches.h>
 #include <phasefield/scheme/stability.h>
 #include <phasefield/scheme/weights.h>
 
@@ -41,12 +42,21 @@ void read_steps(Parameters &input, TimeSettings &time) {
     time.maximum_step = read_step(longest, time.end);
   if (time.step > time.maximum_step && !step.failed())
     longest.fail("is less than the constant Step; remove one of them");
-  const Value breakpoints =
-      input.get("Time", "Breakpoints", "",
-                "Times at which a formula jumps. No step crosses one, and the scheme restarts there.");
+  const Value breakpoints = input.get(
+      "Time", "Breakpoints", "",
+      "Further times at which a formula jumps, beside those that the program finds in comparisons on "
+      "`t`. No step crosses one, and the scheme restarts there.");
   time.breakpoints = breakpoints.reals();
   if (std::any_of(time.breakpoints.begin(), time.breakpoints.end(), [](double at) { return at < 0; }))
     breakpoints.fail("a time must not be negative");
+}
+
+void add_switches(const Model &model, TimeSettings &time) {
+  const std::vector<double> given = time.breakpoints;
+  // The last step may pass the end, and t* lies further still.
+  for (const double found : switching_times(model.formulas(), 2 * time.end + time.beta * time.step))
+    if (std::none_of(given.begin(), given.end(), [&](double at) { return is_same_time(at, found); }))
+      time.breakpoints.push_back(found);
 }
 
 } // namespace
@@ -68,6 +78,10 @@ SchemeParameters::SchemeParameters(Parameters &input, const Model &model) {
   time.beta = has_given_beta ? beta.at_least(1) : system.is_explicit ? default_explicit_beta(time.order) : 1;
   if (time.beta > largest_beta)
     beta.fail(text("must be at most ", largest_beta));
+  if (!input.has_errors())
+    add_switches(model, time);
+  system.tolerance = time.tolerance;
+  system.order = time.order;
   system.stabilization =
       input.get("Time", "Stabilization", "0", "S: with `explicit`, moves S u into the implicit part.")
           .at_least(0);

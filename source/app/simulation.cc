@@ -35,10 +35,6 @@ void Simulation::check_size(double n_cells) const {
   throw RunError(message);
 }
 
-void Simulation::observe_ranges() {
-  system.scales.observe(field_ranges(discretization(), integrator.solution()));
-}
-
 void Simulation::start() {
   start_from(mesh.start(InitialState(problem.model, domain())));
 }
@@ -51,7 +47,14 @@ void Simulation::start_from(Vector state) {
     throw InputError(
         text("at t = 0, ", error, "; mend that formula, or keep the initial condition inside its domain"));
   integrator.start(std::move(state));
-  observe_ranges();
+  system.begin(integrator.solution());
+  if (const std::string error =
+          system.energy_domain.describe_outside(discretization(), integrator.solution());
+      !error.empty())
+    throw InputError(
+        text("at t = 0, ", error,
+             ", and there the slope of the free energy is infinite; change the Initial condition so "
+             "that it is positive everywhere, as by 1e-6 in place of 0"));
 }
 
 void Simulation::step() {
@@ -74,7 +77,7 @@ void Simulation::step() {
   }
   integrator.accept();
   last_step_iterations = system.solver.n_iterations - iterations_before;
-  observe_ranges();
+  system.accept(integrator.solution());
   for (std::size_t f = 0; f < problem.model.fields.size(); ++f)
     if (!(system.scales.latest[f].magnitude() < max_magnitude))
       throw StepFailure(text("the field ", problem.model.fields[f].name, " grows without bound"));
@@ -89,13 +92,14 @@ void Simulation::remesh(const std::vector<unsigned> &levels) {
 void Simulation::restore(const CellData &values) {
   mesh.restore(values, integrator.stored_vectors());
   system.attach(discretization());
-  observe_ranges();
+  system.begin(integrator.solution());
 }
 
 Vector Simulation::solution_at(double time) {
   Vector state;
   integrator.interpolate(time, state);
-  // The polynomial may overshoot the energy's domain, which a straight line cannot.
+  system.confine(state);
+  // The polynomial may overshoot other edges of the energy's domain, which a straight line cannot.
   if (problem.model.has_bounded_domain() && !system.examine(time, state).empty())
     integrator.history.interpolate(time, 2, state);
   return state;

@@ -3,14 +3,17 @@
 #include <phasefield/adapt/error_indicator.h>
 #include <phasefield/base/parallel.h>
 #include <phasefield/base/text.h>
+#include <phasefield/diagnostics/dilute_check.h>
+#include <phasefield/diagnostics/pinning.h>
 
 namespace phasefield {
 namespace {
 
-/// By degree, the largest cell that holds the profile tanh(x / w), in units of w.
-constexpr std::array<double, 6> widest_cells{0.4, 0.95, 1.65, 2.2, 2.75, 3.3};
-/// By degree, an error indicator a little above that of the profile on such a cell.
+/// By degree, an error indicator a little above that of tanh(x / w) on its `widest_cell`.
 constexpr std::array<double, 6> roughest_cells{0.12, 0.05, 0.045, 0.03, 0.02, 0.012};
+
+/// A profile with a sharper part is named a cell this much smaller than it needs to pass.
+constexpr double safety_margin = 0.85;
 
 /// The median, over the coarse cells, of the longest edge.
 double coarse_cell_size(const Domain &domain) {
@@ -47,6 +50,23 @@ std::optional<Phases> phases_of_field(const Discretization &discretization, doub
   return search();
 }
 
+/// The largest cell that a field's interfaces allow.
+struct Demand {
+  std::size_t field;
+  double cell_size;
+};
+
+std::optional<Demand> strictest_demand(const Discretization &discretization,
+                                       const std::vector<std::optional<Phases>> &phases) {
+  std::optional<Demand> strictest;
+  for (std::size_t f = 0; f < phases.size(); ++f)
+    if (phases[f] && discretization.model.fields[f].gradient_coefficient > 0)
+      if (const double size = widest_cell(*phases[f], discretization.space.reference().degree);
+          !strictest || size < strictest->cell_size)
+        strictest = {f, size};
+  return strictest;
+}
+
 } // namespace
 
 std::vector<std::optional<Phases>> phases_of(const Discretization &discretization, double time,
@@ -65,41 +85,85 @@ std::string ResolutionCheck::finer_mesh(unsigned more_levels) const {
                     " or Adaptivity/Extra refinements = ", more_levels, ", or raise Mesh/Degree");
 }
 
+double ResolutionCheck::finest_cell(const Domain &domain) const {
+  return std::ldexp(coarse_cell_size(domain), -static_cast<int>(refinements + extra_refinements));
+}
+
 void ResolutionCheck::report(const Discretization &discretization,
                              const std::vector<std::optional<Phases>> &phases, Log &log) {
-  const int degree = discretization.space.reference().degree;
-  const double size = std::ldexp(coarse_cell_size(discretization.space.domain()),
-                                 -static_cast<int>(refinements + extra_refinements));
-  std::size_t sharpest = phases.size();
+  const std::vector<Field> &fields = discretization.model.fields;
   for (std::size_t f = 0; f < phases.size(); ++f)
-    if (phases[f] && discretization.model.fields[f].gradient_coefficient == 0)
+    if (phases[f] && fields[f].gradient_coefficient == 0)
       log.warn(
-          text("the free energy is not convex in ", discretization.model.fields[f].name,
+          text("the free energy is not convex in ", fields[f].name,
                ", whose Gradient coefficient is 0, so the answer may depend on the mesh; make it positive"));
-    else if (phases[f] &&
-             (sharpest == phases.size() || phases[f]->interface_width < phases[sharpest]->interface_width))
-      sharpest = f;
-  if (sharpest == phases.size())
+  const double size = finest_cell(discretization.space.domain());
+  const std::optional<Demand> demand = strictest_demand(discretization, phases);
+  if (!demand)
     return log.note(text("Resolution: the finest cells are ", rounded(size),
                          " wide. No interface was found in the free energy."));
+  const int degree = discretization.space.reference().degree;
+  const double width = phases[demand->field]->interface_width;
+  log.note(text(
+      "Resolution: an interface of ", fields[demand->field].name,
+      " is like tanh(x / w) with w = ", rounded(width), ". The finest cells are ", rounded(size / width),
+      " w wide, and degree ", degree, " resolves up to ", rounded(demand->cell_size / width), " w",
+      demand->cell_size < widest_cell(degree) * width ? ", since the profile has a sharper part." : "."));
+  check(discretization, phases, log);
+}
 
-  const std::string &name = discretization.model.fields[sharpest].name;
-  const double width = phases[sharpest]->interface_width;
-  const double limit = widest_cells[degree - 1];
-  log.note(text("Resolution: an interface of ", name, " is like tanh(x / w) with w = ", rounded(width),
-                ". The finest cells are ", rounded(size / width), " w wide, and degree ", degree,
-                " resolves up to ", limit, " w."));
+void ResolutionCheck::check(const Discretization &discretization,
+                            const std::vector<std::optional<Phases>> &phases, Log &log) {
+  const double size = finest_cell(discretization.space.domain());
+  const std::optional<Demand> demand = strictest_demand(discretization, phases);
+  pinning.expect(discretization, phases, size);
   // A manufactured solution has a shape of its own.
-  if (size > limit * width && !discretization.model.fields[sharpest].exact_solution) {
-    has_warned = true;
-    log.warn(text("the mesh is too coarse for the interfaces of ", name, ", which may be pinned to it; ",
-                  finer_mesh(static_cast<unsigned>(std::ceil(std::log2(size / (limit * width)))))));
-  }
+  if (!demand || size <= demand->cell_size || discretization.model.fields[demand->field].exact_solution)
+    return;
+  has_warned = true;
+  const double for_tanh =
+      widest_cell(discretization.space.reference().degree) * phases[demand->field]->interface_width;
+  const double wanted = demand->cell_size < for_tanh ? safety_margin * demand->cell_size : for_tanh;
+  log.warn(text("the mesh is too coarse for the interfaces of ",
+                discretization.model.fields[demand->field].name, ", which may be pinned to it; ",
+                finer_mesh(static_cast<unsigned>(std::ceil(std::log2(size / wanted))))));
+}
+
+void ResolutionCheck::warn_of(const std::optional<PinningCheck::Finding> &finding, Log &log) {
+  if (!finding)
+    return;
+  has_warned = true;
+  log.warn(finding->description + "; " + finer_mesh(finding->more_levels));
+}
+
+void ResolutionCheck::observe_step(const Discretization &discretization, const FieldScales &scales,
+                                   const History<Vector> &history, double free_energy, Log &log) {
+  if (!has_warned)
+    warn_of(pinning.observe_step(discretization, scales, history, free_energy), log);
+}
+
+void ResolutionCheck::observe_dilute(const Discretization &discretization, const EnergyDomain &domain,
+                                     double time, const Vector &state, Log &log) {
+  if (has_warned_of_dilution)
+    return;
+  const std::string foot = has_warned ? "" : describe_unresolved_foot(discretization, domain, time, state);
+  const std::string floor = foot.empty() ? domain.describe_floor(discretization, state) : "";
+  has_warned_of_dilution = !foot.empty() || !floor.empty();
+  if (has_warned_of_dilution)
+    log.warn(foot.empty() ? text("at t = ", time, ", ", floor,
+                                 "; the program holds it there, so the true value may be lower, though the "
+                                 "rest is not affected")
+                          : text("at t = ", time, ", ", foot,
+                                 ", where the mesh is too coarse for the dilute side of an interface; if "
+                                 "that value matters, ",
+                                 finer_mesh(1)));
 }
 
 /// Initial noise is rough too, but it does not last.
 void ResolutionCheck::observe(const Discretization &discretization, const FieldScales &known, double time,
                               const Vector &state, bool is_end, Log &log) {
+  if (!has_warned)
+    warn_of(pinning.observe_curvature(discretization, time, state), log);
   if (has_warned)
     return;
   Vector scales(known.latest.size());

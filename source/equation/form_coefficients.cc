@@ -11,6 +11,18 @@ int derivative_kind(Operand operand) {
   return operand == Operand::rate ? 0 : static_cast<int>(operand);
 }
 
+void limit_contrast(const CellQuadrature &quadrature, double share, CellValues &values) {
+  for (std::size_t b = 0; b < quadrature.n_batches(); ++b) {
+    Batch *points = quadrature.batch(values, b);
+    Batch largest{};
+    for (int q = 0; q < quadrature.n_points; ++q)
+      largest = points[q] > largest ? points[q] : largest;
+    const Batch least = share * largest;
+    for (int q = 0; q < quadrature.n_points; ++q)
+      points[q] = points[q] > least ? points[q] : least;
+  }
+}
+
 } // namespace
 
 FormCoefficients::FormCoefficients(WeakForm form) : linearization(std::move(form)) {
@@ -177,6 +189,8 @@ FormCoefficients::NegativeValue FormCoefficients::prepare(const Discretization &
         if (linearization.coefficients[term.coefficient].must_not_be_negative)
           for (double &value : coefficient.in_cells.diffusivity)
             value = std::max(value, 0.);
+        if (least_share_in_cell > 0)
+          limit_contrast(discretization.quadrature(), least_share_in_cell, coefficient.in_cells.diffusivity);
       }
   return worst;
 }

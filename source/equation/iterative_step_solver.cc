@@ -12,6 +12,8 @@ constexpr double min_uniformity = 0.25;
 /// It is then rebuilt when the iterations beyond the usual number have cost as much as a rebuild does.
 constexpr int usual_iterations = 5;
 constexpr int rebuild_cost = 100;
+/// The step of a perturbation can be shortened at will, so it is not worth many.
+constexpr int max_perturbation_iterations = 60;
 
 /// The norm of a solution that is made of the fields' rounding errors.
 template <typename Number>
@@ -63,7 +65,8 @@ SolveResult IterativeStepSolver<Number>::solve(const StepOperator &step, const F
     if (!total.failure.empty())
       return total;
   }
-  tolerance.observe(discretization, scales, correction);
+  if (!step.is_perturbation)
+    tolerance.observe(discretization, scales, correction);
   return total;
 }
 
@@ -79,6 +82,8 @@ SolveResult IterativeStepSolver<Number>::solve_group(Group &group, const StepOpe
     preconditioner.apply(product.data(), result);
   };
   const double rounding = rounding_level(jacobian, scales);
+  const int allowed =
+      step.is_perturbation ? std::min(max_iterations, max_perturbation_iterations) : max_iterations;
   SolveResult result;
   double reduction = 0;
   double first_norm = 0;
@@ -104,7 +109,7 @@ SolveResult IterativeStepSolver<Number>::solve_group(Group &group, const StepOpe
     if (is_first) {
       // A poor guess for mu must not excuse an error in the fields.
       first_norm = jacobian.field_norm(solution);
-      reduction = tolerance.relative(step.equation, jacobian, preconditioner, first_norm);
+      reduction = tolerance.relative(step, jacobian, preconditioner, first_norm);
       target = std::max(reduction * first_norm, rounding);
       result.digits = std::max(-std::log10(reduction), 1.);
     }
@@ -112,7 +117,7 @@ SolveResult IterativeStepSolver<Number>::solve_group(Group &group, const StepOpe
     if (norm <= target || (norm > 30 * expected && norm < 1e4 * rounding))
       return result;
 
-    const auto cycle = krylov->solve(apply, solution, norm, target, max_iterations - result.iterations);
+    const auto cycle = krylov->solve(apply, solution, norm, target, allowed - result.iterations);
     result.iterations += cycle.iterations;
     result.iterations_per_digit = result.iterations / result.digits;
     if (preconditioner.uniformity() < min_uniformity)
@@ -125,7 +130,7 @@ SolveResult IterativeStepSolver<Number>::solve_group(Group &group, const StepOpe
       return result;
     const bool has_stalled = cycle.iterations == krylov->cycle_length() && !(cycle.residual < 0.9 * norm) &&
                              preconditioner.uniformity() >= min_uniformity;
-    if (result.iterations >= max_iterations || has_stalled || !std::isfinite(cycle.residual)) {
+    if (result.iterations >= allowed || has_stalled || !std::isfinite(cycle.residual)) {
       result.failure =
           text("the linear solver reached only ", rounded(cycle.residual / first_norm), " of the wanted ",
                rounded(target / first_norm), " in ", result.iterations,

@@ -3,6 +3,7 @@
 #include <phasefield/base/parallel.h>
 #include <phasefield/base/text.h>
 #include <phasefield/base/timer.h>
+#include <phasefield/equation/fastest_mode.h>
 #include <phasefield/model/gradient_flow.h>
 
 namespace phasefield {
@@ -16,12 +17,26 @@ constexpr double tolerated_negative_mobility = 0.05;
 /// A constant step has blown up if it changes a field by this many times all that the field has been.
 constexpr double blow_up_factor = 1e3;
 
+/// Of a formula's size: an adaptive step may pass over an excursion up to the first, and a constant step gets
+/// a warning from the second.
+constexpr double unnoticed_excursion = 1e-6;
+constexpr double missed_excursion = 0.5;
+
+/// The product of step and rate at which the error estimate of an exponential is the tolerance.
+double growth_per_step(const SystemSettings &settings) {
+  return std::pow(settings.tolerance, 1. / (settings.order + 1));
+}
+
 } // namespace
 
 SemiDiscreteSystem::SemiDiscreteSystem(const Model &model, const SystemSettings &settings)
-    : solver(settings.solver), model(model), settings(settings), linearized(linearized_form(model)),
+    : growth(model, growth_per_step(settings), settings.duration), solver(settings.solver), model(model),
+      settings(settings), linearized(linearized_form(model)),
       lagged(explicit_form(model, settings.stabilization)), energy_derivatives(potential_form(model)),
+      look_ahead(linearized.linearization, settings.duration),
       has_bounded_domain(model.has_bounded_domain()) {
+  scales.tolerance = settings.solver.has_adaptive_steps ? settings.tolerance : 0;
+  scales.follows_decay = !form().is_dissipative() && growth.stability.can_change();
   for (const WeakForm::Equation &equation : form().equations)
     for (const BoundaryData::Entry &entry : equation.dirichlet_entries())
       dirichlet_values.emplace(&entry, Formulas({entry.formula}, {}));
@@ -59,7 +74,8 @@ std::string SemiDiscreteSystem::evaluate(FormCoefficients &coefficients, double 
   const FormCoefficients::NegativeValue negative = coefficients.prepare(*discretization, state);
   if (negative.relative_size > tolerated_negative_mobility)
     return parallel::first_message(negative.description);
-  if (negative.relative_size > unnoticed_negative_mobility && mobility_warning.empty())
+  mobility_warning.clear();
+  if (negative.relative_size > unnoticed_negative_mobility && warnings.count("mobility") == 0)
     mobility_warning =
         parallel::first_message(negative.description) + "; it is taken as 0 wherever it is negative";
   return {};
@@ -72,8 +88,41 @@ std::string SemiDiscreteSystem::examine(double time, const Vector &state) {
   return evaluate(lagged, time, state, scratch, error);
 }
 
+double SemiDiscreteSystem::allowed_step(double time, double step_size, double beta) {
+  double size = std::min(step_size, growth.longest_step());
+  while (const std::optional<double> excursion =
+             look_ahead.find_excursion(time, time + beta * size, discretization->space.domain().bounds,
+                                       scales.latest, unnoticed_excursion))
+    size = (*excursion - time) / beta;
+  return size;
+}
+
+void SemiDiscreteSystem::check_constant_step(const StepEquation<Vector> &equation) {
+  if (warnings.count("excursion") > 0)
+    return;
+  if (const std::optional<double> excursion =
+          look_ahead.find_excursion(equation.new_time - equation.step_size, equation.new_time,
+                                    discretization->space.domain().bounds, scales.latest, missed_excursion))
+    warnings["excursion"] = text("a formula rises and falls again within one step, near t = ", *excursion,
+                                 ", and the step misses that; shorten Time/Step or set it to adaptive");
+}
+
 StepOutcome SemiDiscreteSystem::solve(const StepEquation<Vector> &equation, Vector &correction) {
+  order = equation.order;
   FormCoefficients &coefficients = settings.is_explicit && !equation.is_start_up ? lagged : linearized;
+  const bool is_near_edges = energy_domain.has_edges() && &coefficients == &linearized;
+  StepOutcome outcome = is_near_edges ? solve_near_edges(equation, correction)
+                                      : solve_linearized(coefficients, equation, true, correction);
+  if (outcome.kind != StepOutcome::solved)
+    return outcome;
+  if (!is_near_edges)
+    StepOperator(*discretization, coefficients, equation).restore_conservation(correction);
+  return examine_result(equation, correction);
+}
+
+StepOutcome SemiDiscreteSystem::solve_linearized(FormCoefficients &coefficients,
+                                                 const StepEquation<Vector> &equation, bool is_first,
+                                                 Vector &correction) {
   {
     const Timed timed(Phase::formulas);
     const std::string error =
@@ -82,28 +131,26 @@ StepOutcome SemiDiscreteSystem::solve(const StepEquation<Vector> &equation, Vect
     if (!error.empty())
       return {StepOutcome::too_long, error};
   }
-  const StepOperator step(*discretization, coefficients, equation);
+  StepOperator step(*discretization, coefficients, equation);
+  // The solver's error is spread evenly, and must be small beside the most dilute value. Stiffness there
+  // helps, so less than proportion is enough; the rule is measured.
+  step.tolerance_factor = std::min(2 * std::pow(energy_domain.dilution(), 2. / 3), 1.);
   // The solver keeps the mass of its first guess, which the predictor has right unless there is a source.
   const std::vector<WeakForm::ConservationLaw> &laws = conservation_laws();
   const bool gains_mass =
       std::any_of(laws.begin(), laws.end(), [](const auto &law) { return law.is_forced; });
   if (gains_mass)
     step.restore_conservation(correction);
-  {
-    const Timed timed(Phase::linear_solver);
-    const SolveResult result =
-        solver.solve(step, scales, dirichlet_values.empty() && !gains_mass, correction);
-    if (!result.failure.empty())
-      return {StepOutcome::failed, result.failure, result.cure};
-  }
-  step.restore_conservation(correction);
-  return examine_result(equation, correction);
+  const Timed timed(Phase::linear_solver);
+  const SolveResult solved =
+      solver.solve(step, scales, is_first && dirichlet_values.empty() && !gains_mass, correction);
+  return {solved.failure.empty() ? StepOutcome::solved : StepOutcome::failed, solved.failure, solved.cure};
 }
 
 StepOutcome SemiDiscreteSystem::examine_result(const StepEquation<Vector> &equation,
                                                const Vector &correction) {
   // No error estimate guards a constant step. Stopping early leaves a state that is worth looking at.
-  if (!settings.solver.has_adaptive_steps && !equation.is_start_up && !has_bounded_domain) {
+  if (!is_error_controlled(equation) && !has_bounded_domain) {
     const std::vector<Range> changes = field_ranges(*discretization, correction);
     for (std::size_t f = 0; f < changes.size(); ++f)
       if (!scales.has_been_flat(f) &&
@@ -111,21 +158,49 @@ StepOutcome SemiDiscreteSystem::examine_result(const StepEquation<Vector> &equat
             blow_up_factor * (scales.so_far[f].magnitude() + scales.so_far[f].width())))
         return {StepOutcome::failed, text("the field ", model.fields[f].name, " blew up")};
   }
-  if (!has_bounded_domain)
-    return {};
-  const Timed timed(Phase::formulas);
-  Vector result = equation.predictor;
-  for (std::size_t i = 0; i < result.size(); ++i)
-    result[i] += correction[i];
-  const std::string error = parallel::first_message(
-      energy_derivatives.evaluate(*discretization, equation.new_time, result, equation.derivative));
-  return {error.empty() ? StepOutcome::solved : StepOutcome::too_long, error};
+  add_scaled(equation.predictor, 1, correction, result);
+  if (has_bounded_domain) {
+    const Timed timed(Phase::formulas);
+    if (const std::string error = parallel::first_message(
+            energy_derivatives.evaluate(*discretization, equation.new_time, result, equation.derivative));
+        !error.empty())
+      return {StepOutcome::too_long, error};
+  }
+  const bool may_shorten = is_error_controlled(equation);
+  if (!may_shorten)
+    check_constant_step(equation);
+  return growth.examine(*discretization, scales, equation, result, may_shorten, [&](double bound) {
+    const Timed timed(Phase::linear_solver);
+    return evaluate(linearized, equation.new_time, result, equation.derivative, {}).empty()
+               ? fastest_growth_rate(*discretization, linearized, solver, scales, equation.new_time, bound)
+               : bound;
+  });
 }
 
 double SemiDiscreteSystem::error_norm(const Vector &estimate, const Vector &previous, const Vector &candidate,
                                       double step_size) {
-  return relative_error(*discretization, scales, estimate, previous, candidate,
-                        step_size / settings.duration);
+  double error =
+      relative_error(*discretization, scales, estimate, previous, candidate, step_size / settings.duration);
+  // At order 1 the estimate may be the step's whole change.
+  if (scales.follows_decay && order > 1)
+    error = std::max(error, error_in_decay(*discretization, scales, estimate, previous, candidate));
+  if (energy_domain.has_edges())
+    error = std::max(error,
+                     energy_domain.relative_error(*discretization, estimate, candidate, settings.tolerance));
+  return error;
+}
+
+void SemiDiscreteSystem::begin(const Vector &state) {
+  scales.observe(field_ranges(*discretization, state));
+  find_edges(state);
+}
+
+void SemiDiscreteSystem::accept(const Vector &state) {
+  scales.observe(field_ranges(*discretization, state));
+  energy_domain.observe(*discretization, state);
+  growth.accept(warnings);
+  if (!mobility_warning.empty())
+    warnings.emplace("mobility", mobility_warning);
 }
 
 Vector SemiDiscreteSystem::potentials(double time, const Vector &state) {
@@ -133,9 +208,9 @@ Vector SemiDiscreteSystem::potentials(double time, const Vector &state) {
   energy_derivatives.evaluate(*discretization, time, state, state);
   energy_derivatives.prepare(*discretization, state);
   const StepEquation<Vector> at_rest{time, time, 1, 1, state, state, state, state, 1, 1, false};
-  Vector result;
-  StepOperator(*discretization, energy_derivatives, at_rest).residual(nullptr, result);
-  return result;
+  Vector values;
+  StepOperator(*discretization, energy_derivatives, at_rest).residual(nullptr, values);
+  return values;
 }
 
 void SemiDiscreteSystem::make_consistent(double time, Vector &state) {

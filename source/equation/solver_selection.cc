@@ -20,6 +20,8 @@ constexpr double forgetting_rate = 0.02;
 /// `auto` never spends more than this on a factorization, nor more than this share of the memory.
 constexpr double max_direct_cost = 1.5e4;
 constexpr double max_direct_memory_share = 0.5;
+/// Above this, shorter steps are a cheaper cure for uneven errors than a factorization is.
+constexpr double small_direct_cost = 1500;
 
 /// In iterations of the tuned cycle. Nested dissection takes n^1.5 operations in 2D, and n^2 in 3D.
 double direct_cost(const Discretization &discretization) {
@@ -58,6 +60,9 @@ std::vector<SolverMethod> SolverSelection::candidates(const Discretization &disc
   std::stable_sort(methods.begin(), methods.end(), [&](SolverMethod a, SolverMethod b) {
     return expected_cost(a, discretization) < expected_cost(b, discretization);
   });
+  if (n_direct_first > 0 && direct_cost(discretization) <= small_direct_cost)
+    std::stable_partition(methods.begin(), methods.end(),
+                          [](SolverMethod method) { return method == SolverMethod::direct; });
   return methods;
 }
 
@@ -96,7 +101,7 @@ Vector SolverSelection::positive_scales(const StepOperator &step, const FieldSca
       for (std::size_t i = 0; i < discretization.n_nodes(); ++i)
         scales[f] = std::max({scales[f], std::abs(rate[i]) / step.equation.a,
                               std::abs(discretization.field(correction, f)[i])});
-      scales[f] = parallel::max(scales[f]);
+      scales[f] = parallel::max(scales[f] > 0 ? std::max(scales[f], FieldScales::negligible) : 0);
     }
   }
   const double largest = *std::max_element(scales.begin(), scales.end());
@@ -112,6 +117,8 @@ SolveResult SolverSelection::solve(const StepOperator &step, const FieldScales &
   for (const SolverMethod method : candidates(step.discretization)) {
     if (!result.failure.empty())
       correction = starts_from_zero ? Vector(correction.size()) : first_guess;
+    else if (n_direct_first > 0 && method == SolverMethod::direct)
+      reason = "the iterative methods are not accurate enough in a nearly pure phase";
     else if (method != SolverMethod::multigrid)
       reason = text("multigrid crawls, with ", rounded(usual_iterations + extra_iterations[0]),
                     " iterations for each digit");
@@ -122,11 +129,17 @@ SolveResult SolverSelection::solve(const StepOperator &step, const FieldScales &
     if (!solver)
       solver = StepSolver::create(method, step.discretization, settings);
     result = solver->solve(step, known, positive_scales(step, known, correction), residual, correction);
+    // `solves` counts those of the time steps, and a perturbation's say nothing of their cost.
+    if (step.is_perturbation) {
+      n_iterations += result.iterations;
+      return result;
+    }
     record(method, result);
     if (result.failure.empty())
       break;
     reason = text(solver_method_names[number(method)], " failed: ", result.failure);
   }
+  n_direct_first = std::max(n_direct_first - 1, 0);
   if (settings.method && !result.cure.empty())
     result.cure += ", or set Solver/Method = auto";
   return result;

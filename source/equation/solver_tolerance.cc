@@ -173,7 +173,7 @@ void SolverTolerance::observe(const Discretization &discretization, const Vector
 }
 
 template <typename Number>
-double SolverTolerance::relative(const StepEquation<Vector> &equation, const StepJacobian<Number> &jacobian,
+double SolverTolerance::relative(const StepOperator &step, const StepJacobian<Number> &jacobian,
                                  const BlockPreconditioner<Number> &preconditioner,
                                  double correction_norm) const {
   if (settings.tolerance > 0)
@@ -181,14 +181,15 @@ double SolverTolerance::relative(const StepEquation<Vector> &equation, const Ste
   const double least_eigenvalue =
       std::min({1., coupling_slack * coupling_eigenvalue(jacobian),
                 diffusivity_slack * std::sqrt(preconditioner.uniformity()),
-                interface_slack * interface_eigenvalue(jacobian, equation, correction_norm)}) *
+                interface_slack * interface_eigenvalue(jacobian, step.equation, correction_norm)}) *
       (n_careful_steps > 0 ? feedback_factor : 1);
-  return std::max(allowed_error(settings, equation) * least_eigenvalue, min_auto_tolerance);
+  return std::max(allowed_error(settings, step.equation) * step.tolerance_factor * least_eigenvalue,
+                  min_auto_tolerance);
 }
 
-template double SolverTolerance::relative(const StepEquation<Vector> &, const StepJacobian<float> &,
+template double SolverTolerance::relative(const StepOperator &, const StepJacobian<float> &,
                                           const BlockPreconditioner<float> &, double) const;
-template double SolverTolerance::relative(const StepEquation<Vector> &, const StepJacobian<double> &,
+template double SolverTolerance::relative(const StepOperator &, const StepJacobian<double> &,
                                           const BlockPreconditioner<double> &, double) const;
 
 } // namespace phasefield

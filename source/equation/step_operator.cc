@@ -30,14 +30,15 @@ void StepOperator::add_nodal_terms(std::size_t e, bool weighted, const Vector *c
   for (const Linearization::NodalTerm &term : coefficients.linearization.equations[e].nodal_terms) {
     if (term.is_weighted != weighted)
       continue;
-    if (term.value)
+    const bool is_linear = !term.value || is_perturbation;
+    if (!is_linear)
       add_product(coefficients.nodal[*term.value], n, sum, [](std::size_t) { return 1.; });
     for (const auto &[block, is_by_rate, number] : term.derivatives) {
       const FormCoefficients::Nodal &derivative = coefficients.nodal[number];
       const double *known =
           discretization.block(is_by_rate ? equation.derivative : equation.implicit_value, block);
       const double *extrapolated = discretization.block(equation.extrapolated, block);
-      if (!term.value)
+      if (is_linear)
         add_product(derivative, n, sum, [=](std::size_t i) { return known[i]; });
       else if (!is_by_rate)
         add_product(derivative, n, sum, [=](std::size_t i) { return known[i] - extrapolated[i]; });
@@ -76,13 +77,17 @@ void StepOperator::add_cell_terms(std::size_t e, bool weighted, const Vector *co
     if (coefficients.linearization.equations[e].cell_terms[t].is_weighted != weighted)
       continue;
     const FormCoefficients::CellTerm &term = coefficients.cell_terms[e][t];
-    add_to(sum, discretization.quadrature().integrate(term.integrand));
+    if (!is_perturbation)
+      add_to(sum, discretization.quadrature().integrate(term.integrand));
     for (const auto &[block, is_by_rate, derivative] : term.derivatives) {
-      const double *implicit = discretization.block(equation.implicit_value, block);
+      const double *known =
+          discretization.block(is_by_rate ? equation.derivative : equation.implicit_value, block);
       const double *extrapolated = discretization.block(equation.extrapolated, block);
       Vector change(discretization.n_nodes());
       for (std::size_t i = 0; i < change.size(); ++i)
-        change[i] = (is_by_rate ? 0 : implicit[i] - extrapolated[i]) +
+        change[i] = (is_perturbation ? known[i]
+                     : is_by_rate    ? 0
+                                     : known[i] - extrapolated[i]) +
                     (correction ? response(is_by_rate) * discretization.block(*correction, block)[i] : 0);
       add_to(sum, CellOperator(discretization.quadrature(), derivative).apply(change.data()));
     }
@@ -109,27 +114,34 @@ void StepOperator::residual(const Vector *correction, Vector &result) const {
   }
 }
 
-double StepOperator::effect_of_constant(std::size_t e, std::size_t block) const {
+double StepOperator::effect_of_shift(std::size_t e, std::size_t block, const Vector *shape) const {
   const Space &space = discretization.space;
+  Vector shaped_mass = shape ? *shape : Vector();
+  for (std::size_t i = 0; i < shaped_mass.size(); ++i)
+    shaped_mass[i] *= space.mass()[i];
+  const double volume =
+      shape ? weighted_sum(space.mass(), shape->data()) : space.volume() / parallel::n_ranks();
   double effect = 0;
   for (const Linearization::NodalTerm &term : coefficients.linearization.equations[e].nodal_terms)
     for (const Linearization::NodalTerm::Derivative &derivative : term.derivatives)
       if (const FormCoefficients::Nodal &values = coefficients.nodal[derivative.coefficient];
           derivative.block == block)
-        effect += response(derivative.is_by_rate) *
-                  (values.is_constant ? values.largest * space.volume() / parallel::n_ranks()
-                                      : weighted_sum(space.mass(), values.values.data()));
+        effect +=
+            response(derivative.is_by_rate) *
+            (values.is_constant ? values.largest * volume
+                                : weighted_sum(shape ? shaped_mass : space.mass(), values.values.data()));
   for (const FormCoefficients::CellTerm &term : coefficients.cell_terms[e])
     for (const FormCoefficients::CellTerm::Derivative &derivative : term.derivatives)
       if (derivative.block == block) {
         const CellOperator cells(discretization.quadrature(), derivative.coefficients);
-        effect += response(derivative.is_by_rate) *
-                  weighted_sum(space.mass(), cells.apply(Vector(space.size(), 1).data()).data());
+        effect +=
+            response(derivative.is_by_rate) *
+            weighted_sum(space.mass(), cells.apply((shape ? *shape : Vector(space.size(), 1)).data()).data());
       }
   return effect;
 }
 
-void StepOperator::restore_conservation(Vector &correction) const {
+void StepOperator::restore_conservation(Vector &correction, const Vector *shape) const {
   const std::vector<WeakForm::ConservationLaw> &laws = coefficients.linearization.conservation_laws;
   const std::size_t n = laws.size();
   if (n == 0)
@@ -143,15 +155,14 @@ void StepOperator::restore_conservation(Vector &correction) const {
     add_cell_terms(laws[row].equation, false, &correction, defect.data());
     sums[n * n + row] = -weighted_sum(discretization.space.mass(), defect.data());
     for (std::size_t column = 0; column < n; ++column)
-      sums[row * n + column] = effect_of_constant(laws[row].equation, laws[column].block);
+      sums[row * n + column] = effect_of_shift(laws[row].equation, laws[column].block, shape);
   }
   parallel::sum(sums);
   Vector constants(sums.begin() + n * n, sums.end());
   sums.resize(n * n);
   DenseLu(std::move(sums), static_cast<int>(n)).solve(constants);
   for (std::size_t k = 0; k < n; ++k)
-    std::for_each_n(discretization.block(correction, laws[k].block), discretization.n_nodes(),
-                    [shift = constants[k]](double &d) { d += shift; });
+    add_shift(constants[k], shape, discretization.n_nodes(), discretization.block(correction, laws[k].block));
 }
 
 } // namespace phasefield

@@ -89,6 +89,28 @@ WeakForm linearized_form(const Model &model) {
   return form;
 }
 
+std::optional<WeakForm> newton_form(const Model &model) {
+  WeakForm form = linearized_form(model);
+  bool has_terms = false;
+  for (std::size_t f = 0; f < model.fields.size(); ++f) {
+    const std::optional<std::size_t> mu = form.layout.potential_of(f);
+    Expression change;
+    for (std::size_t other = 0; other < model.fields.size(); ++other) {
+      const Expression u = form.variable(form.layout.block_of(other));
+      change = change + form.lagged(model.fields[f].mobility.derivative(model.fields[other].name)) *
+                            (u - form.lagged(u));
+    }
+    if (!mu || change.is_zero())
+      continue;
+    Integrand &term = form.equations[*mu].integrands.emplace_back();
+    term.name = "the derivative of the mobility of " + model.fields[f].name;
+    for (int d = 0; d < 3; ++d)
+      term.flux[d] = change * form.lagged(form.variable(*mu, gradient_operand(d)));
+    has_terms = true;
+  }
+  return has_terms ? std::optional(std::move(form)) : std::nullopt;
+}
+
 WeakForm explicit_form(const Model &model, double stabilization) {
   WeakForm form = linearized_form(model);
   for (std::size_t block = 0; block < form.equations.size(); ++block)

@@ -226,6 +226,22 @@ Names Model::state_variables() const {
   return names;
 }
 
+std::vector<Expression> Model::formulas() const {
+  std::vector<Expression> all{energy};
+  const auto add = [&](const BoundaryData &data) {
+    for (const BoundaryData::Entry &entry : data.entries)
+      all.push_back(entry.formula);
+  };
+  add(wall_energy);
+  for (const Field &field : fields) {
+    all.insert(all.end(), {field.mobility,
+                           field.has_manufactured_source ? field.exact_solution.value_or(0) : field.source});
+    add(field.dirichlet);
+    add(field.flux);
+  }
+  return all;
+}
+
 bool Model::has_bounded_domain() const {
   bool is_bounded = energy.has_bounded_domain();
   for (const BoundaryData::Entry &entry : wall_energy.entries)

@@ -48,13 +48,78 @@ std::optional<Phases> widest_gap(const Section &f, double kappa) {
       is_concave = is_concave || f.hessian[i] < 0;
     }
     if (is_concave && barrier > 0 && std::isfinite(barrier))
-      widest = {f.u[a], f.u[b], (f.u[b] - f.u[a]) / 2 / std::sqrt(2 * barrier / kappa),
-                std::max(f.hessian[a], f.hessian[b])};
+      widest = {f.u[a],
+                f.u[b],
+                (f.u[b] - f.u[a]) / 2 / std::sqrt(2 * barrier / kappa),
+                std::max(f.hessian[a], f.hessian[b]),
+                {}};
   }
   return widest;
 }
 
+/// Newton's method for equal slopes of f and of the chord, from the ends that the samples gave. A step that
+/// leaves the energy's domain is shortened.
+void polish(Phases &phases, const Program &program) {
+  const double reach = 1e-2 * (phases.high - phases.low);
+  std::array<double, 2> u{phases.low, phases.high};
+  std::array<double, 2> energy{}, hessian{}, slope{};
+  const auto evaluate = [&](const std::array<double, 2> &at) {
+    program.evaluate(2, {{at.data(), false}}, {energy.data(), hessian.data(), slope.data()});
+    return std::isfinite(energy[0] + energy[1]) && hessian[0] > 0 && hessian[1] > 0;
+  };
+  for (int iteration = 0; iteration < 40 && evaluate(u); ++iteration) {
+    const double chord = (energy[1] - energy[0]) / (u[1] - u[0]);
+    const std::array<double, 2> steps{(chord - slope[0]) / hessian[0], (chord - slope[1]) / hessian[1]};
+    for (int k = 0; k < 2; ++k) {
+      std::array<double, 2> tried = u;
+      double step = steps[k];
+      for (int halving = 0; halving < 60 && (tried[k] = u[k] + step, !evaluate(tried)); ++halving)
+        step /= 2;
+      u[k] += step;
+    }
+  }
+  if (evaluate(u) && std::abs(u[0] - phases.low) < reach && std::abs(u[1] - phases.high) < reach)
+    std::tie(phases.low, phases.high) = std::pair(u[0], u[1]);
+}
+
+Phases with_profile(Phases phases, const Program &program) {
+  polish(phases, program);
+  phases.profile = flat_profile([&](std::vector<double> u) {
+    const std::size_t n = u.size();
+    u.insert(u.end(), {-1, 1});
+    std::vector<double> values(n + 2), excess(n + 2);
+    std::transform(u.begin(), u.end(), values.begin(),
+                   [&](double v) { return between(phases.low, phases.high, (v + 1) / 2); });
+    program.evaluate(n + 2, {{values.data(), false}}, {excess.data(), nullptr, nullptr});
+    for (std::size_t i = 0; i < n; ++i)
+      excess[i] -= between(excess[n], excess[n + 1], (u[i] + 1) / 2);
+    excess.resize(n);
+    return excess;
+  });
+  return phases;
+}
+
 } // namespace
+
+Profile flat_profile(const std::function<std::vector<double>(const std::vector<double> &)> &excess) {
+  // The samples crowd towards the phases, as the points of an exponential tail do.
+  constexpr std::size_t n = 8001;
+  constexpr double reach = 6;
+  Profile profile{std::vector<double>(n), std::vector<double>(n), {}};
+  for (std::size_t i = 0; i < n; ++i)
+    profile.u[i] = std::tanh(reach * (2. * i / (n - 1) - 1));
+  profile.excess = excess(profile.u);
+  const double barrier = *std::max_element(profile.excess.begin(), profile.excess.end());
+  std::vector<double> slopes(n);
+  for (std::size_t i = 0; i < n; ++i) {
+    profile.excess[i] = profile.excess[i] > 0 ? profile.excess[i] / barrier / 2 : 0;
+    // A third phase on the common tangent would otherwise make the profile endless.
+    slopes[i] = std::max(std::sqrt(2 * profile.excess[i]), 0.02 * (1 - profile.u[i] * profile.u[i]));
+  }
+  for (std::size_t i = 1; i < n; ++i)
+    profile.x[i] = profile.x[i - 1] + 2 * (profile.u[i] - profile.u[i - 1]) / (slopes[i] + slopes[i - 1]);
+  return profile;
+}
 
 std::optional<Phases> find_phases(const Model &model, std::size_t field, double lowest, double highest,
                                   const std::vector<double> &values, const Point &position, double time) {
@@ -65,7 +130,7 @@ std::optional<Phases> find_phases(const Model &model, std::size_t field, double 
     if (other != field)
       fixed.emplace(model.fields[other].name, values[other]);
   const Expression energy = model.energy.substitute(fixed);
-  const Program program({energy, energy.derivative(name).derivative(name)}, {name});
+  const Program program({energy, energy.derivative(name).derivative(name), energy.derivative(name)}, {name});
 
   const double middle = (lowest + highest) / 2;
   const double first_reach = std::max(highest - lowest, 1e-3 * std::abs(middle));
@@ -74,13 +139,14 @@ std::optional<Phases> find_phases(const Model &model, std::size_t field, double 
   const auto search = [&](double center, double reach) {
     for (std::size_t i = 0; i < n_samples; ++i)
       section.u[i] = center + reach * (2. * i / (n_samples - 1) - 1);
-    program.evaluate(n_samples, {{section.u.data(), false}}, {section.energy.data(), section.hessian.data()});
+    program.evaluate(n_samples, {{section.u.data(), false}},
+                     {section.energy.data(), section.hessian.data(), nullptr});
     return widest_gap(section, model.fields[field].gradient_coefficient);
   };
   for (int widening = 0; widening < 24; ++widening)
     if (const auto rough = search(middle, std::ldexp(first_reach > 0 ? first_reach : 1e-6, 2 * widening))) {
       const auto close = search((rough->low + rough->high) / 2, rough->high - rough->low);
-      return close ? close : rough;
+      return with_profile(close ? *close : *rough, program);
     }
   return {};
 }

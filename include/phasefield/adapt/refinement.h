@@ -1,7 +1,7 @@
 #pragma once
 
-#include <phasefield/equation/field_scales.h>
 #include <phasefield/equation/initial_state.h>
+#include <phasefield/equation/local_stability.h>
 
 namespace phasefield {
 
@@ -12,11 +12,14 @@ struct AdaptivityParameters {
   unsigned extra_refinements = 0;
   double strictness = 1;
   Expression fine_region;
+  /// Of the run. An instability that cannot grow in this time needs no fine cells.
+  double duration = 1;
   Value extra_key;
 };
 
 /// Decides the level of each cell from the `ErrorIndicator` of the fields, relative to their scales. A cell
-/// that needs its level passes it on to those that touch it, as a buffer. All its functions are collective.
+/// that needs its level passes it on to those that touch it, as a buffer. An unstable state takes the finest
+/// level, since it would amplify the ripples of coarse cells. All its functions are collective.
 class RefinementCriterion {
 public:
   RefinementCriterion(const Model &, const AdaptivityParameters &, unsigned coarsest_level, int degree);
@@ -34,7 +37,7 @@ public:
                                        const Vector &state) const;
 
 private:
-  /// Over the threshold, and infinite in the fine region.
+  /// Over the threshold, and infinite in the fine region and in unstable states.
   Vector indicators(const Discretization &, const FieldScales &, double time, const Vector &state,
                     unsigned skipped_level) const;
   std::vector<unsigned> levels_for(const Space &, const Vector &indicators, unsigned longest_jump) const;
@@ -43,6 +46,8 @@ private:
   unsigned finest;
   double threshold;
   std::optional<Formulas> fine_region;
+  std::optional<LocalStability> stability;
+  double least_rate;
 };
 
 } // namespace phasefield

@@ -3,6 +3,8 @@
 #include <phasefield/app/simulation.h>
 #include <phasefield/diagnostics/energy_check.h>
 #include <phasefield/diagnostics/resolution.h>
+#include <phasefield/diagnostics/stall_check.h>
+#include <phasefield/diagnostics/symmetry_check.h>
 
 namespace phasefield {
 
@@ -14,13 +16,15 @@ public:
 
   /// Reports the mesh, the interfaces' resolution and the scheme, and warns about them.
   void before_run();
+  /// Throws StepFailure if the run is hopeless.
   void after_step(const Measurement &, bool is_output_time, bool is_end);
   /// Passes on what the solver has to say.
   void report_solver();
-  /// The cause of a failure, with the field that is likely to blame and what to try.
+  /// The cause of a failure, with the place and the field that are likely to blame, and what to try.
   std::string explain(const StepFailure &) const;
 
 private:
+  void check_resolution(bool is_end);
   void check_stability(const std::vector<std::optional<Phases>> &);
 
   Simulation &simulation;
@@ -28,9 +32,11 @@ private:
   Log &log;
   ResolutionCheck resolution;
   std::optional<EnergyCheck> energy;
+  std::optional<StallCheck> stall;
+  std::optional<SymmetryCheck> symmetry;
   std::string instability;
   bool has_warned_of_integral = false;
-  bool has_warned_of_mobility = false;
+  std::set<std::string> warned_kinds;
 };
 
 } // namespace phasefield

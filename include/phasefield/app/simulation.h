@@ -39,7 +39,6 @@ public:
 private:
   void check_size(double n_cells) const;
   void remesh(const std::vector<unsigned> &levels);
-  void observe_ranges();
 };
 
 } // namespace phasefield

@@ -89,6 +89,22 @@ inline double weighted_sum(const Vector &weights, const double *values) {
   return inner_product(weights.data(), values, weights.size());
 }
 
+/// sum = a + factor b.
+inline void add_scaled(const Vector &a, double factor, const Vector &b, Vector &sum) {
+  sum.resize(a.size());
+  for (std::size_t i = 0; i < a.size(); ++i)
+    sum[i] = a[i] + factor * b[i];
+}
+
+/// Adds a multiple of the shape, or without one a constant.
+inline void add_shift(double shift, const Vector *shape, std::size_t n, double *values) {
+  if (!shape)
+    std::for_each_n(values, n, [=](double &value) { value += shift; });
+  else
+    for (std::size_t i = 0; i < n; ++i)
+      values[i] += shift * (*shape)[i];
+}
+
 inline bool all_finite(const double *values, std::size_t n) {
   double zero_or_nan = 0;
 #pragma omp simd reduction(+ : zero_or_nan)

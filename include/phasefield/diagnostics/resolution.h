@@ -1,7 +1,7 @@
 #pragma once
 
-#include <phasefield/equation/field_scales.h>
-#include <phasefield/model/phases.h>
+#include <phasefield/diagnostics/pinning_check.h>
+#include <phasefield/equation/energy_domain.h>
 #include <phasefield/output/log.h>
 
 namespace phasefield {
@@ -20,17 +20,30 @@ public:
   /// Compares the finest cells with the width of the interfaces that the free energy will form.
   void report(const Discretization &, const std::vector<std::optional<Phases>> &, Log &);
 
+  /// The same at a later time, for an energy that changes, and without a note.
+  void check(const Discretization &, const std::vector<std::optional<Phases>> &, Log &);
+  bool is_settled() const { return has_warned; }
+
+  /// Looks at how the interfaces moved in the last step.
+  void observe_step(const Discretization &, const FieldScales &, const History<Vector> &, double free_energy,
+                    Log &);
   /// Looks at the solution itself, at an output time.
   void observe(const Discretization &, const FieldScales &, double time, const Vector &state, bool is_end,
                Log &);
+  /// Looks at its most dilute values, at an output time. This has a warning of its own.
+  void observe_dilute(const Discretization &, const EnergyDomain &, double time, const Vector &state, Log &);
 
 private:
+  double finest_cell(const Domain &) const;
+  void warn_of(const std::optional<PinningCheck::Finding> &, Log &);
   std::string finer_mesh(unsigned more_levels) const;
 
   unsigned refinements;
   unsigned extra_refinements;
+  PinningCheck pinning;
   bool was_rough = false;
   bool has_warned = false;
+  bool has_warned_of_dilution = false;
 };
 
 } // namespace phasefield

@@ -24,15 +24,26 @@ std::vector<Range> field_ranges(const Discretization &, const Vector &state);
 /// the range so far, so a field that has flattened out is left in peace.
 class FieldScales {
 public:
+  /// In any units. The far tail of a pulse moves a field at zero by less, and is not worth following.
+  static constexpr double negligible = 1e-40;
+
   void observe(const std::vector<Range> &);
   double of(std::size_t field, const Range &present) const;
   /// At the last observation.
   double of(std::size_t field) const { return of(field, latest[field]); }
   /// Whether it has been one constant so far, but for rounding.
   bool has_been_flat(std::size_t field) const {
-    return so_far[field].width() <= 1e-12 * so_far[field].magnitude();
+    return so_far[field].width() <= std::max(1e-12 * so_far[field].magnitude(), negligible);
   }
 
+  /// The size of the errors that may be left in a field that has flattened out, and else 0.
+  double unresolved(std::size_t field) const;
+
+  /// That of the steps, or 0 if they are constant.
+  double tolerance = 0;
+  /// Whether a field that flattens out is still measured against what is left of it. That is needed if it may
+  /// turn unstable later, and grow from there.
+  bool follows_decay = false;
   std::vector<Range> latest;
   std::vector<Range> so_far;
 };
@@ -44,5 +55,10 @@ public:
 /// so in a step that is short beside `duration`.
 double relative_error(const Discretization &, const FieldScales &, const Vector &estimate,
                       const Vector &previous, const Vector &candidate, double step_over_duration);
+
+/// For fields that have flattened out, the same against what is left to decay: the field's present range, or
+/// the rest of a uniform decay, which is a few of the step's changes.
+double error_in_decay(const Discretization &, const FieldScales &, const Vector &estimate,
+                      const Vector &previous, const Vector &candidate);
 
 } // namespace phasefield

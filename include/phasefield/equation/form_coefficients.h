@@ -52,6 +52,8 @@ public:
   };
 
   const Linearization linearization;
+  /// A diffusivity is raised, in each cell, to this share of its largest value there.
+  double least_share_in_cell = 0;
   std::vector<Nodal> nodal;
   /// By equation.
   std::vector<std::vector<CellTerm>> cell_terms;

@@ -1,5 +1,8 @@
 #pragma once
 
+#include <phasefield/equation/energy_domain.h>
+#include <phasefield/equation/growth_control.h>
+#include <phasefield/equation/look_ahead.h>
 #include <phasefield/equation/solver_selection.h>
 
 namespace phasefield {
@@ -10,6 +13,9 @@ struct SystemSettings {
   double stabilization = 0;
   /// Of the whole run.
   double duration = 1;
+  /// Those of the scheme.
+  int order = 3;
+  double tolerance = 1e-3;
   SolverSettings solver;
 };
 
@@ -30,6 +36,15 @@ public:
   /// Sets the Dirichlet values and the chemical potentials.
   void make_consistent(double time, Vector &state) override;
 
+  double allowed_step(double time, double step_size, double beta) override;
+
+  /// Call it with the first state, or the one that a run resumes from.
+  void begin(const Vector &state);
+  /// Call it with the state of each accepted step.
+  void accept(const Vector &state);
+  /// Brings an interpolated state back inside the energy's domain, and keeps its mass.
+  void confine(Vector &state) const;
+
   /// A state that holds the chemical potential of each field in that field's block.
   Vector potentials(double time, const Vector &state);
 
@@ -42,11 +57,12 @@ public:
     return linearized.linearization.conservation_laws;
   }
 
-  /// Feed it each accepted state's ranges.
   FieldScales scales;
+  EnergyDomain energy_domain;
+  GrowthControl growth;
   SolverSelection solver;
-  /// Set once a slightly negative mobility has been taken as zero.
-  std::string mobility_warning;
+  /// The first of each kind, by a word for the kind.
+  std::map<std::string, std::string> warnings;
 
 private:
   /// Writes each Dirichlet value, less that of `base` if given. Returns what was not finite, on this rank.
@@ -54,16 +70,33 @@ private:
   /// Returns, on all ranks, why the coefficients cannot be used, or else an error of one rank's.
   std::string evaluate(FormCoefficients &, double time, const Vector &state, const Vector &rates,
                        const std::string &earlier_error);
+  /// One linear solve, which improves the correction.
+  StepOutcome solve_linearized(FormCoefficients &, const StepEquation<Vector> &, bool is_first,
+                               Vector &correction);
+  void find_edges(const Vector &state);
+  /// As many as it takes next to a singularity of the energy.
+  StepOutcome solve_near_edges(const StepEquation<Vector> &, Vector &correction);
   StepOutcome examine_result(const StepEquation<Vector> &, const Vector &correction);
+  bool is_error_controlled(const StepEquation<Vector> &equation) const {
+    return settings.solver.has_adaptive_steps || equation.is_start_up;
+  }
+  void check_constant_step(const StepEquation<Vector> &);
 
   const Model &model;
   SystemSettings settings;
   FormCoefficients linearized;
+  /// For states close to a singularity of the energy.
+  std::optional<FormCoefficients> newton;
   /// It evaluates no derivatives, so it also serves to examine a state.
   FormCoefficients lagged;
   FormCoefficients energy_derivatives;
   std::map<const BoundaryData::Entry *, Formulas> dirichlet_values;
+  LookAhead look_ahead;
   bool has_bounded_domain;
+  /// Of the last step that was tried.
+  int order = 1;
+  Vector result;
+  std::string mobility_warning;
   const Discretization *discretization = nullptr;
 };
 

@@ -20,6 +20,10 @@ public:
   /// Improves `correction`, which is zero unless it holds Dirichlet values or a source's mass.
   SolveResult solve(const StepOperator &, const FieldScales &, bool starts_from_zero, Vector &correction);
 
+  /// For `auto`: the iterative methods converge, but their errors are too uneven for the caller. The next
+  /// solves go to `direct`, if that is affordable.
+  void distrust_iterations() { n_direct_first = 200; }
+
   /// Those that succeeded, by `SolverMethod`.
   std::array<long long, 3> n_solves{};
   /// Of all methods, and of failed solves too.
@@ -39,6 +43,7 @@ private:
   /// By method: how many more iterations than usual its recent solves took for a digit.
   std::array<double, 3> extra_iterations{};
   double digits = 1;
+  int n_direct_first = 0;
   std::array<bool, 3> was_announced{true, false, false};
   Vector residual;
 };

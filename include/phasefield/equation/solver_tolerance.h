@@ -20,8 +20,8 @@ public:
 
   /// The user's tolerance, if there is one.
   template <typename Number>
-  double relative(const StepEquation<Vector> &, const StepJacobian<Number> &,
-                  const BlockPreconditioner<Number> &, double correction_norm) const;
+  double relative(const StepOperator &, const StepJacobian<Number> &, const BlockPreconditioner<Number> &,
+                  double correction_norm) const;
 
   /// Call it after each solve. Error in a mode that the estimate has missed grows through the predictor and
   /// changes sign at every step, which would hold the steps short for ever.

@@ -23,8 +23,9 @@ public:
   /// zero.
   void residual(const Vector *correction, Vector &result) const;
 
-  /// Adds the constants with which each conservation law holds exactly, whatever the solver has left.
-  void restore_conservation(Vector &correction) const;
+  /// Adds the constants with which each conservation law holds exactly, whatever the solver has left. With a
+  /// `shape`, which has a value for each node, it adds multiples of that.
+  void restore_conservation(Vector &correction, const Vector *shape = nullptr) const;
 
   /// How fast the value of a block, or its rate, changes with the correction.
   double response(bool of_rate) const { return of_rate ? equation.a : equation.b; }
@@ -32,14 +33,19 @@ public:
   const Discretization &discretization;
   const FormCoefficients &coefficients;
   const StepEquation<Vector> &equation;
+  /// Whether the vectors of `equation` are a small perturbation of the state at which the coefficients were
+  /// evaluated. Each term is then dg/du (B + b d) + dg/d(rate) (A + a d).
+  bool is_perturbation = false;
+  /// Multiplies the solver's automatic tolerance, where an error matters more than its size shows.
+  double tolerance_factor = 1;
 
 private:
   /// Each adds those of an equation's terms that are weighted, or those that are not.
   void add_nodal_terms(std::size_t e, bool weighted, const Vector *correction, double *sum) const;
   void add_diffusion_terms(std::size_t e, bool weighted, const Vector *correction, double *sum) const;
   void add_cell_terms(std::size_t e, bool weighted, const Vector *correction, double *sum) const;
-  /// What adding 1 to a block of the correction adds to the integral of an equation.
-  double effect_of_constant(std::size_t e, std::size_t block) const;
+  /// What adding the shape, or 1, to a block of the correction adds to the integral of an equation.
+  double effect_of_shift(std::size_t e, std::size_t block, const Vector *shape) const;
 };
 
 } // namespace phasefield

@@ -14,7 +14,11 @@ namespace phasefield {
 /// The mobility M is lagged, and all else is linearized.
 WeakForm linearized_form(const Model &);
 
-/// The same with all lagged but the gradient energy, and with `stabilization` (u - lagged u) added to dF/du.
+/// The same with the mobilities of Cahn-Hilliard fields linearized too, or nothing if no field changes them.
+/// Near a pure phase a lagged mobility is an explicit convection, which limits the step.
+std::optional<WeakForm> newton_form(const Model &);
+
+/// The first with all lagged but the gradient energy, and with `stabilization` (u - lagged u) added to dF/du.
 WeakForm explicit_form(const Model &, double stabilization);
 
 /// Its residual in each field's block is mu.

@@ -55,6 +55,8 @@ struct Model {
   /// Of position, time and the fields.
   std::set<std::string> state_variables() const;
   bool has_bounded_domain() const;
+  /// All that enter the equations.
+  std::vector<Expression> formulas() const;
 
   std::vector<Field> fields;
   Expression energy;

@@ -3,7 +3,20 @@
 #include <phasefield/base/point.h>
 #include <phasefield/model/model.h>
 
+#include <functional>
+
 namespace phasefield {
+
+/// A flat interface, in units in which it goes from -1 to 1, and kappa and its steepest slope are 1.
+struct Profile {
+  std::vector<double> x;
+  std::vector<double> u;
+  /// Of the free energy over its common tangent.
+  std::vector<double> excess;
+};
+
+/// Integrates u' = sqrt(2 excess). The function gives the excess, in any units, at values between -1 and 1.
+Profile flat_profile(const std::function<std::vector<double>(const std::vector<double> &)> &excess);
 
 /// Two phases that coexist along one field, by the common tangent of the free energy.
 struct Phases {
@@ -13,6 +26,7 @@ struct Phases {
   double interface_width = 0;
   /// The larger f'' of the two.
   double energy_hessian = 0;
+  Profile profile;
 };
 
 /// Varies one field about its range, with the others at `values`. Empty if the energy is convex there.
