@@ -5,6 +5,7 @@ import pytest
 
 from checks import point_values, series
 from small_runs import DECAY, FRONT, SPINODAL, assert_one_error
+from trust_inputs import at_times, trust_input
 
 ADAPTIVE = {"Time/Step": "adaptive", "Solver/Tolerance": "auto"}
 
@@ -43,6 +44,28 @@ def test_a_solver_that_cannot_converge(solve, step):
     failed = solve(SPINODAL, {"Solver/Maximum iterations": 1, "Solver/Method": "multigrid",
                               "Time/Step": step}, status=1)
     assert_failed_cleanly(failed, "c", "Maximum iterations")
+
+
+@pytest.mark.parametrize("ranks", [1, 3])
+def test_a_kink_in_the_energy_stops_the_run_soon_and_the_cure_resumes_it(solve, ranks):
+    failed = solve(trust_input("kink"), ranks=ranks, status=1)
+    assert_failed_cleanly(failed, "c", "slope of the Free energy jumps at c = 0.", " at (", "smooth")
+    assert failed.summary["steps"] < 2000
+    smooth = "min(sqrt((c - 0.1)^2 + 1e-4), sqrt((c - 0.9)^2 + 1e-4))"
+    mended = solve(trust_input("kink"), {"Model/Free energy": smooth}, failed.folder, flags=["--resume"])
+    assert mended.last("max_c") == pytest.approx(0.9, rel=0.01)
+
+
+def test_a_thermostat_that_chatters_stops_the_run(solve):
+    settings = {"Field phi/Source": "if(phi < 0.5, 1, 0)", "Time/End": 1e4, "Output/Interval": 1e4}
+    assert_failed_cleanly(solve(DECAY, settings, status=1), "phi", "the Source jumps at phi = 0.5", "smooth")
+
+
+def test_a_run_that_would_take_for_ever_says_so(solve):
+    """The square root ends the run, some time after the warning."""
+    settings = at_times(1e9, Time__End=1e9, Output__Interval=1e9, Field_phi__Source="sin(t) + 1e-9 * sqrt(2000 - t)")
+    (warning,) = solve(DECAY, settings, status=1).summary["warnings"]
+    assert "steps away" in warning and "held down at (" in warning
 
 
 def test_a_formula_that_is_invalid_on_one_rank_from_the_start(solve):
