@@ -12,7 +12,7 @@ Advice::Advice(Simulation &simulation, Log &log)
   if (simulation.system.form().is_dissipative())
     energy.emplace(problem.scheme.time.is_adaptive(), problem.scheme.has_exact_start);
   if (problem.scheme.time.is_adaptive())
-    stall.emplace(problem.scheme.time.end);
+    stall.emplace(problem.scheme.time.end, problem.scheme.time.maximum_step);
   const std::vector<Field> &fields = problem.model.fields;
   if (stall && energy && std::none_of(fields.begin(), fields.end(), [](const Field &field) {
         return field.mobility.depends_on("t");

@@ -53,8 +53,10 @@ void read_steps(Parameters &input, TimeSettings &time) {
 
 void add_switches(const Model &model, TimeSettings &time) {
   const std::vector<double> given = time.breakpoints;
-  // The last step may pass the end, and t* lies further still.
-  for (const double found : switching_times(model.formulas(), 2 * time.end + time.beta * time.step))
+  // The last step may pass the end, and t* lies further still. A kink is not worth a constant step's
+  // start-up.
+  for (const double found :
+       switching_times(model.formulas(), 2 * time.end + time.beta * time.step, time.is_adaptive()))
     if (std::none_of(given.begin(), given.end(), [&](double at) { return is_same_time(at, found); }))
       time.breakpoints.push_back(found);
 }

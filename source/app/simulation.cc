@@ -46,15 +46,13 @@ void Simulation::start_from(Vector state) {
   if (const std::string error = system.examine(0, state); !error.empty())
     throw InputError(
         text("at t = 0, ", error, "; mend that formula, or keep the initial condition inside its domain"));
-  integrator.start(std::move(state));
-  system.begin(integrator.solution());
-  if (const std::string error =
-          system.energy_domain.describe_outside(discretization(), integrator.solution());
-      !error.empty())
+  if (const std::string error = system.energy_domain.survey(discretization(), state); !error.empty())
     throw InputError(
         text("at t = 0, ", error,
              ", and there the slope of the free energy is infinite; change the Initial condition so "
              "that it is positive everywhere, as by 1e-6 in place of 0"));
+  integrator.start(std::move(state));
+  system.begin(integrator.solution());
 }
 
 void Simulation::step() {

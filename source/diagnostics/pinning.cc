@@ -12,6 +12,8 @@ constexpr std::array<double, 6> widest_tanh_cells{0.4, 0.95, 1.65, 2.2, 2.75, 3.
 constexpr int n_shifts = 48;
 /// The table of the profile is too coarse to tell a smaller force from none.
 constexpr double least_force = 5e-5;
+/// Smaller cells are taken to pin nothing, since the sum over them would take long.
+constexpr double least_size = 0.02;
 /// Of the force on a tanh in its widest cell.
 constexpr double allowed_excess = 2;
 /// The search for a cell size goes down by this ratio, so many times.
@@ -56,6 +58,8 @@ double force_near(const Profile &profile, int degree, double size) {
 } // namespace
 
 double pinning_force(const Profile &profile, int degree, double cell_size) {
+  if (cell_size < least_size)
+    return 0;
   const ReferenceCell cell(2, degree);
   double before = discrete_energy(profile, cell, cell_size, 0);
   double steepest = 0;

@@ -35,6 +35,39 @@ std::optional<double> find_rise(const Expression &function, const std::string &v
   return {};
 }
 
+std::optional<Jump> find_jump(const Model &model, const HardestNode &node, double time, double scale) {
+  const Field &field = model.fields[node.field];
+  std::map<std::string, Expression> fixed{
+      {"x", node.position[0]}, {"y", node.position[1]}, {"z", node.position[2]}, {"t", time}};
+  for (std::size_t f = 0; f < model.fields.size(); ++f)
+    if (f != node.field)
+      fixed.emplace(model.fields[f].name, node.values[f]);
+  const double margin = std::max(node.range.width(), 1e-3 * scale);
+  const Range searched{node.range.lowest - margin, node.range.highest + margin};
+  for (const auto &[what, formula] :
+       {std::pair("the slope of the Free energy", model.energy.derivative(field.name)),
+        std::pair("the Source", -field.source)})
+    if (const std::optional<double> at = find_rise(formula.substitute(fixed), field.name, searched))
+      return Jump{text(what, " jumps at ", field.name, " = ",
+                       rounded(std::abs(*at) < 1e-3 * searched.width() ? 0 : *at),
+                       ", and throws the field back and forth"),
+                  node.field,
+                  node.position,
+                  {*at - margin, *at + margin}};
+  return {};
+}
+
+/// An interface that passes through a jump leaves its node behind. Collective.
+bool is_still_trapped(const Discretization &discretization, const Jump &jump, const Vector &state) {
+  const double *u = discretization.field(state, jump.field);
+  bool is_trapped = false;
+  for (std::size_t i = 0; i < discretization.n_nodes(); ++i)
+    is_trapped = is_trapped || (jump.band.lowest <= u[i] && u[i] <= jump.band.highest &&
+                                length(difference(discretization.space.position(i), jump.position)) <=
+                                    1e-10 * discretization.space.domain().diameter());
+  return parallel::any(is_trapped);
+}
+
 } // namespace
 
 HardestNode::HardestNode(const Discretization &discretization, const FieldScales &scales,
@@ -79,25 +112,6 @@ HardestNode::HardestNode(const Discretization &discretization, const FieldScales
   description = parallel::first_message(is_holder ? discretization.describe_node(last, node) : "");
 }
 
-std::string describe_trapping_jump(const Model &model, const HardestNode &node, double time, double scale) {
-  const Field &field = model.fields[node.field];
-  std::map<std::string, Expression> fixed{
-      {"x", node.position[0]}, {"y", node.position[1]}, {"z", node.position[2]}, {"t", time}};
-  for (std::size_t f = 0; f < model.fields.size(); ++f)
-    if (f != node.field)
-      fixed.emplace(model.fields[f].name, node.values[f]);
-  const double margin = std::max(node.range.width(), 1e-3 * scale);
-  const Range searched{node.range.lowest - margin, node.range.highest + margin};
-  for (const auto &[what, formula] :
-       {std::pair("the slope of the Free energy", model.energy.derivative(field.name)),
-        std::pair("the Source", -field.source)})
-    if (const std::optional<double> at = find_rise(formula.substitute(fixed), field.name, searched))
-      return text(what, " jumps at ", field.name, " = ",
-                  rounded(std::abs(*at) < 1e-3 * searched.width() ? 0 : *at),
-                  ", and throws the field back and forth");
-  return {};
-}
-
 void StallCheck::observe(const Discretization &discretization, const FieldScales &scales,
                          const History<Vector> &history, Log &log) {
   if (n_steps++ % steps_in_stretch != 0)
@@ -110,18 +124,16 @@ void StallCheck::observe(const Discretization &discretization, const FieldScales
     return;
   const double step = (time - times[times.size() - 2]) / steps_in_stretch;
   const double steps_to_go = (end - time) / step;
-  if (steps_to_go < many_steps) {
-    n_jumps_in_a_row = 0;
+  const std::optional<Jump> earlier_jump = std::exchange(last_jump, std::nullopt);
+  if (steps_to_go < many_steps || step > maximum_step / 2)
     return;
-  }
 
   const HardestNode node(discretization, scales, history);
-  const std::string jump = describe_trapping_jump(discretization.model, node, time, scales.of(node.field));
-  n_jumps_in_a_row = jump.empty() ? 0 : n_jumps_in_a_row + 1;
+  last_jump = find_jump(discretization.model, node, time, scales.of(node.field));
   const std::string outlook = text("the steps stay near ", rounded(step), ", so the end is about ",
                                    rounded(steps_to_go), " steps away");
-  if (n_jumps_in_a_row == 2) {
-    StepFailure failure(outlook + ": " + jump);
+  if (last_jump && earlier_jump && is_still_trapped(discretization, *earlier_jump, history.levels.back())) {
+    StepFailure failure(outlook + ": " + last_jump->description);
     failure.cure =
         "make that formula smooth, as with sqrt(u^2 + 1e-4) for abs(u), or tanh(u / 0.01) for a jump";
     throw StepFailure(failure);

@@ -34,7 +34,7 @@ Vector distances(const Discretization &discretization, const Singularity &edge, 
   return result;
 }
 
-void EnergyDomain::survey(const Discretization &discretization, const Vector &state) {
+std::string EnergyDomain::survey(const Discretization &discretization, const Vector &state) {
   const Space &space = discretization.space;
   Vector means;
   for (const double *field : discretization.fields(state))
@@ -45,9 +45,15 @@ void EnergyDomain::survey(const Discretization &discretization, const Vector &st
   for (int d = 0; d < 3; ++d)
     middle[d] = (bounds.lower[d] + bounds.upper[d]) / 2;
   edges.clear();
+  least_share = 1;
+  std::string outside;
   for (const Singularity &singularity : find_singularities(discretization.model, means, middle))
-    edges.push_back({singularity});
+    if (std::string message = describe_below(discretization, {singularity}, state, 0); message.empty())
+      edges.push_back({singularity});
+    else
+      outside = std::move(message);
   observe(discretization, state);
+  return outside;
 }
 
 void EnergyDomain::observe(const Discretization &discretization, const Vector &state) {
@@ -67,29 +73,23 @@ void EnergyDomain::observe(const Discretization &discretization, const Vector &s
   }
 }
 
-std::string EnergyDomain::describe_below(const Discretization &discretization, const Vector &state,
-                                         double share_of_floor) const {
-  for (const Edge &edge : edges) {
-    const Vector values = distances(discretization, edge, state);
-    const auto least = std::min_element(values.begin(), values.end());
-    std::string message = parallel::first_message(
-        values.empty() || *least > share_of_floor * edge.floor()
-            ? ""
-            : text(edge.name,
-                   share_of_floor > 0 ? text(" is as low as ", rounded(edge.floor())) : " is not positive",
-                   " at ", discretization.describe_node(state, least - values.begin())));
-    if (!message.empty())
-      return message;
-  }
-  return {};
-}
-
-std::string EnergyDomain::describe_outside(const Discretization &discretization, const Vector &state) const {
-  return describe_below(discretization, state, 0);
+std::string EnergyDomain::describe_below(const Discretization &discretization, const Edge &edge,
+                                         const Vector &state, double share_of_floor) {
+  const Vector values = distances(discretization, edge, state);
+  const auto least = std::min_element(values.begin(), values.end());
+  return parallel::first_message(
+      values.empty() || *least > share_of_floor * edge.floor()
+          ? ""
+          : text(edge.name,
+                 share_of_floor > 0 ? text(" is as low as ", rounded(edge.floor())) : " is not positive",
+                 " at ", discretization.describe_node(state, least - values.begin())));
 }
 
 std::string EnergyDomain::describe_floor(const Discretization &discretization, const Vector &state) const {
-  return describe_below(discretization, state, 2);
+  for (const Edge &edge : edges)
+    if (std::string message = describe_below(discretization, edge, state, 2); !message.empty())
+      return message;
+  return {};
 }
 
 template <typename Least>
@@ -97,9 +97,12 @@ double EnergyDomain::raise(const Discretization &discretization, const Vector &f
                            Vector &state) const {
   double largest = 0;
   // In a corner, moving away from one edge may cross another. An edge of one field alone goes last.
-  for (const bool is_of_one_field : {true, false, true})
+  const bool has_corners =
+      std::any_of(edges.begin(), edges.end(), [](const Edge &edge) { return edge.weights.size() > 1; });
+  for (int pass = 0; pass < (has_corners ? 3 : 1); ++pass)
     for (const Edge &edge : edges) {
-      if ((edge.weights.size() == 1) != is_of_one_field)
+      const bool is_of_one_field = edge.weights.size() == 1;
+      if (is_of_one_field == (pass == 1))
         continue;
       const Vector now = distances(discretization, edge, state);
       const Vector before = distances(discretization, edge, from);

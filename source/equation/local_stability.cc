@@ -38,13 +38,15 @@ bool is_positive_semidefinite(Vector &matrix, std::size_t n) {
 /// the metric of G, bounds its growth, and does so exactly for a gradient flow.
 class Dispersion {
 public:
-  explicit Dispersion(const Model &model)
-      : n(model.fields.size()), hessian(n * n), source(n * n), mobilities(n), model(model) {}
+  Dispersion(const Model &model, bool has_source)
+      : n(model.fields.size()), hessian(n * n), source(n * n), mobilities(n), model(model),
+        has_source(has_source) {}
 
   /// A quick test, which most cells pass.
   bool is_plainly_stable(const std::vector<std::size_t> &fields) {
     return is_semidefinite(fields, [&](std::size_t i, std::size_t j) { return hessian[i * n + j]; }) &&
-           is_semidefinite(fields, [&](std::size_t i, std::size_t j) { return -coupling(i, j); });
+           (!has_source ||
+            is_semidefinite(fields, [&](std::size_t i, std::size_t j) { return -coupling(i, j); }));
   }
 
   /// The largest rate, if it is above `least_rate`, and else 0.
@@ -112,6 +114,7 @@ private:
   }
 
   const Model &model;
+  bool has_source;
   Vector work;
 };
 
@@ -216,7 +219,7 @@ std::vector<LocalStability::UnstableCell> LocalStability::unstable_cells(const D
     formulas.evaluate(coordinates, time, inputs, outputs);
   };
 
-  Dispersion dispersion(model);
+  Dispersion dispersion(model, !source_entries.empty());
   const auto load = [&](std::size_t k) {
     auto result = results.begin();
     for (const auto &[row, column] : hessian_entries)

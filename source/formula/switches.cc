@@ -20,11 +20,12 @@ constexpr std::size_t max_pieces = 200'000;
 /// Of the horizon. An earlier switch is one at the start.
 constexpr double earliest_share = 1e-20;
 
-std::optional<Expression> branch_condition(const Node &node) {
-  switch (node.operation) {
-  case Operation::less:
-  case Operation::less_equal:
+std::optional<Expression> branch_condition(const Node &node, bool with_kinks) {
+  if (node.operation == Operation::less || node.operation == Operation::less_equal)
     return graph::handle(node);
+  if (!with_kinks)
+    return {};
+  switch (node.operation) {
   case Operation::min:
   case Operation::max:
     return graph::apply(Operation::less, node.operands);
@@ -35,7 +36,7 @@ std::optional<Expression> branch_condition(const Node &node) {
   }
 }
 
-std::vector<Expression> conditions_on_time(const std::vector<Expression> &formulas) {
+std::vector<Expression> conditions_on_time(const std::vector<Expression> &formulas, bool with_kinks) {
   std::vector<Expression> conditions;
   std::unordered_set<const Node *> of_others;
   for (const Node *node : graph::post_order(formulas))
@@ -43,7 +44,7 @@ std::vector<Expression> conditions_on_time(const std::vector<Expression> &formul
         std::any_of(node->operands.begin(), node->operands.end(),
                     [&](const Expression &operand) { return of_others.count(&operand.node()) > 0; }))
       of_others.insert(node);
-    else if (const std::optional<Expression> condition = branch_condition(*node))
+    else if (const std::optional<Expression> condition = branch_condition(*node, with_kinks))
       conditions.push_back(*condition);
   return conditions;
 }
@@ -100,9 +101,10 @@ bool is_same_time(double a, double b) {
   return std::abs(a - b) <= 1e-13 * std::max(a, b);
 }
 
-std::vector<double> switching_times(const std::vector<Expression> &formulas, double horizon) {
+std::vector<double> switching_times(const std::vector<Expression> &formulas, double horizon,
+                                    bool with_kinks) {
   std::vector<double> times;
-  for (const Expression &condition : conditions_on_time(formulas))
+  for (const Expression &condition : conditions_on_time(formulas, with_kinks))
     add_switches(condition, horizon, times);
   std::sort(times.begin(), times.end());
   times.erase(std::unique(times.begin(), times.end(), is_same_time), times.end());

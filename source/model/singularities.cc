@@ -93,7 +93,11 @@ std::optional<double> order_of(const Model &model, const Singularity &plane,
   };
   const double far = slope_at(1e-8) - slope_at(1e-5);
   const double near = slope_at(1e-11) - slope_at(1e-8);
-  if (!(far < 0 && near < 0.5 * far))
+  const double nearer = slope_at(1e-14) - slope_at(1e-11);
+  // A user may continue a logarithm below a tiny value, which only a distance from 0 can be.
+  const bool levels_off =
+      plane.offset == 0 && plane.weights.size() == 1 && slope_at(1e-200) - slope_at(1e-100) > 0.75 * far;
+  if (!(far < 0 && near < 0.75 * far && nearer < 0.75 * far) || levels_off)
     return {};
   return std::clamp(std::log10(near / far) / 3, 0., 20.);
 }

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from checks import point_values, series
+from model_inputs import DOUBLE_WELL, allen_cahn, problem
 from small_runs import DECAY, FRONT, SPINODAL, assert_one_error
 from trust_inputs import at_times, trust_input
 
@@ -61,9 +62,18 @@ def test_a_thermostat_that_chatters_stops_the_run(solve):
     assert_failed_cleanly(solve(DECAY, settings, status=1), "phi", "the Source jumps at phi = 0.5", "smooth")
 
 
+def test_an_interface_that_only_passes_through_a_jump_goes_on(solve):
+    field = allen_cahn(Initial_condition="tanh((12 - sqrt(x^2 + y^2)) / sqrt(2))",
+                       Source="if(u > 0, -0.02, 0)")
+    mesh = {"Lower corner": "0, 0", "Upper corner": "16, 16", "Refinements": 4}
+    result = solve(problem(DOUBLE_WELL, {"u": field}, mesh, {"End": 1e4, "Tolerance": 1e-5}))
+    assert result.last("max_u") == pytest.approx(-1)
+
+
 def test_a_run_that_would_take_for_ever_says_so(solve):
     """The square root ends the run, some time after the warning."""
-    settings = at_times(1e9, Time__End=1e9, Output__Interval=1e9, Field_phi__Source="sin(t) + 1e-9 * sqrt(2000 - t)")
+    settings = at_times(1e9, Time__End=1e9, Output__Interval=1e9,
+                        Field_phi__Source="sin(t) + 1e-9 * sqrt(2000 - t)")
     (warning,) = solve(DECAY, settings, status=1).summary["warnings"]
     assert "steps away" in warning and "held down at (" in warning
 

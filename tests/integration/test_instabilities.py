@@ -69,7 +69,8 @@ def test_walls_that_delay_the_transition_cost_few_steps(solve):
 
 def test_a_reaction_that_turns_unstable_grows_too(solve):
     settings = {**at_times(420), "Model/Free energy": 0, "Field phi/Source": "bias - a * phi - phi^3"}
-    assert solve(COOLING, settings).at(420, "min_phi") == pytest.approx(cooled(1000, 1e-9, [420])[0], rel=0.05)
+    result = solve(COOLING, settings)
+    assert result.at(420, "min_phi") == pytest.approx(cooled(1000, 1e-9, [420])[0], rel=0.05)
 
 
 def test_an_unstable_state_without_a_perturbation_stays_and_says_so(solve):

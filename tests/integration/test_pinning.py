@@ -13,7 +13,8 @@ def test_an_ellipse_rounds_off_on_the_mesh_that_the_warning_names(solve, blend, 
     settings = at_times(5000, Mesh__Degree=degree)
     coarse = solve(trust_input("pinned-ellipse"), settings, flags=[*define(blend=blend), "--check"])
     named = re.search(r"may be pinned to it; set Mesh/Refinements = (\d+)", coarse.err)[1]
-    fine = solve(trust_input("pinned-ellipse"), {**settings, "Mesh/Refinements": named}, flags=define(blend=blend))
+    fine = solve(trust_input("pinned-ellipse"), {**settings, "Mesh/Refinements": named},
+                 flags=define(blend=blend))
     assert fine.last("xx") == pytest.approx(fine.last("yy"), rel=5e-3)
     assert fine.summary["warnings"] == []
 
@@ -21,6 +22,12 @@ def test_an_ellipse_rounds_off_on_the_mesh_that_the_warning_names(solve, blend, 
 def test_an_interface_that_forms_only_later_is_checked_too(solve):
     settings = {**at_times(500), **strip(10, 2), "Mesh/Degree": 2}
     assert "too coarse for the interfaces" in solve(trust_input("cooling-blend"), settings).err
+
+
+def test_cells_far_finer_than_the_interface_are_checked_at_once(solve):
+    """A sum over all the cells that the profile covers would never end."""
+    checked = solve(trust_input("pinned-ellipse"), {"Mesh/Upper corner": "1e-9, 1e-9"}, flags=["--check"])
+    assert "6.25e-11 w wide" in checked.out
 
 
 def flat_interfaces(n_cells):
@@ -41,5 +48,6 @@ def test_flat_interfaces_that_the_mesh_shifts_get_a_warning(solve):
 def test_a_disc_too_large_for_its_mesh_gets_a_warning(solve, radius, is_pinned):
     field = allen_cahn(Initial_condition=f"tanh((sqrt(x^2 + y^2) - {radius}) / sqrt(2))")
     mesh = {"Lower corner": "0, 0", "Upper corner": "290, 290", "Refinements": 4}
-    result = solve(problem(DOUBLE_WELL, {"u": field}, mesh, {"End": 0.1}, Adaptivity={"Extra refinements": 3}))
+    adaptivity = {"Extra refinements": 3}
+    result = solve(problem(DOUBLE_WELL, {"u": field}, mesh, {"End": 0.1}, Adaptivity=adaptivity))
     assert ("so flat that the mesh may pin them" in result.err) == is_pinned

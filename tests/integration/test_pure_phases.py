@@ -17,7 +17,8 @@ def binodal(chi):
 @pytest.mark.parametrize("chi, settings, ranks", [
     (0.008, {}, 2), (0.006, {**strip(5, 20, 3), "Mesh/Degree": 4}, 1), (0.012, strip(5, 160), 3)])
 def test_long_chains_reach_their_binodal_in_few_steps(solve, chi, settings, ranks):
-    result = solve(trust_input("long-chains"), {**at_times(1e5), **settings}, ranks=ranks, flags=define(chi=chi))
+    result = solve(trust_input("long-chains"), {**at_times(1e5), **settings}, ranks=ranks,
+                   flags=define(chi=chi))
     assert result.last("min_c") == pytest.approx(binodal(1000 * chi), rel=0.02)
     assert result.summary["steps"] < 300 and result.summary["warnings"] == []
     assert mass_drift(result, "c") < 1e-11
@@ -44,7 +45,8 @@ DISC = {"Mesh/Upper corner": "6, 6", "Mesh/Cells": "3, 3", "Adaptivity/Extra ref
 
 
 @pytest.mark.parametrize("impurity, settings, ranks", [
-    (1e-3, {}, 3), (1e-5, {"Mesh/Degree": 2}, 1), (1e-3, {"Field c/Mobility": 1, "Solver/Method": "direct"}, 1)])
+    (1e-3, {}, 3), (1e-5, {"Mesh/Degree": 2}, 1),
+    (1e-3, {"Field c/Mobility": 1, "Solver/Method": "direct"}, 1)])
 def test_a_jump_between_nearly_pure_blocks_relaxes(solve, impurity, settings, ranks):
     result = solve(trust_input("diffusion-couple"), {**at_times(1e4), **settings}, ranks=ranks,
                    flags=define(impurity=impurity))
@@ -70,7 +72,18 @@ def test_a_pure_matrix_is_refused_with_what_to_write_and_that_works(solve):
 def test_a_logarithm_that_is_continued_by_the_user_may_start_at_zero(solve):
     energy = "if(c > 0.01, c * log(c), c * log(0.01) + (c^2 - 1e-4) / 0.02)"
     settings = {**at_times(1), "Model/Free energy": energy, "Field c/Mobility": "max(c, 0.01)"}
-    assert solve(trust_input("pure-matrix"), settings).last("max_c") == pytest.approx(2 / np.sqrt(np.pi), rel=0.01)
+    result = solve(trust_input("pure-matrix"), settings)
+    assert result.last("max_c") == pytest.approx(2 / np.sqrt(np.pi), rel=0.01)
+    tiny = {"Model/Free energy": "if(c > 1e-20, c * log(c), c * log(1e-20))"}
+    assert "The input is valid" in solve(trust_input("pure-matrix"), tiny, flags=["--check"]).out
+
+
+def test_a_wall_may_hold_a_field_on_a_guarded_singularity(solve):
+    settings = {**at_times(10, Time__End=10), "Field c/Equation": "Allen-Cahn", "Field c/Mobility": 1,
+                "Field c/Gradient coefficient": 0.1, "Field c/Flux": "", "Field c/Dirichlet": "right: 0",
+                "Field c/Initial condition": 0.5}
+    result = solve(trust_input("pure-matrix"), settings)
+    assert (result.last("min_c"), result.last("max_c")) == pytest.approx((0, np.exp(-1)), rel=1e-3)
 
 
 def test_a_phase_that_stays_at_the_floor_gets_a_warning(solve):

@@ -27,7 +27,8 @@ PULSES = {
     "two ramps": {"Field c/Source": "0.05 * (tanh(9 * (t - 611)) - tanh(9 * (t - 613)))"},
     "on a slope": {"Field c/Source": "1e-3 * (t - 500) / 500 + 0.2 / sqrt(pi) * exp(-(t - 611)^2)"},
     "square wave": {"Field c/Source": "if(sin(pi * t / 50) > cos(pi / 100), 0.02, 0)"},
-    "through a wall": {"Field c/Source": 0, "Field c/Flux": "left: 80 / sqrt(pi) * exp(-(100 * (t - 611))^2)"},
+    "through a wall": {"Field c/Source": 0,
+                       "Field c/Flux": "left: 80 / sqrt(pi) * exp(-(100 * (t - 611))^2)"},
     "passing beam": {"Field c/Source": "2 / sqrt(pi) * exp(-(x - 10 * (t - 611))^2)"},
     "timed by the field": {"Field c/Source": "0.2 / sqrt(pi) * exp(-(t - 611 - 1e-3 * c)^2)"}}
 

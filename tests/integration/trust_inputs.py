@@ -8,7 +8,7 @@ def trust_input(name):
 
 
 def at_times(*times, **others):
-    """Settings with these output times and no snapshots. In the other keys, __ stands for / and _ for a space."""
+    """These output times and no snapshots. In the other keys, __ stands for / and _ for a space."""
     return {"Output/Snapshots": "false", "Output/Times": ", ".join(map(str, times)),
             **{key.replace("__", "/").replace("_", " "): value for key, value in others.items()}}
 

@@ -21,14 +21,19 @@ struct HardestNode {
   std::string description;
 };
 
-/// Says which formula jumps as the field passes the node's values, and so turns the field back from both
-/// sides, or nothing. No step can follow that.
-std::string describe_trapping_jump(const Model &, const HardestNode &, double time, double scale);
+/// A formula that jumps at a value of a field, so that it may turn the field back from both sides.
+struct Jump {
+  std::string description;
+  std::size_t field;
+  Point position;
+  /// The values around it.
+  Range band;
+};
 
 /// Notices adaptive steps that stay too short ever to reach the end.
 class StallCheck {
 public:
-  explicit StallCheck(double end) : end(end) {}
+  StallCheck(double end, double maximum_step) : end(end), maximum_step(maximum_step) {}
 
   /// Call it after each step. It throws StepFailure if the cause is one that no wait cures, and else warns
   /// once. Collective.
@@ -36,10 +41,12 @@ public:
 
 private:
   double end;
+  double maximum_step;
   int n_steps = 0;
   /// At the starts of the last stretches of steps.
   std::vector<double> times;
-  int n_jumps_in_a_row = 0;
+  /// At the hardest node of the last stretch.
+  std::optional<Jump> last_jump;
   bool has_warned = false;
 };
 

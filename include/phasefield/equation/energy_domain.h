@@ -16,8 +16,9 @@ Vector distances(const Discretization &, const Singularity &, const Vector &stat
 /// functions are collective.
 class EnergyDomain {
 public:
-  /// Finds the singularities, and sets the floors, from a state.
-  void survey(const Discretization &, const Vector &state);
+  /// Finds the singularities, and sets the floors, from a state. If a node is on an edge or past it, as a
+  /// wall may hold it, that edge is left out, and the result says which node.
+  std::string survey(const Discretization &, const Vector &state);
   /// Renews the floors alone.
   void observe(const Discretization &, const Vector &state);
   bool has_edges() const { return !edges.empty(); }
@@ -25,8 +26,6 @@ public:
   /// The least distance over the largest, in the state that was last observed.
   double dilution() const { return least_share; }
 
-  /// Says, if there is one, which node lies on an edge or past it.
-  std::string describe_outside(const Discretization &, const Vector &state) const;
   /// Says, if there is one, which node is at a floor.
   std::string describe_floor(const Discretization &, const Vector &state) const;
 
@@ -51,7 +50,8 @@ private:
     double largest = 0;
     double floor() const;
   };
-  std::string describe_below(const Discretization &, const Vector &state, double share_of_floor) const;
+  static std::string describe_below(const Discretization &, const Edge &, const Vector &state,
+                                    double share_of_floor);
   /// Raises each distance to `least(its value in from, its value, its floor)`, and to its floor.
   template <typename Least>
   double raise(const Discretization &, const Vector &from, const Least &least, Vector &state) const;

@@ -6,9 +6,9 @@
 
 namespace phasefield {
 
-/// The times in (0, horizon) at which a formula changes its branch: those of comparisons, `min`, `max` and
-/// `abs` whose arguments depend on `t` alone. They are sorted, and right to the last digit or two.
-std::vector<double> switching_times(const std::vector<Expression> &, double horizon);
+/// The times in (0, horizon) at which a comparison of `t` alone switches; `with_kinks`, also those of `min`,
+/// `max` and `abs`. They are sorted, and right to the last digit or two.
+std::vector<double> switching_times(const std::vector<Expression> &, double horizon, bool with_kinks);
 
 /// Whether two times are one switch, but for rounding.
 bool is_same_time(double a, double b);
