@@ -53,6 +53,7 @@ void Simulation::start_from(Vector state) {
              "that it is positive everywhere, as by 1e-6 in place of 0"));
   integrator.start(std::move(state));
   system.begin(integrator.solution());
+  system.growth.limit_first_step(discretization(), integrator.solution());
 }
 
 void Simulation::step() {

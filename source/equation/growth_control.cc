@@ -21,6 +21,8 @@ constexpr double misleading_share = 0.5;
 /// The true rate is out of date after so many steps, or when the local one has changed by this share.
 constexpr int max_age = 30;
 constexpr double max_drift = 0.25;
+/// The first step is of order 1, which turns indefinite at twice this growth.
+constexpr double first_growth = 0.5;
 /// Of a field's magnitude.
 constexpr double rounding = 1e-15;
 /// Errors decide what grows once they have gained so many factors of e, and make up this share of it.
@@ -84,7 +86,15 @@ GrowthControl::GrowthControl(const Model &model, double growth_per_step, double 
     : stability(model), model(model), growth_per_step(growth_per_step), duration(duration) {}
 
 double GrowthControl::longest_step() const {
-  return is_unstable() ? growth_per_step / state.rate : std::numeric_limits<double>::infinity();
+  return is_unstable() ? growth_per_step / state.rate : first_step;
+}
+
+void GrowthControl::limit_first_step(const Discretization &discretization, const Vector &initial) {
+  const Vector any_change(model.fields.size(), std::numeric_limits<double>::infinity());
+  double rate = 0;
+  for (const auto &cell : stability.unstable_cells(discretization, 0, initial, any_change, 1 / duration))
+    rate = std::max(rate, cell.rate);
+  first_step = first_growth / parallel::max(rate);
 }
 
 StepOutcome GrowthControl::examine(const Discretization &discretization, const FieldScales &scales,
@@ -163,6 +173,7 @@ StepOutcome GrowthControl::examine(const Discretization &discretization, const F
 
 void GrowthControl::accept(std::map<std::string, std::string> &warnings) {
   state = proposed;
+  first_step = std::numeric_limits<double>::infinity();
   warnings.merge(proposed_warnings);
 }
 

@@ -93,6 +93,13 @@ def test_layers_that_only_the_errors_unbalance_get_a_warning(solve):
     assert perturbed.summary["warnings"] == []
 
 
+def test_a_distant_end_does_not_make_the_first_step_unsolvable(solve):
+    field = cahn_hilliard(Initial_condition="0.05 * noise")
+    mesh = {"Lower corner": "0, 0", "Upper corner": "64, 64", "Refinements": 5}
+    result = solve(problem(DOUBLE_WELL, {"u": field}, mesh, {"End": 1e7}), ONE_STEP, status=3)
+    assert result.summary["linear_iterations"] < 100
+
+
 def test_a_constant_step_that_cannot_follow_the_growth_gets_a_warning(solve):
     result = solve(COOLING, at_times(1000, Time__Step=50))
     assert any("the step cannot follow" in warning for warning in result.summary["warnings"])

@@ -30,6 +30,8 @@ public:
   };
   State state;
 
+  /// Keeps the first step of a run from being indefinite, which no iterative method would solve.
+  void limit_first_step(const Discretization &, const Vector &state);
   double longest_step() const;
   bool is_unstable() const { return state.rate > 0; }
 
@@ -45,6 +47,7 @@ private:
   const Model &model;
   double growth_per_step;
   double duration;
+  double first_step = std::numeric_limits<double>::infinity();
   /// What the last step that was examined would make of the state, and what it has to say.
   State proposed;
   std::map<std::string, std::string> proposed_warnings;
