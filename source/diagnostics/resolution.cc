@@ -42,7 +42,7 @@ std::optional<Phases> phases_of_field(const Discretization &discretization, doub
     return find_phases(discretization.model, field, range.lowest, range.highest,
                        {values.begin() + 3, values.end()}, {values[0], values[1], values[2]}, time);
   };
-  if (const auto found = search())
+  if (auto found = search())
     return found;
   for (std::size_t f = 0; f < discretization.model.fields.size(); ++f)
     if (const Range &other = ranges[f]; discretization.layout.potential_of(f))

@@ -12,10 +12,10 @@ constexpr double small_share = 0.03;
 /// with more is taken again.
 constexpr double harmless_growth = 0.5;
 constexpr double excessive_growth = 1.5;
-/// A constant step with more growth than this gets a warning.
-constexpr double constant_step_growth = 1;
 /// Of the same: to cut a step with more would cost many steps.
 constexpr double costly_growth = 4;
+/// A constant step with more growth than this gets a warning.
+constexpr double constant_step_growth = 1;
 /// The local rate misleads if the true one is below this share of it.
 constexpr double misleading_share = 0.5;
 /// The true rate is out of date after so many steps, or when the local one has changed by this share.
