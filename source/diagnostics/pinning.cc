@@ -76,7 +76,7 @@ double widest_cell(int degree) {
 }
 
 double widest_cell(const Phases &phases, int degree) {
-  const Profile tanh = flat_profile([](const std::vector<double> &u) {
+  static const Profile tanh = flat_profile([](const std::vector<double> &u) {
     std::vector<double> excess(u.size());
     std::transform(u.begin(), u.end(), excess.begin(), [](double v) { return std::pow(1 - v * v, 2); });
     return excess;

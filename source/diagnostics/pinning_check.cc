@@ -61,6 +61,7 @@ double PinningCheck::area(const Discretization &discretization, const Interfaces
 std::optional<PinningCheck::Finding> PinningCheck::observe_curvature(const Discretization &discretization,
                                                                      double time, const Vector &state) const {
   const Space &space = discretization.space;
+  const std::vector<Range> ranges = field_ranges(discretization, state);
   for (const Interfaces &interfaces : expected) {
     const double *u = discretization.field(state, interfaces.field);
     Vector volumes(2);
@@ -71,8 +72,7 @@ std::optional<PinningCheck::Finding> PinningCheck::observe_curvature(const Discr
         space.domain().dimension * std::min(volumes[0], volumes[1]) / area(discretization, interfaces, state);
     // A pattern that is still faint has little area, and any radius.
     const double size = std::min(radius, least_width(space.domain()) / 2) / interfaces.width;
-    if (const Range range = field_ranges(discretization, state)[interfaces.field];
-        range.width() > formed_share * (interfaces.high - interfaces.low) &&
+    if (ranges[interfaces.field].width() > formed_share * (interfaces.high - interfaces.low) &&
         interfaces.pinning_forces[0] * size > tolerated_pinning)
       return Finding{text("at t = ", time, " the interfaces of ",
                           discretization.model.fields[interfaces.field].name, " have a radius of about ",

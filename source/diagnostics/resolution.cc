@@ -50,23 +50,6 @@ std::optional<Phases> phases_of_field(const Discretization &discretization, doub
   return search();
 }
 
-/// The largest cell that a field's interfaces allow.
-struct Demand {
-  std::size_t field;
-  double cell_size;
-};
-
-std::optional<Demand> strictest_demand(const Discretization &discretization,
-                                       const std::vector<std::optional<Phases>> &phases) {
-  std::optional<Demand> strictest;
-  for (std::size_t f = 0; f < phases.size(); ++f)
-    if (phases[f] && discretization.model.fields[f].gradient_coefficient > 0)
-      if (const double size = widest_cell(*phases[f], discretization.space.reference().degree);
-          !strictest || size < strictest->cell_size)
-        strictest = {f, size};
-  return strictest;
-}
-
 } // namespace
 
 std::vector<std::optional<Phases>> phases_of(const Discretization &discretization, double time,
@@ -83,6 +66,18 @@ std::string ResolutionCheck::finer_mesh(unsigned more_levels) const {
                     ", or raise Mesh/Degree")
              : text("set Mesh/Refinements = ", refinements + more_levels,
                     " or Adaptivity/Extra refinements = ", more_levels, ", or raise Mesh/Degree");
+}
+
+std::optional<ResolutionCheck::Demand>
+ResolutionCheck::strictest_demand(const Discretization &discretization,
+                                  const std::vector<std::optional<Phases>> &phases) {
+  std::optional<Demand> strictest;
+  for (std::size_t f = 0; f < phases.size(); ++f)
+    if (phases[f] && discretization.model.fields[f].gradient_coefficient > 0)
+      if (const double size = widest_cell(*phases[f], discretization.space.reference().degree);
+          !strictest || size < strictest->cell_size)
+        strictest = {f, size};
+  return strictest;
 }
 
 double ResolutionCheck::finest_cell(const Domain &domain) const {
@@ -109,13 +104,18 @@ void ResolutionCheck::report(const Discretization &discretization,
       " is like tanh(x / w) with w = ", rounded(width), ". The finest cells are ", rounded(size / width),
       " w wide, and degree ", degree, " resolves up to ", rounded(demand->cell_size / width), " w",
       demand->cell_size < widest_cell(degree) * width ? ", since the profile has a sharper part." : "."));
-  check(discretization, phases, log);
+  judge(discretization, phases, demand, log);
 }
 
 void ResolutionCheck::check(const Discretization &discretization,
                             const std::vector<std::optional<Phases>> &phases, Log &log) {
+  judge(discretization, phases, strictest_demand(discretization, phases), log);
+}
+
+void ResolutionCheck::judge(const Discretization &discretization,
+                            const std::vector<std::optional<Phases>> &phases,
+                            const std::optional<Demand> &demand, Log &log) {
   const double size = finest_cell(discretization.space.domain());
-  const std::optional<Demand> demand = strictest_demand(discretization, phases);
   pinning.expect(discretization, phases, size);
   // A manufactured solution has a shape of its own.
   if (!demand || size <= demand->cell_size || discretization.model.fields[demand->field].exact_solution)

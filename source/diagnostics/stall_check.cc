@@ -3,6 +3,7 @@
 #include <phasefield/base/parallel.h>
 #include <phasefield/base/text.h>
 #include <phasefield/formula/program.h>
+#include <phasefield/model/phases.h>
 #include <phasefield/time/step_control.h>
 
 namespace phasefield {
@@ -37,11 +38,8 @@ std::optional<double> find_rise(const Expression &function, const std::string &v
 
 std::optional<Jump> find_jump(const Model &model, const HardestNode &node, double time, double scale) {
   const Field &field = model.fields[node.field];
-  std::map<std::string, Expression> fixed{
-      {"x", node.position[0]}, {"y", node.position[1]}, {"z", node.position[2]}, {"t", time}};
-  for (std::size_t f = 0; f < model.fields.size(); ++f)
-    if (f != node.field)
-      fixed.emplace(model.fields[f].name, node.values[f]);
+  std::map<std::string, Expression> fixed = state_at(model, node.values, node.position, time);
+  fixed.erase(field.name);
   const double margin = std::max(node.range.width(), 1e-3 * scale);
   const Range searched{node.range.lowest - margin, node.range.highest + margin};
   for (const auto &[what, formula] :

@@ -121,14 +121,20 @@ Profile flat_profile(const std::function<std::vector<double>(const std::vector<d
   return profile;
 }
 
+std::map<std::string, Expression> state_at(const Model &model, const std::vector<double> &values,
+                                           const Point &position, double time) {
+  std::map<std::string, Expression> state{
+      {"x", position[0]}, {"y", position[1]}, {"z", position[2]}, {"t", time}};
+  for (std::size_t f = 0; f < values.size(); ++f)
+    state.emplace(model.fields[f].name, values[f]);
+  return state;
+}
+
 std::optional<Phases> find_phases(const Model &model, std::size_t field, double lowest, double highest,
                                   const std::vector<double> &values, const Point &position, double time) {
   const std::string &name = model.fields[field].name;
-  std::map<std::string, Expression> fixed{
-      {"x", position[0]}, {"y", position[1]}, {"z", position[2]}, {"t", time}};
-  for (std::size_t other = 0; other < values.size(); ++other)
-    if (other != field)
-      fixed.emplace(model.fields[other].name, values[other]);
+  std::map<std::string, Expression> fixed = state_at(model, values, position, time);
+  fixed.erase(name);
   const Expression energy = model.energy.substitute(fixed);
   const Program program({energy, energy.derivative(name).derivative(name), energy.derivative(name)}, {name});
 

@@ -2,6 +2,7 @@
 
 #include <phasefield/base/text.h>
 #include <phasefield/formula/graph.h>
+#include <phasefield/model/phases.h>
 
 namespace phasefield {
 namespace {
@@ -82,10 +83,7 @@ std::optional<double> order_of(const Model &model, const Singularity &plane,
     slope = slope + weight * model.energy.derivative(model.fields[field].name);
   }
   const auto slope_at = [&](double share) {
-    std::map<std::string, Expression> point{
-        {"x", position[0]}, {"y", position[1]}, {"z", position[2]}, {"t", 0.}};
-    for (std::size_t f = 0; f < values.size(); ++f)
-      point[model.fields[f].name] = values[f];
+    std::map<std::string, Expression> point = state_at(model, values, position, 0);
     const double target = share * (std::abs(distance) + std::abs(plane.offset) + (distance == 0 ? 1 : 0));
     for (const auto &[field, weight] : plane.weights)
       point[model.fields[field].name] = values[field] - distance * weight / square + target * weight / square;

@@ -34,6 +34,15 @@ public:
   void observe_dilute(const Discretization &, const EnergyDomain &, double time, const Vector &state, Log &);
 
 private:
+  /// The largest cell that a field's interfaces allow.
+  struct Demand {
+    std::size_t field;
+    double cell_size;
+  };
+  static std::optional<Demand> strictest_demand(const Discretization &,
+                                                const std::vector<std::optional<Phases>> &);
+  void judge(const Discretization &, const std::vector<std::optional<Phases>> &,
+             const std::optional<Demand> &, Log &);
   double finest_cell(const Domain &) const;
   void warn_of(const std::optional<PinningCheck::Finding> &, Log &);
   std::string finer_mesh(unsigned more_levels) const;

@@ -29,6 +29,10 @@ struct Phases {
   Profile profile;
 };
 
+/// For `Expression::substitute`: the position, the time, and each field's value.
+std::map<std::string, Expression> state_at(const Model &, const std::vector<double> &values, const Point &,
+                                           double time);
+
 /// Varies one field about its range, with the others at `values`. Empty if the energy is convex there.
 std::optional<Phases> find_phases(const Model &, std::size_t field, double lowest, double highest,
                                   const std::vector<double> &values, const Point &, double time);
