@@ -11,6 +11,12 @@ double Domain::diameter() const {
   return diagonal(bounds);
 }
 
+double Domain::revolution_factor(const Point &point) const {
+  if (symmetry == Symmetry::none)
+    return 1;
+  return symmetry == Symmetry::cylindrical ? 2 * M_PI * point[0] : 4 * M_PI * point[0] * point[0];
+}
+
 Point Domain::position(const Cell &cell, const Point &unit) const {
   const double size = 1. / (1U << cell.level);
   std::array<Point, 8> corners = trees[cell.tree].vertices;

@@ -118,11 +118,19 @@ public:
       field.source = formula(field.source_key, model.state_variables());
     field.dirichlet = read_boundary_data(
         get("Dirichlet", "",
-            "Values on walls, as in `left, right: 1; top: cos(t)`. For Allen-Cahn fields only."),
+            "Values on walls, as in `left, right: 1; top: cos(t)`. No mass of a Cahn-Hilliard field passes "
+            "such a wall, unless it also has a Flux or a Reservoir."),
         position_and_time());
-    if (field.equation == Equation::cahn_hilliard && field.dirichlet.key.given())
-      field.dirichlet.key.fail(
-          "a Cahn-Hilliard field cannot be held at a value; use Flux or Model/Wall energy");
+    if (field.gradient_coefficient == 0 && field.dirichlet.key.given() && !input.has_errors())
+      field.dirichlet.key.fail("cannot hold a field whose Gradient coefficient is 0 without letting mass "
+                               "pass; use Reservoir, with the slope of the free energy at that value");
+    field.reservoir = read_boundary_data(
+        get("Reservoir", "",
+            "For a Cahn-Hilliard field: the chemical potential on walls, in the form of Dirichlet. Mass "
+            "passes them freely."),
+        position_and_time());
+    if (field.equation != Equation::cahn_hilliard && field.reservoir.key.given() && is_known)
+      field.reservoir.key.fail("is for Cahn-Hilliard fields; use Dirichlet to hold this one at a value");
     field.flux = read_boundary_data(
         get("Flux", "",
             "The inward flux through walls, in the form of Dirichlet. It may depend on the fields."),
@@ -237,6 +245,7 @@ std::vector<Expression> Model::formulas() const {
     all.insert(all.end(), {field.mobility,
                            field.has_manufactured_source ? field.exact_solution.value_or(0) : field.source});
     add(field.dirichlet);
+    add(field.reservoir);
     add(field.flux);
   }
   return all;

@@ -26,10 +26,14 @@ struct Tree {
 /// Some of the trees' faces, indexed by 6 tree + face.
 using FaceSet = std::vector<bool>;
 
+/// With a symmetry, x is the radius, and the mesh is a section of a body of revolution.
+enum class Symmetry { none, cylindrical, spherical };
+
 /// The geometry that all meshes of a run share.
 struct Domain {
   int dimension = 2;
   bool is_surface = false;
+  Symmetry symmetry = Symmetry::none;
   std::array<bool, 3> periodic{};
   Box bounds;
   std::vector<Tree> trees;
@@ -38,6 +42,9 @@ struct Domain {
 
   int n_coordinates() const { return is_surface ? 3 : dimension; }
   double diameter() const;
+
+  /// The factor from a measure in the mesh to that in the whole body: 1, 2 pi r or 4 pi r^2.
+  double revolution_factor(const Point &) const;
 
   /// The position of a point of a cell's unit cube.
   Point position(const Cell &, const Point &unit) const;

@@ -37,6 +37,8 @@ struct Field {
   bool has_manufactured_source = false;
   std::optional<Expression> exact_solution;
   BoundaryData dirichlet;
+  /// Values of the chemical potential.
+  BoundaryData reservoir;
   BoundaryData flux;
 
   /// For messages about values that turn out wrong later.
