@@ -48,6 +48,7 @@ target_link_libraries(phasefield_core PUBLIC
   nlohmann_json::nlohmann_json
   PNG::PNG
   pugixml::pugixml
+  TIFF::TIFF
   ZLIB::ZLIB)
 target_precompile_headers(phasefield_core PRIVATE ${standard_headers})
 

@@ -44,7 +44,7 @@ std::vector<Parameters::Change> Parameters::changes_since(const std::filesystem:
     const auto found = earlier.entries.find(prm::address_of(entry.section, entry.key));
     std::string was = prm::without_trailing_separator(
         prm::normalize(found == earlier.entries.end() ? setting.default_text : found->second.value));
-    std::string now = setting.path ? prm::normalize(prm::quote(setting.path->string())) : setting.text;
+    std::string now = setting.resolved_text ? prm::normalize(*setting.resolved_text) : setting.text;
     const std::optional<double> old_number = number(was, state->symbols);
     const std::optional<double> new_number = number(now, state->symbols);
     const bool are_numbers = old_number && new_number;

@@ -1,6 +1,6 @@
 #include <phasefield/input/escapes.h>
 
-#include <phasefield/input/encoding.h>
+#include <phasefield/base/encoding.h>
 #include <phasefield/input/text.h>
 
 #include <charconv>

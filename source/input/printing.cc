@@ -71,8 +71,7 @@ std::string Parameters::as_run() const {
       key_width = std::max(key_width, setting->entry.key.size());
     out << std::exchange(gap, "\n") << "subsection " << section.front()->entry.section << '\n';
     for (const prm::Setting *setting : section)
-      write_set(out, setting->entry.key, key_width,
-                setting->path ? prm::quote(setting->path->string()) : setting->entry.value);
+      write_set(out, setting->entry.key, key_width, setting->resolved_text.value_or(setting->entry.value));
     out << "end\n";
   }
   return out.str();

@@ -1,7 +1,7 @@
 #include <phasefield/input/document.h>
 
+#include <phasefield/base/encoding.h>
 #include <phasefield/formula/nearest_name.h>
-#include <phasefield/input/encoding.h>
 #include <phasefield/input/escapes.h>
 #include <phasefield/input/limits.h>
 #include <phasefield/input/lines.h>

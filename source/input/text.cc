@@ -1,7 +1,7 @@
 #include <phasefield/input/text.h>
 
+#include <phasefield/base/encoding.h>
 #include <phasefield/formula/nearest_name.h>
-#include <phasefield/input/encoding.h>
 
 #include <algorithm>
 

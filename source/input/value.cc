@@ -198,27 +198,20 @@ std::size_t Value::choice(const std::vector<std::string> &choices) const {
 std::filesystem::path Value::input_path() const {
   if (empty())
     return {};
-  const std::filesystem::path path = setting->entry.folder / typed_path(*setting);
-  if (const auto reason = prm::why_unreadable(path)) {
-    record("'" + path.string() + "' " + *reason + "; check the path, which starts at " +
-           (setting->entry.folder.empty() ? "the working directory" : "the folder of the file that sets it"));
-    return {};
-  }
-  // The file's own name stays, even if it is a link: its extension tells the format.
-  std::error_code error;
-  const std::filesystem::path absolute = std::filesystem::absolute(path, error);
-  const std::filesystem::path folder = std::filesystem::canonical(absolute.parent_path(), error);
-  setting->path = error ? absolute : folder / path.filename();
-  return *setting->path;
+  std::filesystem::path path = resolve(typed_path(*setting));
+  if (!path.empty())
+    setting->resolved_text = prm::quote(path.string());
+  return path;
 }
 
 std::filesystem::path Value::output_path() const {
   if (empty())
     return {};
-  setting->path = typed_path(*setting);
-  if (setting->path->empty())
+  const std::string path = typed_path(*setting);
+  if (path.empty())
     record("the path is empty; give a name");
-  return *setting->path;
+  setting->resolved_text = prm::quote(path);
+  return path;
 }
 
 } // namespace phasefield

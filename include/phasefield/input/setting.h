@@ -21,8 +21,8 @@ struct Setting {
   /// Empty if it failed only in consequence of an error that is reported elsewhere.
   std::string error;
   std::size_t n_bad_formulas = 0;
-  /// Set once the value has been read as a path.
-  std::optional<std::filesystem::path> path;
+  /// The value with its paths resolved and in quotes, once it has been read as such.
+  std::optional<std::string> resolved_text;
   /// From the formula to the name, once the value has been read as assignments.
   std::multimap<std::string, std::string> assigned_names;
 };

@@ -56,6 +56,8 @@ public:
 
   /// A readable regular file, typed relative to the file that set it, and returned as an absolute path.
   std::filesystem::path input_path() const;
+  /// `name = file; ...`, each as by `input_path`. The path of a file that cannot be read is empty.
+  std::vector<std::pair<std::string, std::filesystem::path>> named_files() const;
   /// As typed, without the quotes.
   std::filesystem::path output_path() const;
 
@@ -69,6 +71,7 @@ public:
 
 private:
   void record(const std::string &cause) const;
+  std::filesystem::path resolve(const std::string &typed_path) const;
   std::optional<Expression> parse(const std::string &part) const;
   std::optional<double> number(const std::string &part) const;
   std::vector<std::string_view> entries() const;

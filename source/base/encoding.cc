@@ -1,9 +1,9 @@
-#include <phasefield/input/encoding.h>
+#include <phasefield/base/encoding.h>
 
 #include <algorithm>
 #include <array>
 
-namespace phasefield::prm {
+namespace phasefield {
 namespace {
 
 constexpr char32_t byte_order_mark = 0xFEFF;
@@ -114,4 +114,4 @@ std::optional<std::string> decode_text(std::string_view bytes) {
   return text;
 }
 
-} // namespace phasefield::prm
+} // namespace phasefield

@@ -4,7 +4,7 @@
 #include <string>
 #include <string_view>
 
-namespace phasefield::prm {
+namespace phasefield {
 
 /// A file's bytes as UTF-8 with \n line ends, or nothing if they are not text. Reads UTF-8, UTF-16 and
 /// UTF-32, with or without a byte-order mark; a byte that is not UTF-8 is taken as Windows-1252, which covers
@@ -20,4 +20,4 @@ struct Character {
 
 Character character_at(std::string_view text, std::size_t position);
 
-} // namespace phasefield::prm
+} // namespace phasefield
