@@ -40,6 +40,7 @@ std::unique_ptr<Forest> Problem::create_forest() {
   std::unique_ptr<Forest> forest = mesh.create_forest();
   if (forest) {
     const Domain &domain = forest->domain();
+    *model.extent = {true, domain.bounds, domain.n_coordinates(), domain.periodic};
     const std::string refusal = size_refusal(
         domain, std::ldexp(domain.trees.size(), static_cast<int>(domain.dimension * mesh.refinements)));
     if (!refusal.empty())

@@ -1,3 +1,4 @@
+#include <phasefield/formula/external_function.h>
 #include <phasefield/formula/graph.h>
 
 #include <algorithm>
@@ -86,6 +87,20 @@ Expression unary_rule(const Expression &f, const Expression &a, const Expression
     return times(da, call(Operation::cosh, a));
   case Operation::cosh:
     return times(da, call(Operation::sinh, a));
+  case Operation::log10:
+    return over(times(da, M_LOG10E), a);
+  case Operation::erf:
+    return times(da, M_2_SQRTPI * call(Operation::exp, -pow(a, 2.0)));
+  case Operation::erfc:
+    return times(da, -M_2_SQRTPI * call(Operation::exp, -pow(a, 2.0)));
+  case Operation::asinh:
+    return over(da, graph::apply(Operation::hypot, {1.0, a}));
+  case Operation::acosh:
+    return over(da, sqrt((a - 1.0) * (a + 1.0)));
+  case Operation::atanh:
+    return over(da, (1.0 - a) * (1.0 + a));
+  case Operation::floor:
+    return 0.0;
   default: // tanh; 1/cosh^2 would overflow far from an interface
     return times(da, 1.0 - pow(f, 2.0));
   }
@@ -111,6 +126,11 @@ Expression binary_rule(const Expression &f, const Expression &a, const Expressio
   case Operation::max:
     // A constant is always the first operand, so on the edge of a clamp the slope is zero.
     return select(graph::apply(Operation::equal, {f, a}), da, db);
+  case Operation::mod:
+    // The quotient comes from the remainder, since a / b may round up to the next whole number.
+    return minus(da, times(db, call(Operation::floor, (a - f) / b + 0.5)));
+  case Operation::hypot:
+    return select(graph::apply(Operation::equal, {f, 0.0}), 0.0, times(da, a / f) + times(db, b / f));
   default: // comparisons and logic are piecewise constant
     return 0.0;
   }
@@ -133,7 +153,13 @@ Expression Expression::derivative(const std::string &variable) const {
                     [&](const Expression &part) { return slope(part).is_zero(); }))
       continue;
     const Expression f = graph::handle(*node);
-    if (parts.size() == 1)
+    if (node->function) {
+      Expression total;
+      for (std::size_t k = 0; k < parts.size(); ++k)
+        if (!slope(parts[k]).is_zero())
+          total = total + times(slope(parts[k]), node->function->derivative(k, parts));
+      slopes.emplace(node, total);
+    } else if (parts.size() == 1)
       slopes.emplace(node, unary_rule(f, parts[0], slope(parts[0])));
     else if (parts.size() == 2)
       slopes.emplace(node, binary_rule(f, parts[0], parts[1], slope(parts[0]), slope(parts[1])));

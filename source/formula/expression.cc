@@ -17,6 +17,9 @@ bool bounds_the_domain(const Node *node) {
   case Operation::sqrt:
   case Operation::asin:
   case Operation::acos:
+  case Operation::log10:
+  case Operation::acosh:
+  case Operation::atanh:
     return true;
   case Operation::power: {
     const std::optional<double> exponent = node->operands[1].constant_value();
@@ -38,7 +41,7 @@ Expression Expression::variable(const std::string &name) {
 Expression Expression::substitute(const std::map<std::string, Expression> &replacements) const {
   const auto replace = [&](const Node &node, std::vector<Expression> operands) {
     if (!operands.empty())
-      return graph::apply(node.operation, std::move(operands));
+      return graph::apply_like(node, std::move(operands));
     const auto found =
         node.operation == Operation::variable ? replacements.find(node.name) : replacements.end();
     return found == replacements.end() ? graph::handle(node) : found->second;

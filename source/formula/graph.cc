@@ -1,6 +1,7 @@
 #include <phasefield/formula/graph.h>
 
 #include <phasefield/base/errors.h>
+#include <phasefield/formula/external_function.h>
 
 #include <algorithm>
 #include <cstring>
@@ -30,8 +31,11 @@ std::uint64_t bits_of(double value) {
 }
 
 Expression find_or_add(Operation operation, double value, const std::string &name,
-                       std::vector<Expression> operands) {
+                       std::vector<Expression> operands,
+                       std::shared_ptr<const ExternalFunction> function = nullptr) {
   std::uint64_t hash = mix(mix(0, static_cast<std::uint64_t>(operation)), bits_of(value));
+  if (function)
+    hash = mix(hash, function->hash());
   for (const char letter : name)
     hash = mix(hash, static_cast<unsigned char>(letter));
   for (const Expression &operand : operands)
@@ -41,7 +45,8 @@ Expression find_or_add(Operation operation, double value, const std::string &nam
   for (auto [entry, end] = nodes.equal_range(hash); entry != end; ++entry) {
     const Node &known = *entry->second;
     if (known.operation == operation && bits_of(known.value) == bits_of(value) && known.name == name &&
-        std::equal(operands.begin(), operands.end(), known.operands.begin(),
+        known.function == function &&
+        std::equal(operands.begin(), operands.end(), known.operands.begin(), known.operands.end(),
                    std::mem_fn(&Expression::is_same_as)))
       return handle(known);
   }
@@ -53,6 +58,7 @@ Expression find_or_add(Operation operation, double value, const std::string &nam
   node->operation = operation;
   node->value = value;
   node->name = name;
+  node->function = std::move(function);
   node->hash = hash;
   if (operation == Operation::variable)
     node->variable_bits = std::uint64_t{1} << (hash % 64);
@@ -112,8 +118,9 @@ Expression make_variable(const std::string &name) {
   return find_or_add(Operation::variable, 0, name, {});
 }
 
-Expression make_node(Operation operation, std::vector<Expression> operands) {
-  return find_or_add(operation, 0, {}, std::move(operands));
+Expression make_node(Operation operation, std::vector<Expression> operands,
+                     std::shared_ptr<const ExternalFunction> function) {
+  return find_or_add(operation, 0, {}, std::move(operands), std::move(function));
 }
 
 std::vector<const Node *> post_order(const std::vector<Expression> &roots,

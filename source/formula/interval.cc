@@ -1,5 +1,6 @@
 #include <phasefield/formula/interval.h>
 
+#include <phasefield/formula/external_function.h>
 #include <phasefield/formula/graph.h>
 
 #include <unordered_map>
@@ -74,6 +75,28 @@ Interval wave(Operation operation, const Interval &a, double crest) {
           holds(a, crest, 2 * M_PI) ? 1 : std::min(ends.highest, 1.)};
 }
 
+Interval remainder(const Interval &a, const Interval &b) {
+  if (b.contains(0))
+    return {};
+  const Interval all = b.hull({0, 0});
+  if (b.lowest == b.highest) {
+    // Between two jumps it rises as `a` does, and a jump takes off a whole period.
+    const Interval ends{graph::floored_remainder(a.lowest, b.lowest),
+                        graph::floored_remainder(a.highest, b.lowest)};
+    const bool has_no_jump = (a.highest - a.lowest) - (ends.highest - ends.lowest) < std::abs(b.lowest) / 2;
+    return has_no_jump ? ends : all;
+  }
+  const Interval quotient = monotone(Operation::floor, product(a, reciprocal(b)));
+  if (quotient.lowest != quotient.highest)
+    return all;
+  return clamped(sum(a, product({-quotient.lowest, -quotient.lowest}, b)), all.lowest, all.highest);
+}
+
+Interval hypotenuse(const Interval &a, const Interval &b) {
+  return spanning(
+      {std::hypot(absolute(a).lowest, absolute(b).lowest), std::hypot(a.magnitude(), b.magnitude())});
+}
+
 Interval truth(bool is_certain, bool is_possible) {
   return {is_certain ? 1. : 0., is_possible ? 1. : 0.};
 }
@@ -88,7 +111,10 @@ Interval enclose(Operation operation, const Interval &a, const Interval &b, cons
   case Operation::abs:         return absolute(a);
   case Operation::cosh:        return monotone(operation, absolute(a));
   case Operation::sqrt:
+  case Operation::log10:
   case Operation::log:         return monotone(operation, positive_part(a));
+  case Operation::acosh:       return monotone(operation, clamped(a, 1, Interval().highest));
+  case Operation::atanh:
   case Operation::asin:
   case Operation::acos:        return monotone(operation, clamped(a, -1, 1));
   case Operation::sin:         return wave(operation, a, M_PI / 2);
@@ -99,6 +125,8 @@ Interval enclose(Operation operation, const Interval &a, const Interval &b, cons
   case Operation::multiply:    return product(a, b);
   case Operation::divide:      return product(a, reciprocal(b));
   case Operation::power:       return power(a, b);
+  case Operation::mod:         return remainder(a, b);
+  case Operation::hypot:       return hypotenuse(a, b);
   case Operation::min:         return {std::min(a.lowest, b.lowest), std::min(a.highest, b.highest)};
   case Operation::max:         return {std::max(a.lowest, b.lowest), std::max(a.highest, b.highest)};
   case Operation::less:        return truth(a.highest < b.lowest, a.lowest < b.highest);
@@ -115,7 +143,12 @@ Interval enclose(Operation operation, const Interval &a, const Interval &b, cons
                      std::atan2(a.highest, b.lowest), std::atan2(a.highest, b.highest)});
   case Operation::constant:
   case Operation::variable:
+  case Operation::external:
   case Operation::negate:
+  case Operation::erf:
+  case Operation::erfc:
+  case Operation::asinh:
+  case Operation::floor:
   case Operation::exp:
   case Operation::atan:
   case Operation::sinh:
@@ -131,7 +164,7 @@ IntervalProgram::IntervalProgram(const std::vector<Expression> &outputs,
                                  const std::vector<std::string> &inputs) {
   std::unordered_map<const graph::Node *, std::size_t> numbers;
   for (const graph::Node *node : graph::post_order(outputs)) {
-    Part part{node->operation, {}, node->value};
+    Part part{node->operation, {}, node->value, node->function};
     for (std::size_t k = 0; k < node->operands.size(); ++k)
       part.operands[k] = numbers.at(&node->operands[k].node());
     if (node->operation == Operation::variable)
@@ -147,9 +180,11 @@ std::vector<Interval> IntervalProgram::evaluate(const std::vector<Interval> &inp
                                                 const std::vector<Interval> *limits) const {
   std::vector<Interval> values(parts.size());
   for (std::size_t p = 0; p < parts.size(); ++p) {
-    const auto [a, b, c] = parts[p].operands;
+    const auto [a, b, c, d] = parts[p].operands;
     if (parts[p].operation == Operation::constant)
       values[p] = spanning({parts[p].value});
+    else if (parts[p].function)
+      values[p] = parts[p].function->bounds(std::array{values[a], values[b], values[c], values[d]}.data());
     else if (parts[p].operation != Operation::variable)
       values[p] = enclose(parts[p].operation, values[a], values[b], values[c]);
     else if (a < inputs.size())

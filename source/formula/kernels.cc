@@ -71,7 +71,7 @@ std::array<Kernel, sizeof...(operations)> make_table(std::index_sequence<operati
 
 Kernel kernel_for(Operation operation) {
   static const auto table =
-      make_table(std::make_index_sequence<static_cast<std::size_t>(Operation::select) + 1>());
+      make_table(std::make_index_sequence<static_cast<std::size_t>(Operation::external)>());
   return table[static_cast<std::size_t>(operation)];
 }
 

@@ -1,5 +1,6 @@
 #include <phasefield/formula/program.h>
 
+#include <phasefield/formula/external_function.h>
 #include <phasefield/formula/graph.h>
 #include <phasefield/formula/kernels.h>
 
@@ -39,7 +40,7 @@ Expression expand_power(const Node &node, std::vector<Expression> operands) {
       return exponent > 0 ? power : 1.0 / power;
     }
   }
-  return graph::make_node(node.operation, std::move(operands));
+  return graph::make_node(node.operation, std::move(operands), node.function);
 }
 
 /// As many points as keep the registers in a 32 KiB cache, but enough to outweigh the interpreter.
@@ -91,7 +92,7 @@ Program::Program(const std::vector<Expression> &outputs, const std::vector<std::
   for (const Node *node : nodes) {
     if (node->operands.empty())
       continue;
-    Instruction instruction{node->operation, {}, 0, no_output};
+    Instruction instruction{node->operation, {}, 0, no_output, node->function};
     for (std::size_t i = 0; i < instruction.operands.size(); ++i)
       instruction.operands[i] = slots.at(&node->operands[std::min(i, node->operands.size() - 1)].node());
     slots[node] = first_result() + instructions.size();
@@ -166,14 +167,25 @@ void Program::evaluate(std::size_t n_points, const std::vector<Input> &inputs,
       const Input &a = slots[instruction.operands[0]];
       const Input &b = slots[instruction.operands[1]];
       const Input &c = slots[instruction.operands[2]];
+      const Input &d = slots[instruction.operands[3]];
+      const auto call_external = [&](std::size_t count, double *result) {
+        const std::array arguments{a, b, c, d};
+        instruction.function->evaluate(count, arguments.data(), result);
+      };
       double *const output = instruction.output == no_output ? nullptr : outputs[instruction.output];
-      if (!(a.uniform && b.uniform && c.uniform)) {
+      if (!(a.uniform && b.uniform && c.uniform && d.uniform)) {
         double *const result =
             output != nullptr ? output + begin : registers + instruction.result_register * block_size;
-        graph::kernel_for(instruction.operation)(n, a, b, c, result);
+        if (instruction.function)
+          call_external(n, result);
+        else
+          graph::kernel_for(instruction.operation)(n, a, b, c, result);
         results[i] = {result, false};
       } else if (begin == 0) {
-        uniform_results[i] = graph::compute(instruction.operation, *a.values, *b.values, *c.values);
+        if (instruction.function)
+          call_external(1, &uniform_results[i]);
+        else
+          uniform_results[i] = graph::compute(instruction.operation, *a.values, *b.values, *c.values);
         results[i] = {&uniform_results[i], true};
         if (output != nullptr)
           std::fill_n(output, n_points, uniform_results[i]);

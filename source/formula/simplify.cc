@@ -1,5 +1,7 @@
 #include <phasefield/formula/graph.h>
 
+#include <phasefield/formula/external_function.h>
+
 #include <algorithm>
 #include <array>
 
@@ -119,6 +121,11 @@ Expression apply(Operation operation, std::vector<Expression> operands) {
   if (Simpler simpler = simplify(operation, operands))
     return *std::move(simpler);
   return make_node(operation, std::move(operands));
+}
+
+Expression apply_like(const Node &node, std::vector<Expression> operands) {
+  return node.function ? call(node.function, std::move(operands))
+                       : apply(node.operation, std::move(operands));
 }
 
 } // namespace phasefield::graph

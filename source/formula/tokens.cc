@@ -65,7 +65,7 @@ FormulaToken next_formula_token(std::string_view formula, std::size_t position) 
     return token(Kind::number, end_of_number(formula, begin));
   if (starts_name(first))
     return token(Kind::name, skip(formula, begin, continues_name));
-  for (const std::string_view pair : {"**", "<=", ">=", "==", "!=", "&&", "||"})
+  for (const std::string_view pair : {"**", "<=", ">=", "==", "!=", "&&", "||", ".."})
     if (formula.substr(begin, 2) == pair)
       return token(Kind::sign, begin + 2);
   return token(Kind::sign, skip(formula, begin + 1, continues_utf8));

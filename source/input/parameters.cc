@@ -111,6 +111,17 @@ Value Parameters::get(const std::string &section, const std::string &key, const 
   return {state, *setting};
 }
 
+std::vector<std::string> Parameters::unused_definitions() const {
+  std::set<std::string> used = state->used_names;
+  std::vector<std::string> unused;
+  for (auto definition = state->definitions.rbegin(); definition != state->definitions.rend(); ++definition)
+    if (used.count(definition->first) != 0)
+      used.insert(definition->second.begin(), definition->second.end());
+    else
+      unused.push_back(definition->first);
+  return {unused.rbegin(), unused.rend()};
+}
+
 Symbols &Parameters::symbols() {
   return state->symbols;
 }

@@ -44,7 +44,8 @@ public:
   /// Whether a message already explains why this setting is missing.
   bool explains(const Setting &setting) const {
     const Address address = address_of(setting.entry.section, setting.entry.key);
-    return setting.text.empty() && meant.count(address) != 0;
+    return setting.text.empty() &&
+           (meant.count(address) != 0 || (state.has_lost_sections && address.first.rfind("field ", 0) == 0));
   }
 
 private:
@@ -71,8 +72,9 @@ private:
 
   std::string describe(const Entry &entry) {
     const std::string start =
-        entry.origin.prefix + (entry.section.empty() ? entry.key + ": set outside any subsection; "
-                                                     : entry.section + "/" + entry.key + ": unknown key; ");
+        entry.origin.prefix + (entry.section.empty()
+                                   ? entry.key + ": set outside any subsection; "
+                                   : entry.typed_section() + "/" + entry.key + ": unknown key; ");
     const std::vector<std::string> &own_keys = keys_in[fold_section(entry.section)];
     std::vector<std::string> all_keys;
     for (const Setting &setting : state.settings)
@@ -83,6 +85,9 @@ private:
 
     if (here && !is_exact_elsewhere) {
       meant.insert(address_of(entry.section, *here));
+      for (const auto &[address, other] : state.document.entries)
+        if (!entry.family.empty() && other.family == entry.family)
+          meant.insert(address_of(other.section, *here));
       return start + "did you mean " + cite(*here) + "?";
     }
     if (!anywhere)
@@ -115,6 +120,13 @@ std::vector<Message> collect_errors(const State &state) {
   for (const Setting &setting : state.settings)
     if (!setting.error.empty() && !unknown.explains(setting))
       errors.push_back({setting.entry.origin.order, setting.error});
+  // The members of a family share their mistakes.
+  std::set<std::string> seen;
+  errors.erase(std::remove_if(errors.begin(), errors.end(),
+                              [&](const Message &error) {
+                                return !error.text.empty() && !seen.insert(error.text).second;
+                              }),
+               errors.end());
   return errors;
 }
 

@@ -1,6 +1,5 @@
 #include <phasefield/input/value.h>
 
-#include <phasefield/formula/tokens.h>
 #include <phasefield/input/setting.h>
 #include <phasefield/input/text.h>
 
@@ -10,29 +9,6 @@
 
 namespace phasefield {
 namespace {
-
-/// Searching for the nearest name takes time, and only the first error is shown.
-constexpr std::size_t max_bad_formulas = 100;
-
-template <typename Predicate>
-bool has_token(const std::string &text, const Predicate &is_wanted) {
-  for (FormulaToken token = next_formula_token(text, 0); token.kind != FormulaToken::Kind::end;
-       token = next_formula_token(text, token.end()))
-    if (is_wanted(std::string(token.text)))
-      return true;
-  return false;
-}
-
-bool mentions(const std::string &text, const std::set<std::string> &names) {
-  return !names.empty() && has_token(text, [&](const std::string &name) { return names.count(name) != 0; });
-}
-
-/// Whether it uses a name whose definition was left out, for a reason that is already reported.
-bool uses_lost_name(const std::string &text, const prm::State &state) {
-  return has_token(text, [&](const std::string &name) {
-    return state.broken_names.count(name) != 0 && !state.symbols.contains(name);
-  });
-}
 
 std::string typed_path(const prm::Setting &setting) {
   return prm::unquote(prm::without_trailing_separator(setting.entry.value));
@@ -69,18 +45,12 @@ bool Value::is(const std::string &word) const {
 }
 
 std::string Value::location() const {
-  return setting->entry.origin.prefix + setting->entry.section + "/" + setting->entry.key;
+  return setting->entry.origin.prefix + setting->entry.typed_section() + "/" + setting->entry.key;
 }
 
 void Value::record(const std::string &cause) const {
   if (setting->error.empty())
     setting->error = location() + ": " + cause;
-  setting->failed = true;
-}
-
-void Value::fail(const std::string &cause) const {
-  if (!failed() && !mentions(text(), state->broken_names))
-    record(cause);
   setting->failed = true;
 }
 
@@ -94,47 +64,6 @@ const Value &Value::required() const {
     fail("a value is required; add 'set " + setting->entry.key + " = ...' to subsection " +
          setting->entry.section);
   return *this;
-}
-
-std::optional<Expression> Value::parse(const std::string &part) const {
-  std::optional<Expression> result;
-  try {
-    if (setting->n_bad_formulas < max_bad_formulas)
-      result = parse_formula(part, state->symbols);
-  } catch (const FormulaError &error) {
-    ++setting->n_bad_formulas;
-    setting->failed = true;
-    if (!uses_lost_name(part, *state))
-      record(error.what());
-  }
-  if (result && !std::isfinite(result->constant_value().value_or(0))) {
-    fail(cite(part) +
-         " is not a finite number; look for a division by zero or a function outside its domain");
-    result.reset();
-  }
-  if (!result || mentions(part, state->broken_names)) {
-    for (auto [entry, end] = setting->assigned_names.equal_range(part); entry != end; ++entry)
-      state->broken_names.insert(entry->second);
-    setting->assigned_names.erase(part);
-  }
-  return result;
-}
-
-Expression Value::formula() const {
-  return empty() ? Expression() : formula(text());
-}
-
-Expression Value::formula(const std::string &part) const {
-  return parse(part).value_or(Expression());
-}
-
-std::optional<double> Value::number(const std::string &part) const {
-  const std::optional<Expression> parsed = part.empty() ? std::nullopt : parse(part);
-  if (!parsed)
-    return std::nullopt;
-  if (!parsed->constant_value() && !failed())
-    fail(cite(part) + " depends on " + cite(*parsed->variables().begin()) + "; give a constant");
-  return parsed->constant_value();
 }
 
 double Value::real() const {

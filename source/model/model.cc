@@ -21,7 +21,7 @@ const Names &starting_variables() {
 
 std::vector<std::string> read_field_names(const Value &key) {
   std::vector<std::string> names;
-  for (const std::string &name : key.list())
+  for (const std::string &name : key.names())
     if (!is_identifier(name))
       key.fail(text("`", name, "` is not a name; use letters, digits and _, and separate names with commas"));
     else if (is_reserved_name(name))
@@ -38,15 +38,6 @@ std::vector<std::string> read_field_names(const Value &key) {
   if (names.empty())
     key.fail("needs at least one name");
   return names;
-}
-
-void read_definitions(const Value &key, Symbols &symbols) {
-  for (const auto &[name, formula] : key.assignments())
-    if (is_reserved_name(name) || symbols.contains(name))
-      key.fail(
-          text("`", name, "` is a field, its chemical potential or a built-in name; choose another name"));
-    else
-      symbols.define(name, key.formula(formula));
 }
 
 BoundaryData read_boundary_data(const Value &key, const Names &allowed) {
@@ -158,32 +149,28 @@ bool is_reserved_name(const std::string &name) {
 }
 
 Expression restricted_formula(const Value &key, const std::string &formula_text, const Names &allowed) {
-  Expression formula = key.formula(formula_text);
-  for (const std::string &variable : formula.variables())
-    if (allowed.count(variable) == 0) {
-      key.fail(text("cannot depend on `", variable, "`, only on ", joined({allowed.begin(), allowed.end()})));
-      return {};
-    }
-  if (!std::isfinite(formula.constant_value().value_or(0)))
-    key.fail("is not a finite number");
-  return formula;
+  return key.formula(formula_text, allowed);
 }
 
 Model::Model(Parameters &input) {
   Symbols &symbols = input.symbols();
   for (const std::string &name : starting_variables())
     symbols.add_variable(name);
-  for (const std::string &name : read_field_names(input.get(
-           "Model", "Fields", "phi", "Names, separated by commas. Each has a section `Field NAME`."))) {
+  const Value fields_key = input.get(
+      "Model", "Fields", "phi",
+      "Names, or ranges such as `g1..g12`, separated by commas. Each field has a section `Field NAME`, "
+      "or shares one such as `Field g1..g12`.");
+  for (const std::string &name : read_field_names(fields_key)) {
     fields.emplace_back().name = name;
     symbols.add_variable(name);
     symbols.add_variable(fields.back().potential_name());
   }
+  input.share_sections("Field", field_names(), fields_key);
   definitions_key =
       input.get("Model", "Definitions", "",
-                "`name = formula; ...`. Each may use earlier ones, the fields, position and time, "
-                "and every formula may use them.");
-  read_definitions(definitions_key, symbols);
+                "`name = formula; ...`, or with arguments `name(a, b) = formula`. Each may use earlier ones, "
+                "the fields, position and time, and every formula may use them.");
+  definitions_key.define_symbols(is_reserved_name);
   energy_key = input
                    .get("Model", "Free energy", "",
                         "The density f, a formula of the fields, and perhaps of position and time.")

@@ -8,6 +8,8 @@
 
 namespace phasefield {
 
+class ExternalFunction;
+
 namespace graph {
 struct Node;
 }
@@ -37,7 +39,8 @@ public:
   /// Whether its structure makes it a constant plus a multiple of each of these variables.
   bool is_affine_in(const std::set<std::string> &variables) const;
 
-  /// Whether it holds log, sqrt, asin, acos or a non-integer power of something that is not constant.
+  /// Whether it holds a function that only some numbers have, such as log, sqrt, asin or a non-integer power,
+  /// of something that is not constant.
   bool has_bounded_domain() const;
 
   /// Whether both are the same node, which implies equal values but does not follow from them.

@@ -17,6 +17,8 @@ struct Node : std::enable_shared_from_this<Node> {
   double value = 0;
   std::string name;
   std::vector<Expression> operands;
+  /// Of Operation::external.
+  std::shared_ptr<const ExternalFunction> function;
 
   /// From the structure alone, so it orders nodes alike in every run.
   std::uint64_t hash = 0;
@@ -38,10 +40,14 @@ Expression make_constant(double value);
 Expression make_variable(const std::string &name);
 
 /// The one node with this operation and these operands, as they stand.
-Expression make_node(Operation operation, std::vector<Expression> operands);
+Expression make_node(Operation operation, std::vector<Expression> operands,
+                     std::shared_ptr<const ExternalFunction> function = nullptr);
 
 /// As make_node(), after folding and simplifying.
 Expression apply(Operation operation, std::vector<Expression> operands);
+
+/// What `node` does, which may be an external call, applied to other operands.
+Expression apply_like(const Node &node, std::vector<Expression> operands);
 
 /// Each node once, after its operands. The deepest operand goes first, which keeps few values alive.
 /// With `variable_bits`, only nodes that may depend on those variables.

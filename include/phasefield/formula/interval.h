@@ -40,8 +40,9 @@ private:
   struct Part {
     graph::Operation operation;
     /// Earlier parts. Of a variable, the first is the number of its input.
-    std::array<std::size_t, 3> operands;
+    std::array<std::size_t, graph::max_operands> operands;
     double value;
+    std::shared_ptr<const ExternalFunction> function;
   };
   std::vector<Part> parts;
   std::vector<std::size_t> output_parts;

@@ -5,7 +5,7 @@
 
 namespace phasefield::graph {
 
-/// Sorted by the number of operands, which operand_count() relies on.
+/// The numbers enter the hashes that checkpoints store, so a new operation goes at the end.
 enum class Operation : std::uint8_t {
   constant,
   variable,
@@ -40,15 +40,39 @@ enum class Operation : std::uint8_t {
   logical_and,
   logical_or,
 
-  select
+  select,
+
+  log10,
+  erf,
+  erfc,
+  asinh,
+  acosh,
+  atanh,
+  floor,
+
+  mod,
+  hypot,
+
+  /// A call of an ExternalFunction, which has its own number of operands.
+  external
 };
+
+constexpr unsigned max_operands = 4;
 
 constexpr unsigned operand_count(Operation operation) {
   if (operation < Operation::negate)
     return 0;
   if (operation < Operation::add)
     return 1;
-  return operation < Operation::select ? 2 : 3;
+  if (operation <= Operation::select)
+    return operation < Operation::select ? 2 : 3;
+  return operation < Operation::mod ? 1 : 2;
+}
+
+/// The remainder with the sign of the divisor.
+inline double floored_remainder(double a, double b) {
+  const double remainder = std::fmod(a, b);
+  return remainder != 0 && (remainder < 0) != (b < 0) ? remainder + b : remainder;
 }
 
 /// The meaning of each operation, shared by constant folding and the evaluation loops.
@@ -57,7 +81,8 @@ constexpr unsigned operand_count(Operation operation) {
   // clang-format off
   switch (operation) {
   case Operation::constant:
-  case Operation::variable:    break;
+  case Operation::variable:
+  case Operation::external:    break;
   case Operation::negate:      return -a;
   case Operation::abs:         return std::abs(a);
   case Operation::sqrt:        return std::sqrt(a);
@@ -88,6 +113,15 @@ constexpr unsigned operand_count(Operation operation) {
   case Operation::logical_and: return a != 0 && b != 0 ? 1.0 : 0.0;
   case Operation::logical_or:  return a != 0 || b != 0 ? 1.0 : 0.0;
   case Operation::select:      return a != 0 ? b : c;
+  case Operation::log10:       return std::log10(a);
+  case Operation::erf:         return std::erf(a);
+  case Operation::erfc:        return std::erfc(a);
+  case Operation::asinh:       return std::asinh(a);
+  case Operation::acosh:       return std::acosh(a);
+  case Operation::atanh:       return std::atanh(a);
+  case Operation::floor:       return std::floor(a);
+  case Operation::mod:         return floored_remainder(a, b);
+  case Operation::hypot:       return std::hypot(a, b);
   }
   // clang-format on
   return a;

@@ -1,10 +1,7 @@
 #pragma once
 
-#include <phasefield/formula/expression.h>
 #include <phasefield/formula/nearest_name.h>
-
-#include <stdexcept>
-#include <vector>
+#include <phasefield/formula/symbols.h>
 
 namespace phasefield {
 
@@ -15,31 +12,30 @@ constexpr std::size_t max_formula_nesting = 200;
 /// Distinct subexpressions of one formula, with its definitions expanded.
 constexpr std::size_t max_formula_nodes = 200'000;
 
-/// The message gives the cause and the cure; the caller adds the location.
-class FormulaError : public std::runtime_error {
-public:
-  using std::runtime_error::runtime_error;
+/// Where a formula stands, and what reading it finds out.
+struct FormulaContext {
+  /// See CallSite.
+  std::string place;
+  /// If set, messages suggest no name that depends on another variable.
+  const std::set<std::string> *allowed_variables = nullptr;
+  /// Gains the symbols that the text itself uses.
+  std::set<std::string> used_names;
+  /// Grows by the tokens that sums and calls of definitions read again. It has a limit, so carry it from one
+  /// formula of an input to the next.
+  std::size_t n_repeated_tokens = 0;
 };
 
-/// The names that a formula may use. Adding a name again replaces it.
-class Symbols {
-public:
-  void add_variable(const std::string &name) { define(name, Expression::variable(name)); }
-  void define(const std::string &name, const Expression &value) { values.insert_or_assign(name, value); }
-  void remove(const std::string &name) { values.erase(name); }
-  bool contains(const std::string &name) const { return values.count(name) != 0; }
-  const Expression &at(const std::string &name) const { return values.at(name); }
-  std::vector<std::string> names() const;
-
-private:
-  std::map<std::string, Expression> values;
-};
-
-/// From the loosest binding to the tightest: `||`, `&&`, comparisons, `+ -`, `* /`, signs, `^` or `**`.
-/// So -x^2 is -(x^2). Powers group to the right. Only `pi` and the functions are built in.
+/// From the loosest binding to the tightest: `or` or `||`, `and` or `&&`, `not`, comparisons, `+ -`, `* /`,
+/// signs, `^` or `**`. So -x^2 is -(x^2). Powers group to the right. Only `pi`, `sum` and the mathematical
+/// functions are built in.
 Expression parse_formula(const std::string &text, const Symbols &symbols);
+Expression parse_formula(const std::string &text, const Symbols &symbols, FormulaContext &context);
 
-/// Whether it is `pi` or a function.
+/// A definition with arguments. Its other names keep the meaning that they have now.
+Function parse_function(const std::string &name, const std::vector<std::string> &arguments,
+                        const std::string &text, const Symbols &symbols, FormulaContext &context);
+
+/// Whether it is `pi` or one of the functions whose names a user cannot take.
 bool is_built_in_name(const std::string &name);
 
 /// An ASCII letter or underscore, then any of those or digits.

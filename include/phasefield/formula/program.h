@@ -43,10 +43,11 @@ private:
   struct Instruction {
     graph::Operation operation;
     /// An operation with fewer operands repeats the last.
-    std::array<Slot, 3> operands;
+    std::array<Slot, graph::max_operands> operands;
     std::uint32_t result_register;
     /// The output that takes the result in the register's place, which saves a copy.
     std::uint32_t output;
+    std::shared_ptr<const ExternalFunction> function;
   };
 
   Slot first_result() const { return input_is_used.size() + constants.size(); }

@@ -29,6 +29,10 @@ struct Entry {
   Origin origin;
   /// What a path in the value is relative to.
   std::filesystem::path folder;
+  /// The section in which it was typed, if that is one for a family, such as `Field g1..g12`.
+  std::string family = {};
+
+  const std::string &typed_section() const { return family.empty() ? section : family; }
 };
 
 struct Heading {

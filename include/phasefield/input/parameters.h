@@ -30,6 +30,14 @@ public:
   Value get(const std::string &section, const std::string &key, const std::string &default_text,
             const std::string &documentation);
 
+  /// Lets a section such as `Field g1..g12` or `Field a, b` stand for those of its members, whose own
+  /// sections override it key by key. `names` come from `names_key`. Call it before their keys are asked for.
+  void share_sections(const std::string &first_word, const std::vector<std::string> &names,
+                      const Value &names_key);
+
+  /// The names from Value::define_symbols() that no formula read so far uses, even through others.
+  std::vector<std::string> unused_definitions() const;
+
   /// The names that every formula and number may use.
   Symbols &symbols();
 

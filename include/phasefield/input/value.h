@@ -3,6 +3,7 @@
 #include <phasefield/formula/expression.h>
 
 #include <filesystem>
+#include <functional>
 #include <vector>
 
 namespace phasefield {
@@ -53,6 +54,8 @@ public:
   /// Split at commas outside parentheses and quotes.
   std::vector<std::string> list() const;
   std::vector<double> reals() const;
+  /// A list in which a range such as `g1..g12` stands for its names.
+  std::vector<std::string> names() const;
 
   /// A readable regular file, typed relative to the file that set it, and returned as an absolute path.
   std::filesystem::path input_path() const;
@@ -64,6 +67,10 @@ public:
   Expression formula() const;
   /// Parses a part of the text, and reports errors at this value.
   Expression formula(const std::string &part) const;
+  /// Also fails, and gives 0, if the formula has any other variable.
+  Expression formula(const std::string &part, const std::set<std::string> &allowed_variables) const;
+  /// Adds `name = formula; name(a, b) = formula; ...` to the symbols, except for names that are not free.
+  void define_symbols(const std::function<bool(const std::string &)> &is_reserved) const;
   /// `name = formula; ...`, whose names are distinct identifiers. Bad entries are left out.
   std::vector<std::pair<std::string, std::string>> assignments() const;
   /// `left, "my wall": formula; top: formula`, with the names unquoted. Bad entries are left out.
@@ -72,7 +79,10 @@ public:
 private:
   void record(const std::string &cause) const;
   std::filesystem::path resolve(const std::string &typed_path) const;
-  std::optional<Expression> parse(const std::string &part) const;
+  std::optional<Expression> parse(const std::string &part, const std::set<std::string> *allowed_variables,
+                                  const std::string &defined_name = "") const;
+  void record_formula_error(const std::string &part, const std::string &cause) const;
+  std::vector<std::pair<std::string, std::string>> assignments(bool with_arguments) const;
   std::optional<double> number(const std::string &part) const;
   std::vector<std::string_view> entries() const;
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <phasefield/input/parameters.h>
+#include <phasefield/model/domain_extent.h>
 
 #include <array>
 #include <cstdint>
@@ -65,6 +66,8 @@ struct Model {
   BoundaryData wall_energy;
   std::uint64_t seed = 1;
   std::size_t n_voronoi_grains = 0;
+  /// Shared with the functions of position in the formulas.
+  std::shared_ptr<DomainExtent> extent = std::make_shared<DomainExtent>();
   Value definitions_key, energy_key;
 };
 
@@ -72,7 +75,8 @@ struct Model {
 Expression restricted_formula(const Value &key, const std::string &text,
                               const std::set<std::string> &allowed);
 
-/// Whether it is a coordinate, the time, a function, or another name with a fixed meaning in formulas.
+/// Whether it is a coordinate, the time, or another name that a user cannot take. Most functions are not
+/// among them: a user's own name hides those.
 bool is_reserved_name(const std::string &);
 
 } // namespace phasefield
