@@ -72,9 +72,12 @@ void check_identity(const json &stored, const Problem &problem, const Domain &do
 json equations(const Problem &problem) {
   const Model &model = problem.model;
   json texts{model.definitions_key.text(), model.energy_key.text(), model.wall_energy.key.text()};
-  for (const Field &field : model.fields)
+  for (const Field &field : model.fields) {
     texts.push_back({field.mobility_key.text(), field.gradient_coefficient, field.source_key.text(),
                      field.exact_key.text(), field.dirichlet.key.text(), field.flux.key.text()});
+    if (field.reservoir.key.given())
+      texts.back().push_back(field.reservoir.key.text());
+  }
   return json::parse(texts.dump(-1, ' ', false, json::error_handler_t::replace));
 }
 

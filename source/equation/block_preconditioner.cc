@@ -33,7 +33,7 @@ bool keeps_mean(const Row &balance) {
     if (entry.coefficients && std::any_of(entry.coefficients->terms.begin(), entry.coefficients->terms.end(),
                                           [](const CellCoefficients::Term &term) { return term.test == 0; }))
       return false;
-  return balance.couplings.size() == 1 && balance.couplings.front().is_uniform;
+  return !balance.has_fixed_nodes && balance.couplings.size() == 1 && balance.couplings.front().is_uniform;
 }
 
 } // namespace
@@ -84,7 +84,7 @@ void BlockPreconditioner<Number>::update_single(std::size_t r) {
   DiffusionPreconditioner<Number> &inverse = inverses[r];
   inverse.set_diffusivity(jacobian.scalings[r].diffusivity);
   const auto floor = static_cast<Number>(std::max(min_share_of_rate * jacobian.scalings[r].rate, 1e-20));
-  if (row.own.is_uniform && !inverse.has_varying_diffusivity() && !parallel::any(!row.fixed_nodes.empty()))
+  if (row.own.is_uniform && !inverse.has_varying_diffusivity() && !row.has_fixed_nodes)
     return inverse.set_shift(std::max(row.own.constant, floor));
   for (std::size_t i = 0; i < n_nodes; ++i)
     work[i] = std::max(row.own[i], floor);
@@ -120,8 +120,9 @@ void BlockPreconditioner<Number>::update_pair(std::size_t r) {
       mean_weights.push_back(static_cast<Number>(mass / jacobian.discretization.space.volume()));
 
   const auto sigma_at = [&](std::size_t i) { return hessian[i] > field.stiff_hessian ? hessian[i] : sigma; };
+  const bool has_fixed_nodes = jacobian.rows[r].has_fixed_nodes || jacobian.rows[r + 1].has_fixed_nodes;
   factor.is_uniform = field.has_diffusion && !first.has_varying_diffusivity() && storage.is_uniform &&
-                      std::isinf(field.stiff_hessian);
+                      std::isinf(field.stiff_hessian) && !has_fixed_nodes;
   if (factor.is_uniform) {
     factor.rho_1.assign(1, static_cast<Number>(std::max(smaller, floor)));
     factor.rho_2.assign(1, static_cast<Number>(std::max(larger, floor)));
@@ -142,7 +143,16 @@ void BlockPreconditioner<Number>::update_pair(std::size_t r) {
           static_cast<Number>(std::max(low, floor * std::min(std::max(larger, floor) / high, 1.)));
       factor.rho_2[i] = static_cast<Number>(field.has_diffusion ? std::max(high, floor) : high);
     }
-    first.set_shift(factor.rho_1);
+    // A held value is the limit of a stiff node.
+    for (const int node : jacobian.rows[r].fixed_nodes) {
+      const Number stiff = static_cast<Number>(fixing_shift) * (1 + factor.rho_2[node]);
+      factor.rho_1[node] *= factor.rho_2[node] / stiff;
+      factor.rho_2[node] = stiff;
+    }
+    work = factor.rho_1;
+    for (const int node : jacobian.rows[r + 1].fixed_nodes)
+      work[node] = static_cast<Number>(fixing_shift) * (1 + work[node]);
+    first.set_shift(work);
   }
   if (!field.has_diffusion)
     return;
@@ -209,8 +219,14 @@ void BlockPreconditioner<Number>::apply_pair(std::size_t row, const Shifts &rho_
   const Vector &mobility = inverses[row + 1].diffusivity();
   for (std::size_t i = 0; i < mobility.size(); ++i)
     r[i] /= static_cast<Number>(mobility[i]);
+  const auto clear_fixed = [&](std::size_t block_row, Number *values) {
+    for (const int node : jacobian.rows[block_row].fixed_nodes)
+      values[node] = 0;
+  };
+  clear_fixed(row, g);
   for (std::size_t i = 0; i < n; ++i)
     r[i] = p * r[i] - rho_1[i] * g[i];
+  clear_fixed(row + 1, r);
   inverses[row + 1].apply(r, z);
   for (std::size_t i = 0; i < n; ++i)
     g[i] += z[i];
@@ -219,9 +235,10 @@ void BlockPreconditioner<Number>::apply_pair(std::size_t row, const Shifts &rho_
       d[i] = g[i] / rho_2[i];
       z[i] *= inverse_p;
     }
-    return;
+    return clear_fixed(row + 1, z);
   }
   inverses[row].apply(g, d);
+  clear_fixed(row, d);
   // At short steps it is better to take e from its own equation, p e = (L + J) d - g.
   const auto finish = [&](const auto &hessian) {
 #pragma omp simd
@@ -234,6 +251,7 @@ void BlockPreconditioner<Number>::apply_pair(std::size_t row, const Shifts &rho_
     finish(Uniform<Number>{hessian.constant});
   else
     finish(hessian.values.data());
+  clear_fixed(row + 1, z);
 }
 
 template <typename Number>

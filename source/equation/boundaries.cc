@@ -44,7 +44,14 @@ void check_boundaries(const Model &model, const Domain &domain) {
   for (const Field &field : model.fields) {
     taken = none;
     claim(field.dirichlet, domain, taken, "is given two values; keep one");
-    claim(field.flux, domain, taken, "already has a flux or a Dirichlet value; keep one");
+    if (field.equation == Equation::allen_cahn) {
+      claim(field.flux, domain, taken, "already has a flux or a Dirichlet value; keep one");
+      continue;
+    }
+    // An equation of fourth order takes two conditions on a boundary: one for the value and one for the mass.
+    taken = none;
+    claim(field.reservoir, domain, taken, "is given two chemical potentials; keep one");
+    claim(field.flux, domain, taken, "already has a flux or a reservoir; keep one");
   }
 }
 

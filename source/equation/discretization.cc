@@ -32,8 +32,16 @@ Discretization::Discretization(const Model &model, const Forest &forest, int deg
   add_boundaries(model.wall_energy);
   for (const Field &field : model.fields) {
     add_boundaries(field.dirichlet);
+    add_boundaries(field.reservoir);
     add_boundaries(field.flux);
   }
+}
+
+std::vector<int> Discretization::dirichlet_nodes(const WeakForm::Equation &equation) const {
+  std::vector<int> nodes;
+  for (const BoundaryData::Entry &entry : equation.dirichlet_entries())
+    nodes.insert(nodes.end(), boundary(entry).nodes.begin(), boundary(entry).nodes.end());
+  return nodes;
 }
 
 std::vector<const double *> Discretization::fields(const Vector &state) const {

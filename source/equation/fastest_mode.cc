@@ -24,9 +24,8 @@ Vector noise(const Discretization &discretization, const WeakForm &form, const V
                   ? -parallel::sum(weighted_sum(space.mass(), u)) / space.volume()
                   : units[f],
               nullptr, space.size(), u);
-    for (const BoundaryData::Entry &entry : form.equations[form.layout.block_of(f)].dirichlet_entries())
-      for (const int node : discretization.boundary(entry).nodes)
-        u[node] = 0;
+    for (const int node : discretization.dirichlet_nodes(form.equations[form.layout.block_of(f)]))
+      u[node] = 0;
   }
   return state;
 }

@@ -47,24 +47,6 @@ void SemiDiscreteSystem::detach() {
   discretization = nullptr;
 }
 
-std::string SemiDiscreteSystem::impose_dirichlet(double time, const Vector *base, Vector &state) const {
-  const Space &space = discretization->space;
-  std::string error;
-  for (std::size_t b = 0; b < form().equations.size(); ++b)
-    for (const BoundaryData::Entry &entry : form().equations[b].dirichlet_entries()) {
-      const std::vector<int> &nodes = discretization->boundary(entry).nodes;
-      const Vector values = dirichlet_values.at(&entry).evaluate_at(nodes, space, time, {})[0];
-      for (std::size_t k = 0; k < nodes.size(); ++k)
-        if (std::isfinite(values[k]))
-          discretization->block(state, b)[nodes[k]] =
-              values[k] - (base ? discretization->block(*base, b)[nodes[k]] : 0);
-        else
-          error = text("the Dirichlet value of ", form().layout.blocks()[b].name, " is not finite at ",
-                       point_text(space.position(nodes[k]), space.domain().n_coordinates()));
-    }
-  return error;
-}
-
 std::string SemiDiscreteSystem::evaluate(FormCoefficients &coefficients, double time, const Vector &state,
                                          const Vector &rates, const std::string &earlier_error) {
   const std::string not_finite = coefficients.evaluate(*discretization, time, state, rates);
@@ -135,7 +117,8 @@ StepOutcome SemiDiscreteSystem::solve_linearized(FormCoefficients &coefficients,
   // The solver's error is spread evenly, and must be small beside the most dilute value. Stiffness there
   // helps, so less than proportion is enough; the rule is measured.
   step.tolerance_factor = std::min(2 * std::pow(energy_domain.dilution(), 2. / 3), 1.);
-  // The solver keeps the mass of its first guess, which the predictor has right unless there is a source.
+  // The solver keeps the mass of its first guess, which the predictor has right unless there is a source,
+  // or a held value has moved.
   const std::vector<WeakForm::ConservationLaw> &laws = conservation_laws();
   const bool gains_mass =
       std::any_of(laws.begin(), laws.end(), [](const auto &law) { return law.is_forced; });
@@ -201,25 +184,6 @@ void SemiDiscreteSystem::accept(const Vector &state) {
   growth.accept(warnings);
   if (!mobility_warning.empty())
     warnings.emplace("mobility", mobility_warning);
-}
-
-Vector SemiDiscreteSystem::potentials(double time, const Vector &state) {
-  // The free energy holds no rates, so any vector will do for them.
-  energy_derivatives.evaluate(*discretization, time, state, state);
-  energy_derivatives.prepare(*discretization, state);
-  const StepEquation<Vector> at_rest{time, time, 1, 1, state, state, state, state, 1, 1, false};
-  Vector values;
-  StepOperator(*discretization, energy_derivatives, at_rest).residual(nullptr, values);
-  return values;
-}
-
-void SemiDiscreteSystem::make_consistent(double time, Vector &state) {
-  impose_dirichlet(time, nullptr, state);
-  const Vector values = potentials(time, state);
-  for (std::size_t f = 0; f < model.fields.size(); ++f)
-    if (const std::optional<std::size_t> potential = form().layout.potential_of(f))
-      std::copy_n(discretization->field(values, f), discretization->n_nodes(),
-                  discretization->block(state, *potential));
 }
 
 } // namespace phasefield

@@ -54,10 +54,8 @@ StepJacobian<Number>::StepJacobian(const Discretization &discretization, const W
       n_nodes(discretization.n_nodes()), stride(discretization.laplacian().array_size()) {
   for (std::size_t r = 0; r < rows.size(); ++r) {
     rows[r].own.column = r;
-    for (const BoundaryData::Entry &entry : form.equations[first_block + r].dirichlet_entries()) {
-      const std::vector<int> &nodes = discretization.boundary(entry).nodes;
-      rows[r].fixed_nodes.insert(rows[r].fixed_nodes.end(), nodes.begin(), nodes.end());
-    }
+    rows[r].fixed_nodes = discretization.dirichlet_nodes(form.equations[first_block + r]);
+    rows[r].has_fixed_nodes = !form.equations[first_block + r].dirichlet_entries().empty();
   }
 }
 

@@ -146,6 +146,17 @@ void StepOperator::restore_conservation(Vector &correction, const Vector *shape)
   const std::size_t n = laws.size();
   if (n == 0)
     return;
+  // A shift must leave the Dirichlet values alone.
+  std::vector<const Vector *> shapes(n, shape);
+  std::vector<Vector> masked(n);
+  for (std::size_t k = 0; k < n; ++k)
+    if (const WeakForm::Equation &own = coefficients.linearization.form.equations[laws[k].block];
+        !own.dirichlet_entries().empty()) {
+      masked[k] = shape ? *shape : Vector(discretization.n_nodes(), 1);
+      for (const int node : discretization.dirichlet_nodes(own))
+        masked[k][node] = 0;
+      shapes[k] = &masked[k];
+    }
   // The matrix of the constants' effects, then the defects. Diffusion terms integrate to zero.
   Vector sums(n * n + n);
   Vector defect;
@@ -155,14 +166,15 @@ void StepOperator::restore_conservation(Vector &correction, const Vector *shape)
     add_cell_terms(laws[row].equation, false, &correction, defect.data());
     sums[n * n + row] = -weighted_sum(discretization.space.mass(), defect.data());
     for (std::size_t column = 0; column < n; ++column)
-      sums[row * n + column] = effect_of_shift(laws[row].equation, laws[column].block, shape);
+      sums[row * n + column] = effect_of_shift(laws[row].equation, laws[column].block, shapes[column]);
   }
   parallel::sum(sums);
   Vector constants(sums.begin() + n * n, sums.end());
   sums.resize(n * n);
   DenseLu(std::move(sums), static_cast<int>(n)).solve(constants);
   for (std::size_t k = 0; k < n; ++k)
-    add_shift(constants[k], shape, discretization.n_nodes(), discretization.block(correction, laws[k].block));
+    add_shift(constants[k], shapes[k], discretization.n_nodes(),
+              discretization.block(correction, laws[k].block));
 }
 
 } // namespace phasefield

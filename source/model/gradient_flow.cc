@@ -79,6 +79,7 @@ WeakForm linearized_form(const Model &model) {
         transport.flux[d] = form.lagged(field.mobility) * form.variable(*mu, gradient_operand(d));
       own.integrands = {potential, kinetic_term(-form.variable(*mu))};
       form.equations[*mu].integrands = {transport, time_derivative, forcing(field)};
+      form.equations[*mu].dirichlet = &field.reservoir;
     } else {
       potential.is_weighted = true;
       own.weight = field.mobility;

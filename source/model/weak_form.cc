@@ -74,17 +74,21 @@ std::vector<WeakForm::ConservationLaw> WeakForm::conservation_laws() const {
     if (std::any_of(integrands.begin(), integrands.end(), stores) &&
         std::all_of(integrands.begin(), integrands.end(), conserves) &&
         equations[e].dirichlet_entries().empty())
-      laws.push_back({e, block, std::any_of(integrands.begin(), integrands.end(), is_forcing)});
+      laws.push_back({e, block,
+                      std::any_of(integrands.begin(), integrands.end(), is_forcing) ||
+                          !equations[block].dirichlet_entries().empty()});
   }
   return laws;
 }
 
 bool WeakForm::is_dissipative() const {
-  for (const Equation &equation : equations) {
+  for (std::size_t e = 0; e < equations.size(); ++e) {
+    const Equation &equation = equations[e];
     if (std::any_of(equation.integrands.begin(), equation.integrands.end(), is_forcing))
       return false;
+    // Mass that comes from a reservoir brings its potential as energy.
     for (const BoundaryData::Entry &entry : equation.dirichlet_entries())
-      if (entry.formula.depends_on("t"))
+      if (entry.formula.depends_on("t") || (layout.blocks()[e].is_algebraic && !entry.formula.is_zero()))
         return false;
   }
   return std::none_of(energies.begin(), energies.end(),

@@ -108,7 +108,6 @@ def test_a_droplet_settles_at_its_contact_angle(solve, angle):
 
 
 @pytest.mark.parametrize("settings, cause", [
-    ({"Field u/Dirichlet": "left: 1", "Field u/Equation": "Cahn-Hilliard"}, "Cahn-Hilliard"),
     ({"Field u/Dirichlet": "left: 1; all: 0"}, "two values"),
     ({"Field u/Dirichlet": "left: 1", "Field u/Flux": "left: 1"}, "already has"),
     ({"Field u/Dirichlet": "left: u"}, "cannot depend on `u`"),

@@ -1,7 +1,7 @@
 #pragma once
 
 #include <phasefield/equation/boundaries.h>
-#include <phasefield/model/field_layout.h>
+#include <phasefield/model/weak_form.h>
 #include <phasefield/solver/preconditioner.h>
 #include <phasefield/space/cell_quadrature.h>
 
@@ -36,6 +36,8 @@ public:
 
   /// Of one of the model's boundary entries.
   const BoundaryNodes &boundary(const BoundaryData::Entry &entry) const { return boundaries.at(&entry); }
+  /// Those at which a Dirichlet value replaces the equation.
+  std::vector<int> dirichlet_nodes(const WeakForm::Equation &) const;
 
   /// "(x, y), where u = ..., v = ...", for messages.
   std::string describe_node(const Vector &state, std::size_t node) const;

@@ -33,7 +33,7 @@ public:
   StepOutcome solve(const StepEquation<Vector> &, Vector &correction) override;
   double error_norm(const Vector &estimate, const Vector &previous, const Vector &candidate,
                     double step_size) override;
-  /// Sets the Dirichlet values and the chemical potentials.
+  /// Sets the Dirichlet values and the chemical potentials, and keeps the mass where none may pass.
   void make_consistent(double time, Vector &state) override;
 
   double allowed_step(double time, double step_size, double beta) override;
@@ -67,6 +67,12 @@ public:
 private:
   /// Writes each Dirichlet value, less that of `base` if given. Returns what was not finite, on this rank.
   std::string impose_dirichlet(double time, const Vector *base, Vector &state) const;
+  /// Whether a field with a potential has Dirichlet values, and their nodes through which no mass passes.
+  bool holds_conserved_value(std::size_t field) const;
+  std::vector<bool> closed_held_nodes(std::size_t field) const;
+  /// Gives back the mass that setting those values has changed since `before`.
+  void draw_mass_to_boundary(std::size_t field, const Vector &before, Vector &state) const;
+  void match_reservoirs(double time, Vector &state);
   /// Returns, on all ranks, why the coefficients cannot be used, or else an error of one rank's.
   std::string evaluate(FormCoefficients &, double time, const Vector &state, const Vector &rates,
                        const std::string &earlier_error);

@@ -37,6 +37,8 @@ public:
     std::vector<NodalEntry> couplings;
     std::vector<DifferentialEntry> differentials;
     std::vector<int> fixed_nodes;
+    /// On any rank.
+    bool has_fixed_nodes = false;
 
     /// Null if there is none.
     const NodalEntry *coupling(std::size_t column) const;

@@ -75,6 +75,7 @@ public:
   struct ConservationLaw {
     std::size_t equation;
     std::size_t block;
+    /// Whether a step's predictor may miss the integral, because of forcing or of Dirichlet values.
     bool is_forced;
   };
   std::vector<ConservationLaw> conservation_laws() const;
