@@ -48,7 +48,7 @@ def plane(text: str) -> tuple[int, float]:
 def add_picture_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--field", metavar="NAME", help="what to show (default: the first field)")
     parser.add_argument("--range", nargs=2, type=number, metavar=("LOW", "HIGH"),
-                        help="of the colours (default: the field's extremes)")
+                        help="of the colours, or of a 1D curve (default: the field's extremes)")
     parser.add_argument("--colormap", default="coolwarm", metavar="NAME", help="one of Matplotlib's")
     choice = parser.add_mutually_exclusive_group()
     choice.add_argument("--mesh", action="store_true", help="outline the cells")

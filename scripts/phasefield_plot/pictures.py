@@ -1,4 +1,4 @@
-"""Pictures of a field: flat with axes for a plane, and shaded for a body or a surface."""
+"""Pictures of a field: a curve for a line, flat with axes for a plane, and shaded for a body or a surface."""
 
 import itertools
 from collections.abc import Iterator, Sequence
@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 
 from .images import new_figure
 from .patches import Field
-from .raster import rasterize
+from .raster import lagrange_matrix, rasterize
 from .results import Array, PlotError, Snapshot
 
 
@@ -110,6 +110,26 @@ def draw_field(field: Field, time: float, camera: Camera, palette: ScalarMappabl
     return figure
 
 
+def draw_curve(field: Field, time: float, limits: tuple[float, float], style: Style) -> Figure:
+    if style.plane is not None or style.contour is not None:
+        raise PlotError("--slice and --contour need a 3D run.")
+    cells = field.cells[np.argsort(field.cells[:, 0, 0])]
+    samples = lagrange_matrix(cells.shape[1], 4 * cells.shape[1]) @ cells
+    figure = new_figure(style.width, 0.6)
+    axes = figure.subplots()
+    axes.plot(samples[..., 0].ravel(), samples[..., 3].ravel(), linewidth=1.5)
+    if style.mesh:
+        axes.plot(cells[:, [0, -1], 0].ravel(), cells[:, [0, -1], 3].ravel(), "|", color="black")
+    margin = 0.05 * (limits[1] - limits[0])
+    axes.set(xlim=(field.lower[0], field.upper[0]), ylim=(limits[0] - margin, limits[1] + margin))
+    if style.bare:
+        axes.set_axis_off()
+    else:
+        axes.set(xlabel="x", ylabel=field.name, title=f"{field.name} at t = {time:g}")
+        axes.grid(alpha=0.3)
+    return figure
+
+
 def value_range(field: Field) -> tuple[float, float]:
     values = field.cells[..., 3]
     values = values[np.isfinite(values)]
@@ -136,4 +156,7 @@ def draw_series(series: Sequence[Snapshot], style: Style) -> Iterator[Figure]:
     for index, snapshot in enumerate(series):
         if index > 0:
             field = Field(snapshot.path, style.field)
-        yield draw_field(field, snapshot.time, camera, palette, style)
+        if field.dimension == 1:
+            yield draw_curve(field, snapshot.time, (low, high), style)
+        else:
+            yield draw_field(field, snapshot.time, camera, palette, style)

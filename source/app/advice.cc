@@ -65,9 +65,11 @@ void Advice::check_stability(const std::vector<std::optional<Phases>> &phases) {
 void Advice::before_run() {
   const Discretization &discretization = simulation.discretization();
   const TimeSettings &time = problem.scheme.time;
+  constexpr std::array measures{"length ", "area ", "volume "};
+  const Domain &domain = simulation.domain();
   log.note(text("Mesh: ", discretization.space.n_global_cells(), " cells of degree ", problem.mesh.degree,
                 ", ", discretization.n_unknowns(), " unknowns, ",
-                simulation.domain().dimension == 2 ? "area " : "volume ", discretization.space.volume(),
+                measures.at(domain.dimension + domain.radial_power() - 1), discretization.space.volume(),
                 "."));
   const std::vector<std::optional<Phases>> phases =
       phases_of(discretization, simulation.integrator.time(), simulation.integrator.solution(),

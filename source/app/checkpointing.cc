@@ -13,17 +13,25 @@ namespace {
 
 using nlohmann::json;
 
-/// Of the coarse cells' corners, rounded so that another compiler gives the same.
+/// Of the coarse cells' corners, and a point inside each curved one. They are rounded so that another
+/// compiler gives the same.
 std::uint64_t corner_checksum(const Domain &domain) {
+  const auto rounded_coordinate = [&](const Point &point, int d) {
+    return static_cast<std::int32_t>(
+        std::floor(1e6 * (point[d] - domain.bounds.lower[d]) / domain.diameter() + 0.4142135));
+  };
   std::vector<std::int32_t> rounded_corners(24 * domain.trees.size());
   for (std::uint32_t tree = 0; tree < domain.trees.size(); ++tree)
     for (unsigned v = 0; v < 1U << domain.dimension; ++v) {
       const Point corner =
           domain.position({tree, 0, {}}, {v & 1 ? 1. : 0., v & 2 ? 1. : 0., v & 4 ? 1. : 0.});
       for (int d = 0; d < 3; ++d)
-        rounded_corners[24 * domain.trees[tree].coarse_cell + 3 * v + d] = static_cast<std::int32_t>(
-            std::floor(1e6 * (corner[d] - domain.bounds.lower[d]) / domain.diameter() + 0.4142135));
+        rounded_corners[24 * domain.trees[tree].coarse_cell + 3 * v + d] = rounded_coordinate(corner, d);
     }
+  for (std::uint32_t tree = 0; tree < domain.trees.size(); ++tree)
+    for (int d = 0; d < 3 && domain.trees[tree].is_curved(); ++d)
+      rounded_corners[24 * domain.trees[tree].coarse_cell + d] +=
+          rounded_coordinate(domain.position({tree, 0, {}}, {0.3, 0.4, 0.45}), d);
   return crc32_z(0, reinterpret_cast<const Bytef *>(rounded_corners.data()),
                  rounded_corners.size() * sizeof(std::int32_t));
 }
@@ -42,6 +50,9 @@ json identity(const Problem &problem, const Domain &domain) {
           {"Mesh/Degree", problem.mesh.degree},
           {"Mesh/Refinements", problem.mesh.refinements},
           {"Mesh/Periodic", joined(periodic)},
+          {"Mesh/Symmetry", symmetry_names.at(domain.radial_power())},
+          {"the mesh's curvature (see Mesh/Curved)",
+           std::any_of(domain.trees.begin(), domain.trees.end(), std::mem_fn(&Tree::is_curved))},
           {"the mesh's dimension", domain.dimension},
           {"the mesh's number of coarse cells", domain.trees.size()},
           {"the mesh's shape, by its checksum", corner_checksum(domain)}};
@@ -50,8 +61,11 @@ json identity(const Problem &problem, const Domain &domain) {
 void check_identity(const json &stored, const Problem &problem, const Domain &domain) {
   std::vector<std::string> differences;
   const json now = identity(problem, domain);
+  // Release 1.0.0 had neither of these.
+  json earlier{{"Mesh/Symmetry", "none"}, {"the mesh's curvature (see Mesh/Curved)", false}};
+  earlier.update(stored.at("identity"));
   for (const auto &[name, value] : now.items())
-    if (const json &was = stored.at("identity").at(name); was != value)
+    if (const json &was = earlier.at(name); was != value)
       differences.push_back(text(name, " was ", was, " and is now ", value));
   const Box bounds{stored.at("bounds").at(0), stored.at("bounds").at(1)};
   if (length(difference(bounds.lower, domain.bounds.lower)) +
@@ -146,6 +160,7 @@ Checkpoint checkpoint_of(Simulation &simulation, const Recorder::Position &posit
   json description{{"version", PHASEFIELD_VERSION},
                    {"identity", identity(problem, domain)},
                    {"bounds", {domain.bounds.lower, domain.bounds.upper}},
+                   {"inherits_straight_edges", problem.mesh.inherits_straight_edges},
                    {"extra_refinements", problem.adaptivity.extra_refinements},
                    {"equations", equations(problem)},
                    {"fingerprint", simulation.system.form().fingerprint()},
@@ -182,6 +197,11 @@ void save_checkpoint_after_failure(CheckpointStore &store, Simulation &simulatio
     position.snapshots.pop_back();
   recorder.sync();
   store.write(checkpoint_of(simulation, position), simulation.domain(), true);
+}
+
+bool checkpoint_has_straight_edges(const Problem &problem) {
+  const json stored = CheckpointStore(problem.output.directory).newest_description();
+  return stored.is_object() && stored.value("inherits_straight_edges", true);
 }
 
 std::optional<Recorder::Position> load_checkpoint(CheckpointStore &store, Simulation &simulation, Log &log) {

@@ -13,7 +13,10 @@
 namespace phasefield {
 namespace {
 
-std::unique_ptr<Forest> create_forest_and_greet(Problem &problem, Log &log) {
+std::unique_ptr<Forest> create_forest_and_greet(Problem &problem, const LaunchOptions &options, Log &log) {
+  parallel::together([&] { problem.input.finish(); });
+  if (options.resumes && problem.mesh.file_key.given() && checkpoint_has_straight_edges(problem))
+    problem.mesh.inherits_straight_edges = true;
   std::unique_ptr<Forest> forest = problem.create_forest();
   log.note(text("phasefield ", PHASEFIELD_VERSION, " on ", parallel::n_ranks(),
                 parallel::n_ranks() == 1 ? " rank" : " ranks"));
@@ -161,7 +164,7 @@ std::string leave_checkpoint(CheckpointStore &store, Simulation &simulation, Rec
 } // namespace
 
 void check_launch(Problem &problem, const LaunchOptions &options, Log &log) {
-  Simulation simulation(problem, create_forest_and_greet(problem, log));
+  Simulation simulation(problem, create_forest_and_greet(problem, options, log));
   if (options.resumes) {
     const OutputFolder folder(problem.output.directory, OutputFolder::only_inspect);
     CheckpointStore store(folder.path);
@@ -173,7 +176,7 @@ void check_launch(Problem &problem, const LaunchOptions &options, Log &log) {
 
 LaunchResult launch(Problem &problem, const LaunchOptions &options, Log &log) {
   const Costs before = options.is_repeat ? Costs::so_far() : Costs();
-  Simulation simulation(problem, create_forest_and_greet(problem, log));
+  Simulation simulation(problem, create_forest_and_greet(problem, options, log));
   LaunchResult result;
   result.folder = std::make_unique<OutputFolder>(problem.output.directory, OutputFolder::write);
   const OutputFolder &folder = *result.folder;

@@ -18,7 +18,7 @@ std::string Problem::size_refusal(const Domain &domain, double n_cells) const {
   const double n_nodes = n_cells * std::pow(mesh.degree, domain.dimension);
   const auto n_blocks = static_cast<double>(FieldLayout(model).n_blocks());
   const SolverSettings &solver = scheme.system.solver;
-  double needed = n_nodes * ((domain.dimension == 2 ? 200 : 400) + 150 * n_blocks) + 400 * n_cells;
+  double needed = n_nodes * ((domain.dimension < 3 ? 200 : 400) + 150 * n_blocks) + 400 * n_cells;
   if (solver.method == SolverMethod::amg)
     needed += n_nodes * 800 * n_blocks;
   else if (solver.method == SolverMethod::direct)
@@ -53,7 +53,7 @@ std::unique_ptr<Forest> Problem::create_forest() {
       if (field.has_manufactured_source && domain.is_surface && !mesh.sphere_center)
         field.source_key.fail(
             "`manufactured` needs the surface's normal as a formula, which only Shape = sphere has");
-    manufacture_sources(model, domain.n_coordinates(), mesh.sphere_center);
+    manufacture_sources(model, domain.n_coordinates(), domain.radial_power(), mesh.sphere_center);
   }
   parallel::together([&] { input.finish(); });
   return forest;

@@ -77,6 +77,7 @@ std::unique_ptr<Problem> variant_of(const Problem &problem, const std::filesyste
     input.set("Output/Directory = " + prm::quote(folder.string()));
     input.set("Output/Snapshots = false");
     variant = std::make_unique<Problem>(std::move(input), "");
+    variant->mesh.inherits_straight_edges = problem.mesh.inherits_straight_edges;
   });
   return variant;
 }

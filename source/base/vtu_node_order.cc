@@ -8,6 +8,8 @@ namespace phasefield {
 std::vector<int> vtu_node_order(int dimension, int degree, VtuNumbering numbering) {
   // One letter for each of x, y and z: the low end, the high end, or the nodes between them.
   std::vector<std::string_view> parts{"000", "100", "110", "010", "*00", "1*0", "*10", "0*0", "**0"};
+  if (dimension == 1)
+    parts = {"000", "100", "*00"};
   if (dimension == 3) {
     parts = {"000", "100", "110", "010", "001", "101", "111", "011",                             // corners
              "*00", "1*0", "*10", "0*0", "*01", "1*1", "*11", "0*1", "00*", "10*", "11*", "01*", // edges

@@ -22,11 +22,12 @@ struct Layout {
 Layout layout_of(std::size_t type, std::size_t n_points, VtuNumbering numbering) {
   using namespace vtk_cell;
   const bool is_solid = type == voxel || type == hexahedron || type == lagrange_hexahedron;
-  if (!is_solid && type != pixel && type != quadrilateral && type != lagrange_quadrilateral)
+  const bool is_curve = type == line || type == lagrange_curve;
+  if (!is_solid && !is_curve && type != pixel && type != quadrilateral && type != lagrange_quadrilateral)
     throw InputError("it has cells of VTK type " + std::to_string(type) +
-                     ". Use a snapshot of linear or Lagrange quadrilaterals or hexahedra.");
-  const int dimension = is_solid ? 3 : 2;
-  const int highest = type >= lagrange_quadrilateral ? LagrangeCell::maximum_degree : 1;
+                     ". Use a snapshot of linear or Lagrange lines, quadrilaterals or hexahedra.");
+  const int dimension = is_solid ? 3 : is_curve ? 1 : 2;
+  const int highest = type >= lagrange_curve ? LagrangeCell::maximum_degree : 1;
   for (int degree = 1; degree <= highest; ++degree)
     if (std::vector<int> order = vtu_node_order(dimension, degree, numbering); order.size() == n_points) {
       if (type == pixel || type == voxel)
@@ -106,7 +107,7 @@ void read_piece(const VtkFile &file, pugi::xml_node piece, const std::string &fi
       if (degrees[3 * cell + d] != layout.degree)
         throw InputError("a cell's degree depends on the direction. Use cells of one degree.");
     if (!cells.empty() && cells.front().dimension() != layout.dimension)
-      throw InputError("it mixes 2D and 3D cells. Save only those of the domain.");
+      throw InputError("it mixes cells of different dimensions. Save only those of the domain.");
 
     std::vector<Point> cell_points(size);
     std::vector<double> cell_values(size);

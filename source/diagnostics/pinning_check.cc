@@ -21,8 +21,13 @@ constexpr double least_mean_slope = 0.5;
 /// A field has formed its phases once it spans this share of their difference.
 constexpr double formed_share = 0.8;
 
+/// Of the whole body. A line without a symmetry has no room for curvature, as a thin strip has none.
 double least_width(const Domain &domain) {
-  const Point widths = difference(domain.bounds.upper, domain.bounds.lower);
+  Point widths = difference(domain.bounds.upper, domain.bounds.lower);
+  if (domain.symmetry != Symmetry::none)
+    widths[0] = 2 * domain.bounds.upper[0];
+  else if (domain.dimension == 1)
+    return 0;
   return *std::min_element(widths.begin(), widths.begin() + domain.n_coordinates());
 }
 
@@ -68,8 +73,9 @@ std::optional<PinningCheck::Finding> PinningCheck::observe_curvature(const Discr
     for (std::size_t i = 0; i < space.size(); ++i)
       volumes[u[i] > (interfaces.low + interfaces.high) / 2 ? 1 : 0] += space.mass()[i];
     parallel::sum(volumes);
+    const int body_dimension = space.domain().dimension + space.domain().radial_power();
     const double radius =
-        space.domain().dimension * std::min(volumes[0], volumes[1]) / area(discretization, interfaces, state);
+        body_dimension * std::min(volumes[0], volumes[1]) / area(discretization, interfaces, state);
     // A pattern that is still faint has little area, and any radius.
     const double size = std::min(radius, least_width(space.domain()) / 2) / interfaces.width;
     if (ranges[interfaces.field].width() > formed_share * (interfaces.high - interfaces.low) &&

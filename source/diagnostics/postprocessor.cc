@@ -110,6 +110,13 @@ Measurement Postprocessor::measure(SemiDiscreteSystem &system, double time, cons
   }
   result.integrals.assign(sums.begin() + 2 + 2 * n_fields, sums.end());
   result.ranges = field_ranges(*discretization, state);
+  // The values on an axis are not in the vectors, though the extremes often lie there.
+  for (std::size_t f = 0; f < n_fields && discretization->space.domain().symmetry != Symmetry::none; ++f) {
+    Range &range = result.ranges[f];
+    for (const double value : discretization->space.nodes().with_ghosts(discretization->field(state, f)))
+      range = range.including({value, value});
+    range = {parallel::min(range.lowest), parallel::max(range.highest)};
+  }
   return result;
 }
 

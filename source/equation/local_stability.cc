@@ -126,7 +126,8 @@ double volume_of_wave(const Space &space, double length) {
   double volume = 1;
   for (int d = 0; d < domain.dimension; ++d)
     volume *= std::min(M_PI * length, widths[d]);
-  return std::min(volume, space.volume());
+  // With a symmetry, both this and the cells' volumes are those in the section.
+  return domain.symmetry == Symmetry::none ? std::min(volume, space.volume()) : volume;
 }
 
 int middle_node(const ReferenceCell &reference) {
@@ -180,7 +181,8 @@ LocalStability::Size LocalStability::size_of(const Domain &domain, const Cell &c
             std::accumulate(lengths.begin(), lengths.end(), 1., std::multiplies())};
   }
   const double ratio = 1 / static_cast<double>(std::uint64_t{1} << cell.level);
-  return {tree.shortest_edge * ratio, tree.volume * ratio * ratio * (domain.dimension == 3 ? ratio : 1)};
+  return {tree.shortest_edge * ratio,
+          std::ldexp(tree.volume, -domain.dimension * static_cast<int>(cell.level))};
 }
 
 std::vector<LocalStability::UnstableCell> LocalStability::unstable_cells(const Discretization &discretization,

@@ -23,12 +23,12 @@ constexpr double max_direct_memory_share = 0.5;
 /// Above this, shorter steps are a cheaper cure for uneven errors than a factorization is.
 constexpr double small_direct_cost = 1500;
 
-/// In iterations of the tuned cycle. Nested dissection takes n^1.5 operations in 2D, and n^2 in 3D.
+/// In iterations of the tuned cycle. Nested dissection takes n operations in 1D, n^1.5 in 2D, and n^2 in 3D.
 double direct_cost(const Discretization &discretization) {
   const auto n = static_cast<double>(discretization.space.n_global_nodes());
   const auto n_blocks = static_cast<double>(discretization.layout.n_blocks());
-  return 100 +
-         n_blocks * n_blocks * (discretization.space.domain().dimension == 3 ? 0.7 * n : 7 * std::sqrt(n));
+  const std::array<double, 3> for_each_node{50, 7 * std::sqrt(n), 0.7 * n};
+  return 100 + n_blocks * n_blocks * for_each_node.at(discretization.space.domain().dimension - 1);
 }
 
 std::size_t number(SolverMethod method) {

@@ -8,29 +8,8 @@
 #include <deal.II/distributed/p4est_wrappers.h>
 #include <deal.II/grid/grid_tools.h>
 
-#include <cmath>
-#include <map>
-
 namespace phasefield {
 namespace {
-
-bool is_rectangular(const Tree &tree, int dimension) {
-  const auto edge = [&](int v, int d) { return difference(tree.vertices[v | 1 << d], tree.vertices[v]); };
-  // Mesh generators leave round-off of about this size in their vertices.
-  constexpr double tolerance = 1e-10;
-  for (int d = 0; d < dimension; ++d) {
-    const Point first = edge(0, d);
-    for (int v = 0; v < 1 << dimension; ++v) {
-      const Point skew = difference(edge(v & ~(1 << d), d), first);
-      if (dot(skew, skew) > tolerance * tolerance * dot(first, first))
-        return false;
-    }
-    const Point next = edge(0, (d + 1) % dimension);
-    if (std::abs(dot(first, next)) > tolerance * std::sqrt(dot(first, first) * dot(next, next)))
-      return false;
-  }
-  return true;
-}
 
 template <int dim>
 std::vector<dealii::CellData<dim>> cell_data(const CoarseMesh &mesh) {
@@ -48,42 +27,6 @@ void order_consistently(CoarseMesh &mesh) {
   dealii::GridTools::consistently_order_cells(cells);
   for (std::size_t c = 0; c < cells.size(); ++c)
     mesh.cells[c].assign(cells[c].vertices.begin(), cells[c].vertices.end());
-}
-
-std::vector<Tree> describe_trees(const CoarseMesh &mesh, const Topology &topology,
-                                 const std::vector<unsigned> &cell_of_tree) {
-  std::map<std::vector<unsigned>, std::vector<unsigned>> boundaries_of_face;
-  for (unsigned b = 0; b < mesh.boundaries.size(); ++b)
-    for (std::vector<unsigned> face : mesh.boundaries[b].faces) {
-      std::sort(face.begin(), face.end());
-      boundaries_of_face[face].push_back(b);
-    }
-  std::vector<unsigned> tree_of_cell(cell_of_tree.size());
-  for (unsigned t = 0; t < cell_of_tree.size(); ++t)
-    tree_of_cell[cell_of_tree[t]] = t;
-
-  std::vector<Tree> trees;
-  for (const unsigned cell : cell_of_tree) {
-    Tree &tree = trees.emplace_back();
-    tree.coarse_cell = cell;
-    for (std::size_t v = 0; v < mesh.cells[cell].size(); ++v)
-      tree.vertices[v] = mesh.vertices[mesh.cells[cell][v]];
-    tree.is_rectangular = !mesh.chart && is_rectangular(tree, mesh.dimension);
-    tree.neighbors = topology.neighbors[cell];
-    for (int face = 0; face < 2 * mesh.dimension; ++face)
-      if (FaceNeighbor &neighbor = tree.neighbors[face]; neighbor.exists())
-        neighbor.cell = tree_of_cell[neighbor.cell];
-      else
-        tree.boundaries[face] = boundaries_of_face[face_vertices(mesh.cells[cell], face)];
-  }
-  return trees;
-}
-
-Box true_bounds(const CoarseMesh &mesh) {
-  std::vector<Point> positions = mesh.vertices;
-  if (mesh.chart)
-    std::transform(positions.begin(), positions.end(), positions.begin(), mesh.chart);
-  return vertex_bounds(positions);
 }
 
 } // namespace
@@ -106,18 +49,11 @@ DistributedForest<dim, spacedim>::DistributedForest(CoarseMesh mesh, const std::
     set_connectivity(topology, cell_of_tree, *tria.get_p4est()->connectivity);
     // This finds the ghost cells anew.
     tria.repartition();
-    geometry.trees = describe_trees(mesh, topology, cell_of_tree);
+    geometry = make_domain(mesh, topology, periodic, cell_of_tree);
   } catch (const dealii::ExceptionBase &error) {
     throw InputError(
         text("deal.II cannot use this mesh (", error.get_exc_name(), "); mesh the domain again"));
   }
-  geometry.dimension = dim;
-  geometry.is_surface = mesh.is_surface;
-  geometry.periodic = periodic;
-  geometry.chart = mesh.chart;
-  geometry.bounds = true_bounds(mesh);
-  for (const Boundary &boundary : mesh.boundaries)
-    geometry.boundary_names.push_back(boundary.names);
 }
 
 template <int dim, int spacedim>
@@ -188,6 +124,7 @@ void DistributedForest<dim, spacedim>::adapt(const std::vector<unsigned> &target
   tria.execute_coarsening_and_refinement();
 }
 
+template class DistributedForest<1, 1>;
 template class DistributedForest<2, 2>;
 template class DistributedForest<2, 3>;
 template class DistributedForest<3, 3>;
@@ -198,9 +135,12 @@ std::unique_ptr<Forest> Forest::create(CoarseMesh mesh, const std::array<bool, 3
       if (mesh.is_surface)
         throw InputError("a surface cannot be periodic; remove Periodic");
       if (d >= mesh.dimension)
-        throw InputError("a 2D mesh has no direction z; remove it from Periodic");
+        throw InputError(
+            text("a ", mesh.dimension, "D mesh has no direction ", "xyz"[d], "; remove it from Periodic"));
       match_periodic_sides(mesh, d);
     }
+  if (mesh.dimension == 1)
+    return std::make_unique<DistributedForest<1, 1>>(std::move(mesh), periodic);
   if (mesh.dimension == 3)
     return std::make_unique<DistributedForest<3, 3>>(std::move(mesh), periodic);
   if (mesh.is_surface)

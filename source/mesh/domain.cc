@@ -6,26 +6,49 @@
 #include <algorithm>
 
 namespace phasefield {
+namespace {
+
+bool lies_on_axis(const Domain &domain, std::uint32_t tree, int face) {
+  for (const double along : {0., 0.5, 1.}) {
+    Point unit{along, along, 0};
+    unit[face / 2] = face % 2;
+    if (!domain.is_on_axis(domain.position({tree, 0, {}}, unit)))
+      return false;
+  }
+  return true;
+}
+
+} // namespace
 
 double Domain::diameter() const {
   return diagonal(bounds);
 }
 
+bool Domain::is_on_axis(const Point &point) const {
+  return symmetry != Symmetry::none && point[0] <= 1e-10 * bounds.upper[0];
+}
+
 double Domain::revolution_factor(const Point &point) const {
   if (symmetry == Symmetry::none)
     return 1;
+  if (is_on_axis(point))
+    return 0;
   return symmetry == Symmetry::cylindrical ? 2 * M_PI * point[0] : 4 * M_PI * point[0] * point[0];
 }
 
 Point Domain::position(const Cell &cell, const Point &unit) const {
   const double size = 1. / (1U << cell.level);
-  std::array<Point, 8> corners = trees[cell.tree].vertices;
+  const Tree &tree = trees[cell.tree];
+  std::array<Point, 8> corners = tree.vertices;
+  Point in_tree{};
   for (int d = dimension - 1; d >= 0; --d) {
-    const double fraction = (cell.index[d] + unit[d]) * size;
+    in_tree[d] = (cell.index[d] + unit[d]) * size;
     for (int v = 0; v < 1 << d; ++v)
       for (int c = 0; c < 3; ++c)
-        corners[v][c] = between(corners[v][c], corners[v + (1 << d)][c], fraction);
+        corners[v][c] = between(corners[v][c], corners[v + (1 << d)][c], in_tree[d]);
   }
+  if (tree.is_curved())
+    add_multiple(corners[0], 1, tree.displacement.frame(in_tree).position);
   return chart ? chart(corners[0]) : corners[0];
 }
 
@@ -70,6 +93,15 @@ FaceSet Domain::boundary_faces(const std::string &name) const {
   if (std::find(faces.begin(), faces.end(), true) == faces.end())
     throw InputError(
         text("`", name, "` has no wall: it is periodic, or the domain is closed; remove the condition"));
+
+  for (std::uint32_t t = 0; t < trees.size() && is_on_axis(bounds.lower); ++t)
+    for (int face = 0; face < 2 * dimension; ++face)
+      if (faces[6 * t + face] && lies_on_axis(*this, t, face))
+        faces[6 * t + face] = false;
+  if (std::find(faces.begin(), faces.end(), true) == faces.end())
+    throw InputError(text("`", name, "` is the ", symmetry == Symmetry::spherical ? "centre" : "axis",
+                          " of the symmetry, which has no area and is no wall; remove the condition, or "
+                          "start the mesh at a radius above 0"));
   return faces;
 }
 

@@ -37,31 +37,41 @@ int highest_dimension() {
   return types.empty() ? 2 : 3;
 }
 
+std::unordered_map<std::size_t, Point> node_positions() {
+  std::vector<std::size_t> tags;
+  std::vector<double> coordinates, parameters;
+  gmsh::model::mesh::getNodes(tags, coordinates, parameters, -1, -1, false, false);
+  std::unordered_map<std::size_t, Point> positions(tags.size());
+  for (std::size_t n = 0; n < tags.size(); ++n)
+    std::copy_n(&coordinates[3 * n], 3, positions[tags[n]].begin());
+  return positions;
+}
+
 VertexOfNode read_cells(GmshElements &mesh) {
+  const std::unordered_map<std::size_t, Point> position_of = node_positions();
   VertexOfNode vertex_of_node;
   // Format 2.2 repeats an element for each group that it is in, and a repeated section may too.
   std::set<std::vector<unsigned>> seen;
-  for_each_element(mesh.dimension, -1, [&](std::size_t tag, GmshElementType type, const std::size_t *nodes) {
-    if (type.n_corners == 5)
-      throw InputError("element " + std::to_string(tag) +
-                       " is a pyramid, which cannot be split into hexahedra. Mesh without pyramids.");
-    mesh.is_high_order = mesh.is_high_order || type.n_nodes > type.n_corners;
-    std::vector<unsigned> corners(type.n_corners);
-    for (int i = 0; i < type.n_corners; ++i)
-      corners[i] = vertex_of_node.try_emplace(nodes[i], vertex_of_node.size()).first->second;
-    std::vector<unsigned> sorted = corners;
-    std::sort(sorted.begin(), sorted.end());
-    if (seen.insert(std::move(sorted)).second)
-      mesh.cells.push_back({tag, std::move(corners)});
-  });
+  for_each_element(
+      mesh.dimension, -1, [&](std::size_t tag, const GmshElementType &type, const std::size_t *nodes) {
+        if (type.n_corners == 5)
+          throw InputError("element " + std::to_string(tag) +
+                           " is a pyramid, which cannot be split into hexahedra. Mesh without pyramids.");
+        std::vector<unsigned> corners(type.n_corners);
+        for (int i = 0; i < type.n_corners; ++i)
+          corners[i] = vertex_of_node.try_emplace(nodes[i], vertex_of_node.size()).first->second;
+        std::vector<unsigned> sorted = corners;
+        std::sort(sorted.begin(), sorted.end());
+        if (!seen.insert(std::move(sorted)).second)
+          return;
+        GmshElement &element = mesh.cells.emplace_back(GmshElement{tag, std::move(corners), type.number});
+        for (int i = 0; i < type.n_nodes && type.order > 1; ++i)
+          element.nodes.push_back(position_of.at(nodes[i]));
+      });
 
-  std::vector<std::size_t> tags;
-  std::vector<double> positions, parameters;
-  gmsh::model::mesh::getNodes(tags, positions, parameters, -1, -1, false, false);
   mesh.vertices.resize(vertex_of_node.size());
-  for (std::size_t n = 0; n < tags.size(); ++n)
-    if (const auto vertex = vertex_of_node.find(tags[n]); vertex != vertex_of_node.end())
-      std::copy_n(&positions[3 * n], 3, mesh.vertices[vertex->second].begin());
+  for (const auto &[node, vertex] : vertex_of_node)
+    mesh.vertices[vertex] = position_of.at(node);
   return vertex_of_node;
 }
 
@@ -78,16 +88,17 @@ void read_groups(GmshElements &mesh, const VertexOfNode &vertex_of_node, const C
     std::vector<int> entities;
     gmsh::model::getEntitiesForPhysicalGroup(dimension, key.second, entities);
     for (const int entity : entities)
-      for_each_element(dimension, entity, [&](std::size_t, GmshElementType type, const std::size_t *nodes) {
-        std::vector<unsigned> face;
-        for (int i = 0; i < type.n_corners; ++i) {
-          const auto vertex = vertex_of_node.find(nodes[i]);
-          if (vertex == vertex_of_node.end())
-            return;
-          face.push_back(vertex->second);
-        }
-        group.faces.push_back(std::move(face));
-      });
+      for_each_element(dimension, entity,
+                       [&](std::size_t, const GmshElementType &type, const std::size_t *nodes) {
+                         std::vector<unsigned> face;
+                         for (int i = 0; i < type.n_corners; ++i) {
+                           const auto vertex = vertex_of_node.find(nodes[i]);
+                           if (vertex == vertex_of_node.end())
+                             return;
+                           face.push_back(vertex->second);
+                         }
+                         group.faces.push_back(std::move(face));
+                       });
   }
 }
 
@@ -103,15 +114,19 @@ GmshElementType gmsh_element_type(int number) {
                      ". Export it with Mesh.ElementOrder = 1.");
   GmshElementType type;
   std::string name;
-  int order = 0;
+  type.number = number;
   std::vector<double> reference_nodes;
   try {
-    gmsh::model::mesh::getElementProperties(number, name, type.dimension, order, type.n_nodes,
+    gmsh::model::mesh::getElementProperties(number, name, type.dimension, type.order, type.n_nodes,
                                             reference_nodes, type.n_corners);
   } catch (...) { // Gmsh 4.8 writes prisms above order 2, but cannot describe them.
     throw InputError("Gmsh cannot read its elements of type " + std::to_string(number) +
                      ". Export it with Mesh.ElementOrder = 1.");
   }
+  type.reference_corners.resize(type.n_corners);
+  for (int corner = 0; corner < type.n_corners; ++corner)
+    for (int d = 0; d < type.dimension; ++d)
+      type.reference_corners[corner][d] = reference_nodes.at(corner * type.dimension + d);
   return type;
 }
 

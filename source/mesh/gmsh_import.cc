@@ -3,7 +3,7 @@
 #include <phasefield/base/errors.h>
 #include <phasefield/base/text.h>
 #include <phasefield/data/file_bytes.h>
-#include <phasefield/mesh/gmsh_elements.h>
+#include <phasefield/mesh/gmsh_curvature.h>
 #include <phasefield/mesh/gmsh_hanging.h>
 #include <phasefield/mesh/gmsh_mpi_guard.h>
 #include <phasefield/mesh/gmsh_orientation.h>
@@ -19,10 +19,13 @@ namespace {
 using Cells = std::vector<std::vector<unsigned>>;
 
 /// Checks the size, decides between a plane and a surface, and makes a plane's z exactly constant.
-void classify(CoarseMesh &mesh) {
+void classify(CoarseMesh &mesh, const std::vector<GmshElement> &elements, bool keeps_curvature) {
   Box box = empty_box();
   for (const Point &vertex : mesh.vertices)
     extend(box, vertex);
+  for (const GmshElement &element : elements)
+    for (std::size_t n = 0; n < element.nodes.size() && keeps_curvature; ++n)
+      extend(box, element.nodes[n]);
   // Products of up to six lengths must neither overflow nor underflow.
   if (const double size = diagonal(box); size < 1e-30 || size > 1e30)
     throw InputError("the mesh's size is outside 1e-30 to 1e30. Use other units.");
@@ -34,22 +37,24 @@ void classify(CoarseMesh &mesh) {
   }
 }
 
-/// Gmsh goes round the bottom and the top of a cell.
-std::vector<unsigned> lexicographic(std::vector<unsigned> corners) {
-  for (std::size_t v = 2; v < corners.size(); v += 4)
-    std::swap(corners[v], corners[v + 1]);
-  return corners;
-}
-
 /// Fills in the cells, and splits the groups' faces with them if need be.
-void make_cells(CoarseMesh &mesh, GmshElements &elements) {
+void make_cells(CoarseMesh &mesh, GmshElements &elements, bool keeps_curvature) {
   const bool must_split =
       std::any_of(elements.cells.begin(), elements.cells.end(),
                   [&](const GmshElement &cell) { return cell.corners.size() != 1U << mesh.dimension; });
   ElementSplitter splitter(mesh.vertices);
-  for (const auto &[tag, corners] : elements.cells) {
+  CurvatureSampler sampler(mesh, must_split);
+  for (const GmshElement &element : elements.cells) {
+    const std::vector<unsigned> &corners = element.corners;
     Cells cells = must_split ? splitter.split_cell(corners, mesh.dimension) : Cells{lexicographic(corners)};
-    orient_element(cells, mesh, tag);
+    std::vector<CurvedCell> curved;
+    if (keeps_curvature)
+      curved = sampler.curved_cells(element, cells, mesh.cells.size());
+    orient_element(cells, mesh, element.tag);
+    for (CurvedCell &cell : curved) {
+      sampler.check_jacobian(cell, element.tag);
+      mesh.curved_cells.push_back(std::move(cell));
+    }
     std::move(cells.begin(), cells.end(), std::back_inserter(mesh.cells));
   }
   if (!must_split)
@@ -91,16 +96,22 @@ void note_coincident_vertices(CoarseMesh &mesh) {
                          ", so the cells there are not joined. To join them, use Coherence in Gmsh.");
 }
 
-CoarseMesh make_mesh(GmshElements elements) {
+CoarseMesh make_mesh(GmshElements elements, const std::string &reason_for_straight_edges) {
+  const bool keeps_curvature = reason_for_straight_edges.empty();
   CoarseMesh mesh;
   mesh.dimension = elements.dimension;
   mesh.vertices = std::move(elements.vertices);
-  classify(mesh);
+  classify(mesh, elements.cells, keeps_curvature);
   note_coincident_vertices(mesh);
-  if (elements.is_high_order)
-    mesh.notes.emplace_back(
-        "The curvature of the mesh's high-order elements was dropped: edges are straight.");
-  make_cells(mesh, elements);
+  make_cells(mesh, elements, keeps_curvature);
+  const auto is_high_order = [](const GmshElement &element) { return !element.nodes.empty(); };
+  if (!keeps_curvature && std::any_of(elements.cells.begin(), elements.cells.end(), is_high_order))
+    mesh.notes.push_back("The curvature of the mesh's high-order elements was dropped, because " +
+                         reason_for_straight_edges + ".");
+  if (!mesh.curved_cells.empty())
+    mesh.notes.push_back(text(mesh.curved_cells.size(), " of the mesh's ", mesh.cells.size(),
+                              " coarse cells are curved, and keep their shape of order ",
+                              mesh.curved_cells.front().displacement.degree, "."));
   make_boundaries(mesh, elements.groups, orient_neighbors(mesh));
   check_hanging_nodes(mesh, elements.cells);
   return mesh;
@@ -108,11 +119,11 @@ CoarseMesh make_mesh(GmshElements elements) {
 
 } // namespace
 
-CoarseMesh read_gmsh(const std::filesystem::path &file) {
+CoarseMesh read_gmsh(const std::filesystem::path &file, const std::string &reason_for_straight_edges) {
   try {
     GmshElements elements;
     keep_mpi_error_handler([&] { elements = read_gmsh_elements(read_file_bytes(file)); });
-    return make_mesh(std::move(elements));
+    return make_mesh(std::move(elements), reason_for_straight_edges);
   } catch (const InputError &error) {
     throw InputError(file.string() + ": " + error.what());
   }

@@ -102,4 +102,10 @@ void ElementSplitter::check_faces_match() const {
   }
 }
 
+std::vector<unsigned> lexicographic(std::vector<unsigned> corners) {
+  for (std::size_t v = 2; v < corners.size(); v += 4)
+    std::swap(corners[v], corners[v + 1]);
+  return corners;
+}
+
 } // namespace phasefield

@@ -17,6 +17,9 @@ namespace {
 /// Every rank holds the coarse mesh.
 constexpr double max_coarse_cells = 2e6;
 
+/// Cells that are this far from square cost next to nothing.
+constexpr double max_auto_aspect_ratio = 1.3;
+
 using Keys = std::map<std::string, Value>;
 using Maker = std::function<CoarseMesh()>;
 
@@ -25,14 +28,15 @@ struct Coordinates {
   int dimension = 2;
 };
 
-Coordinates read_point(const Value &key) {
+Coordinates read_point(const Value &key, std::size_t least_dimension = 2) {
   const std::vector<double> values = key.reals();
   Coordinates result;
-  if (values.size() == 2 || values.size() == 3) {
+  if (values.size() >= least_dimension && values.size() <= 3) {
     std::copy(values.begin(), values.end(), result.point.begin());
     result.dimension = static_cast<int>(values.size());
   } else if (!key.empty())
-    key.fail(text("needs 2 or 3 coordinates, separated by commas, and has ", values.size()));
+    key.fail(text("needs ", least_dimension == 1 ? "1, " : "",
+                  "2 or 3 coordinates, separated by commas, and has ", values.size()));
   return result;
 }
 
@@ -56,24 +60,45 @@ double read_size(const Value &key, const Point &center) {
   return checked_size(key, key.required().positive(), center);
 }
 
+/// The fewest cells whose longest edge is at most `max_auto_aspect_ratio` times their shortest.
+std::vector<double> nearly_square_counts(const std::vector<double> &sizes) {
+  const double shortest_side = *std::min_element(sizes.begin(), sizes.end());
+  for (int n_across = 1;; ++n_across) {
+    std::vector<double> counts, edges;
+    for (const double size : sizes) {
+      counts.push_back(std::round(n_across * size / shortest_side));
+      edges.push_back(size / counts.back());
+    }
+    const auto [shortest, longest] = std::minmax_element(edges.begin(), edges.end());
+    if (*longest <= max_auto_aspect_ratio * *shortest)
+      return counts;
+  }
+}
+
 Maker read_box(const Keys &keys) {
   const Value &upper_key = keys.at("Upper corner");
-  const Coordinates lower = read_point(keys.at("Lower corner").required());
-  const Coordinates upper = read_point(upper_key.required());
+  const Coordinates lower = read_point(keys.at("Lower corner").required(), 1);
+  const Coordinates upper = read_point(upper_key.required(), 1);
   if (keys.at("Lower corner").failed() || upper_key.failed())
     return {};
   if (lower.dimension != upper.dimension)
-    upper_key.fail(text("has ", upper.dimension, " coordinates, and Lower corner has ", lower.dimension,
-                        "; write decimals with a point"));
+    upper_key.fail(text("has ", upper.dimension, upper.dimension == 1 ? " coordinate" : " coordinates",
+                        ", and Lower corner has ", lower.dimension, "; write decimals with a point"));
+  std::vector<double> sizes;
   for (int d = 0; d < lower.dimension; ++d) {
     if (upper.point[d] <= lower.point[d])
       upper_key.fail(text("must exceed Lower corner in ", "xyz"[d]));
-    checked_size(upper_key, upper.point[d] - lower.point[d], {lower.point[d], 0, 0});
+    sizes.push_back(checked_size(upper_key, upper.point[d] - lower.point[d], {lower.point[d], 0, 0}));
   }
 
   const Value &cells_key = keys.at("Cells");
-  std::vector<double> counts =
-      cells_key.given() ? cells_key.reals() : std::vector<double>(lower.dimension, 1);
+  std::vector<double> counts{1};
+  if (cells_key.given() && !cells_key.is("auto"))
+    counts = cells_key.reals();
+  else if (cells_key.given() && !upper_key.failed())
+    counts = nearly_square_counts(sizes);
+  if (counts.size() == 1)
+    counts.resize(lower.dimension, counts.front());
   double total = 1;
   for (const double count : counts) {
     if (count < 1 || count != std::round(count))
@@ -81,7 +106,9 @@ Maker read_box(const Keys &keys) {
     total *= count;
   }
   if (static_cast<int>(counts.size()) != lower.dimension)
-    cells_key.fail(text("needs ", lower.dimension, " counts, one for each direction"));
+    cells_key.fail(lower.dimension == 1 ? "needs one count, since the box is 1D"
+                                        : text("needs ", lower.dimension,
+                                               " counts, one for each direction, or one for all, or `auto`"));
   if (total > max_coarse_cells)
     cells_key.fail(text(total, " coarse cells are more than the limit of ", max_coarse_cells,
                         "; use fewer, and raise Refinements"));
@@ -116,13 +143,10 @@ Maker read_sphere(const Keys &keys) {
   return [=] { return make_sphere(center, radius); };
 }
 
-Maker read_file(const Keys &keys) {
-  return [path = keys.at("File").required().input_path()] { return read_gmsh(path); };
-}
-
 struct Shape {
   std::string name;
   std::vector<std::string> keys;
+  /// Null for a file.
   Maker (*read)(const Keys &);
   std::string periodic_directions;
 };
@@ -133,7 +157,7 @@ const std::vector<Shape> &shapes() {
                                        {"shell", {"Center", "Radius", "Inner radius"}, read_shell, ""},
                                        {"cylinder", {"Center", "Radius", "Length"}, read_cylinder, "z"},
                                        {"sphere", {"Center", "Radius"}, read_sphere, ""},
-                                       {"file", {"File"}, read_file, "xyz"}};
+                                       {"file", {"File", "Curved"}, nullptr, "xyz"}};
   return list;
 }
 
@@ -142,16 +166,40 @@ Keys declare_shape_keys(Parameters &input) {
   const auto declare = [&](const std::string &key, const std::string &documentation) {
     keys.emplace(key, input.get("Mesh", key, "", documentation));
   };
-  declare("Lower corner", "Of a box. Two coordinates make it 2D, and three 3D.");
-  declare("Upper corner", "Of a box.");
-  declare("Cells", "A box's coarse cells in each direction; 1 each if not set.");
+  declare("Lower corner", "The corner of a box with the lowest coordinates. One coordinate makes the box 1D, "
+                          "two make it 2D, and three 3D.");
+  declare("Upper corner", "The corner of a box with the highest coordinates.");
+  declare("Cells", "The number of a box's coarse cells: one count for each direction, one count for all, or "
+                   "`auto` for the fewest nearly square cells. It is 1 if not set.");
   declare("Center",
           "Of a round shape; the origin if not set. A ball or shell is 3D if this has three coordinates.");
   declare("Radius", "Of a round shape.");
   declare("Inner radius", "Of a shell.");
   declare("Length", "The whole length of a cylinder, along z.");
   declare("File", "A Gmsh mesh, format 2.2 or 4.1, relative to the parameter file.");
+  declare("Curved", "Whether a mesh file's elements of order 2 or more keep their curvature. They do if it "
+                    "is not set; `false` makes their edges straight.");
   return keys;
+}
+
+/// Throws InputError if the mesh cannot be the section of a body with its symmetry.
+void check_symmetry(const Domain &domain) {
+  if (domain.symmetry == Symmetry::none)
+    return;
+  if (domain.symmetry == Symmetry::spherical && domain.dimension != 1)
+    throw InputError("`spherical` needs a 1D mesh, in which x is the radius; give a box's corners one "
+                     "coordinate each, or use `cylindrical` in 2D");
+  if (domain.n_coordinates() == 3)
+    throw InputError(text("`cylindrical` needs a 1D or a planar 2D mesh, in which x is the radius and y the "
+                          "axis, and this one is ",
+                          domain.is_surface ? "a surface" : "3D",
+                          "; mesh the section alone, or remove Symmetry"));
+  if (const double least = domain.bounds.lower[0]; least < -1e-7 * domain.bounds.upper[0])
+    throw InputError(
+        text("x is the radius, but the mesh reaches x = ", least, "; keep only its part with x >= 0"));
+  if (domain.periodic[0])
+    throw InputError(text("x is the radius, so it cannot be periodic; ",
+                          domain.dimension == 1 ? "remove Periodic" : "only Periodic = y is possible"));
 }
 
 } // namespace
@@ -166,7 +214,12 @@ MeshParameters::MeshParameters(Parameters &input) {
   const Keys keys = declare_shape_keys(input);
   file_key = keys.at("File");
   if (!shape_key.failed()) {
-    make_coarse_mesh = shape.read(keys);
+    if (shape.read != nullptr)
+      make_coarse_mesh = shape.read(keys);
+    else {
+      file = file_key.required().input_path();
+      is_curved = !keys.at("Curved").given() || keys.at("Curved").boolean();
+    }
     for (const auto &[name, key] : keys)
       if (key.given() && std::find(shape.keys.begin(), shape.keys.end(), name) == shape.keys.end())
         key.fail(text("has no meaning for Shape = ", shape.name, "; remove it, or change Shape"));
@@ -174,30 +227,58 @@ MeshParameters::MeshParameters(Parameters &input) {
   if (shape.name == "sphere")
     sphere_center = read_center_in_3d(keys.at("Center"));
 
-  periodic_key = input.get("Mesh", "Periodic", "", "Any of x, y, z: the directions whose sides are joined.");
-  for (const std::string &entry : periodic_key.list()) {
+  periodic_key = input.get("Mesh", "Periodic", "",
+                           "The directions whose two sides are joined: any of x, y and z, or `all`.");
+  if (periodic_key.is("all")) {
+    periodic = shape.periodic_directions;
+    if (periodic.empty())
+      periodic_key.fail(text("a ", shape.name, " cannot be periodic; remove Periodic"));
+  }
+  for (const std::string &entry : periodic_key.is("all") ? std::vector<std::string>() : periodic_key.list()) {
     const char direction = entry.size() == 1 ? static_cast<char>(std::tolower(entry[0])) : '?';
     if (direction < 'x' || direction > 'z')
-      periodic_key.fail(text("`", entry, "` is not a direction; use x, y or z, separated by commas"));
+      periodic_key.fail(
+          text("`", entry, "` is not a direction; use x, y or z, separated by commas, or `all`"));
     else if (shape.periodic_directions.find(direction) == std::string::npos)
       periodic_key.fail(text("a ", shape.name, " cannot be periodic in ", direction));
     else
-      periodic[direction - 'x'] = true;
+      periodic += direction;
   }
+  symmetry_key = input.get("Mesh", "Symmetry", "none",
+                           "One of none, cylindrical (in 1D or 2D) and spherical (in 1D). With a symmetry, x "
+                           "is the radius and y the axis, and integrals are over the whole body.");
+  symmetry = static_cast<Symmetry>(symmetry_key.choice({symmetry_names.begin(), symmetry_names.end()}));
   refinements_key = input.get("Mesh", "Refinements", "0", "Uniform halvings of the coarse mesh.");
   refinements = refinements_key.integer(0, 100);
   degree =
       static_cast<int>(input.get("Mesh", "Degree", "3", "Of the finite elements, 1 to 6.").integer(1, 6));
 }
 
+std::array<bool, 3> MeshParameters::periodic_directions(const CoarseMesh &mesh) const {
+  std::array<bool, 3> directions{};
+  for (const char letter : periodic)
+    directions[letter - 'x'] = letter - 'x' < mesh.dimension || !periodic_key.is("all");
+  return directions;
+}
+
 std::unique_ptr<Forest> MeshParameters::create_forest() const {
   const Value *blamed = file_key.given() ? &file_key : &shape_key;
   try {
     CoarseMesh mesh;
-    parallel::together([&] { mesh = make_coarse_mesh(); });
+    const std::string reason_for_straight_edges =
+        !is_curved                ? "Mesh/Curved is false"
+        : inherits_straight_edges ? "the run began in release 1.0.0, which made all edges straight"
+                                  : "";
+    parallel::together(
+        [&] { mesh = file.empty() ? make_coarse_mesh() : read_gmsh(file, reason_for_straight_edges); });
+    mesh.symmetry = symmetry;
     if (periodic_key.given())
       blamed = &periodic_key;
-    return Forest::create(std::move(mesh), periodic);
+    const std::array<bool, 3> directions = periodic_directions(mesh);
+    std::unique_ptr<Forest> forest = Forest::create(std::move(mesh), directions);
+    blamed = &symmetry_key;
+    check_symmetry(forest->domain());
+    return forest;
   } catch (const InputError &error) {
     blamed->fail(error.what());
     return nullptr;

@@ -80,6 +80,8 @@ private:
   }
 
   bool is_mirrored(const std::vector<unsigned> &cell) const {
+    if (mesh.dimension == 1)
+      return false;
     const Point &origin = mesh.vertices[cell[0]];
     const auto edge = [&](int v) { return difference(mesh.vertices[cell[v]], origin); };
     const Point up = mesh.dimension == 3 ? edge(4) : mesh.is_surface ? origin : Point{0, 0, 1};
@@ -119,7 +121,8 @@ Point round_off(const Point &p) {
 CoarseMesh make_box(const Box &box, const std::vector<unsigned> &cells) {
   const int dimension = static_cast<int>(cells.size());
   Builder builder(dimension);
-  builder.add_block({cells[0], cells[1], dimension == 3 ? cells[2] : 1}, [](const Point &p) { return p; });
+  builder.add_block({cells[0], dimension > 1 ? cells[1] : 1, dimension == 3 ? cells[2] : 1},
+                    [](const Point &p) { return p; });
   const std::array<const char *, 6> names{"left", "right", "bottom", "top", "back", "front"};
   for (int face = 0; face < 2 * dimension; ++face)
     builder.add_boundary(names[face], [face](const Point &p) { return p[face / 2] - (face & 1); });

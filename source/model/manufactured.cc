@@ -9,7 +9,8 @@ namespace {
 /// Derivatives along the domain: on a sphere, without their normal part.
 class Calculus {
 public:
-  Calculus(int n_coordinates, const std::optional<Point> &center) : names{"x", "y", "z"} {
+  Calculus(int n_coordinates, int radial_power, const std::optional<Point> &center)
+      : names{"x", "y", "z"}, radial_power(radial_power) {
     names.resize(n_coordinates);
     if (!center)
       return;
@@ -31,8 +32,17 @@ public:
     return result;
   }
 
+  /// With a symmetry, its radial part is x^-k d(x^k F)/dx.
+  Expression divergence(const std::array<Expression, 3> &flux) const {
+    Expression sum = radial_power > 0 ? radial_power * flux[0] / Expression::variable("x") : Expression();
+    for (int d = 0; d < 3; ++d)
+      sum = sum + derivative(flux[d], d);
+    return sum;
+  }
+
 private:
   std::vector<std::string> names;
+  double radial_power;
   std::vector<Expression> normal;
 };
 
@@ -55,9 +65,8 @@ Expression strong_form(const WeakForm &form, std::size_t block, Integrand::Role 
   for (const Integrand &term : equation.integrands) {
     if (term.role != role)
       continue;
-    Expression part = known(term.value);
-    for (int d = 0; d < 3; ++d)
-      part = part - calculus.derivative(known(term.flux[d]), d);
+    const Expression part = known(term.value) - calculus.divergence({known(term.flux[0]), known(term.flux[1]),
+                                                                     known(term.flux[2])});
     sum = sum + (term.is_weighted ? known(equation.weight) * part : part);
   }
   return sum;
@@ -80,11 +89,12 @@ bool involves(const WeakForm &form, std::size_t field, const std::string &other)
 
 } // namespace
 
-void manufacture_sources(Model &model, int n_coordinates, const std::optional<Point> &sphere_center) {
+void manufacture_sources(Model &model, int n_coordinates, int radial_power,
+                         const std::optional<Point> &sphere_center) {
   if (std::none_of(model.fields.begin(), model.fields.end(),
                    [](const Field &field) { return field.has_manufactured_source; }))
     return;
-  const Calculus calculus(n_coordinates, sphere_center);
+  const Calculus calculus(n_coordinates, radial_power, sphere_center);
   const WeakForm form = linearized_form(model);
   Solution exact;
   for (const Field &field : model.fields)

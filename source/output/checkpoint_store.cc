@@ -134,6 +134,22 @@ std::vector<fs::path> CheckpointStore::generations(bool with_unfinished) const {
   return found;
 }
 
+nlohmann::json CheckpointStore::newest_description() const {
+  std::vector<fs::path> untried;
+  parallel::on_root([&] { untried = generations(false); });
+  while (parallel::any(!untried.empty())) {
+    const fs::path generation = parallel::broadcast(untried.empty() ? "" : untried.back().string());
+    if (!untried.empty())
+      untried.pop_back();
+    try {
+      return read_manifest(generation / "manifest.json").at("run");
+    } catch (const Damage &) {
+      // `read` reports it.
+    }
+  }
+  return {};
+}
+
 void CheckpointStore::remove(const fs::path &path) {
   static const std::regex pattern(R"(cells-\d+\.bin|manifest\.json)");
   std::error_code ignored;

@@ -50,9 +50,10 @@ std::string active_scalar(const VtuPiece &piece) {
 }
 
 std::uint8_t cell_type(const VtuPiece &piece) {
-  if (piece.degree == 1)
-    return piece.dimension == 2 ? vtk_cell::quadrilateral : vtk_cell::hexahedron;
-  return piece.dimension == 2 ? vtk_cell::lagrange_quadrilateral : vtk_cell::lagrange_hexahedron;
+  using namespace vtk_cell;
+  constexpr std::array linear{line, quadrilateral, hexahedron};
+  constexpr std::array lagrange{lagrange_curve, lagrange_quadrilateral, lagrange_hexahedron};
+  return (piece.degree == 1 ? linear : lagrange).at(piece.dimension - 1);
 }
 
 void check_sizes(const VtuPiece &piece, std::size_t n_points) {

@@ -61,10 +61,10 @@ bool solve_directly(const SparseMatrix &off_diagonal, const Vector &diagonal, Ve
   return !parallel::any(!all_finite(right_hand_side.data(), right_hand_side.size()));
 }
 
-/// Nested dissection fills n log n entries in 2D and n^(4/3) in 3D.
+/// Nested dissection fills a band in 1D, n log n entries in 2D and n^(4/3) in 3D.
 double direct_solver_memory(int dimension, double n_nodes, double n_blocks) {
-  const double entries_in_a_row = dimension == 3 ? 30 * std::cbrt(n_nodes) : 8 * std::log2(n_nodes + 1);
-  return 16 * n_nodes * n_blocks * n_blocks * entries_in_a_row;
+  const std::array<double, 3> entries_in_a_row{16, 8 * std::log2(n_nodes + 1), 30 * std::cbrt(n_nodes)};
+  return 16 * n_nodes * n_blocks * n_blocks * entries_in_a_row.at(dimension - 1);
 }
 
 } // namespace phasefield

@@ -1,5 +1,7 @@
 #include <phasefield/space/cell_geometry.h>
 
+#include <numeric>
+
 namespace phasefield {
 
 CellGeometry::CellGeometry(const Space &space, std::vector<double> points)
@@ -31,8 +33,7 @@ Jacobian CellGeometry::rectangular_jacobian(const Cell &cell) const {
   Jacobian jacobian;
   for (int d = 0; d < domain.dimension; ++d)
     add_multiple(jacobian.tangents[d], 1. / (1U << cell.level), difference(vertices[1 << d], vertices[0]));
-  if (domain.dimension == 2)
-    jacobian.add_unit_normal();
+  jacobian.add_unit_normals(domain.dimension);
   return jacobian;
 }
 
@@ -41,27 +42,74 @@ const std::vector<Jacobian> &CellGeometry::jacobians(const Cell &cell) {
     point_jacobians.assign(unit_points.size(), rectangular_jacobian(cell));
   else
     mapping().jacobians(cell, point_jacobians);
+  if (const Domain &domain = space.domain(); domain.symmetry != Symmetry::none) {
+    positions(cell);
+    for (std::size_t q = 0; q < unit_points.size(); ++q)
+      point_jacobians[q].revolution_factor = domain.revolution_factor(point_positions[q]);
+  }
   return point_jacobians;
 }
 
 CellMass::CellMass(const Space &space)
-    : reference(space.reference()), rule(reference.degree == 1 ? gauss_rule(2) : reference.lobatto),
-      weights(tensor_weights(rule, reference.dimension)),
-      to_nodes(reference.values_at(rule.points).transposed()), geometry(space, rule.points) {}
+    : domain(space.domain()), reference(space.reference()), at_nodes(space),
+      at_gauss_points(space, gauss_rule(2).points),
+      gauss_weights(tensor_weights(gauss_rule(2), domain.dimension)),
+      from_gauss_points(reference.values_at(gauss_rule(2).points).transposed()) {}
+
+void CellMass::integrate_by_gauss(const Cell &cell) {
+  mass = gauss_weights;
+  const std::vector<Jacobian> &jacobians = at_gauss_points.jacobians(cell);
+  for (std::size_t q = 0; q < mass.size(); ++q)
+    mass[q] *= jacobians[q].measure();
+  apply_tensor(from_gauss_points, reference.dimension, mass, scratch);
+}
+
+/// The derivative of the interpolated volume 4 pi r^3 / 3 takes the place of 4 pi r^2. That makes the
+/// discrete Laplacian of r^2 exact at degree 2, as it is at higher degrees, where the two agree.
+void CellMass::integrate_in_sphere(const Cell &cell) {
+  const double inner = domain.position(cell, {})[0];
+  const double width = at_nodes.rectangular_jacobian(cell).measure();
+  mass.assign(reference.n_nodes, 0);
+  for (int j = 0; j < reference.n_nodes; ++j) {
+    const double offset = width * reference.lobatto.points[j];
+    const double shell = 4 * M_PI * offset * (inner * (inner + offset) + offset * offset / 3);
+    for (int i = 0; i < reference.n_nodes; ++i)
+      mass[i] += reference.weights[i] * reference.derivative(i, j) * shell;
+  }
+}
 
 const std::vector<double> &CellMass::operator()(const Cell &cell) {
-  mass = weights;
-  if (geometry.is_rectangular(cell)) {
-    const double measure = geometry.rectangular_jacobian(cell).measure();
+  const bool is_rectangular = at_nodes.is_rectangular(cell);
+  if (is_rectangular && domain.symmetry == Symmetry::none) {
+    mass = reference.weights;
+    const double measure = at_nodes.rectangular_jacobian(cell).measure();
     for (double &weight : mass)
       weight *= measure;
     return mass;
   }
-  const std::vector<Jacobian> &jacobians = geometry.jacobians(cell);
+  if (domain.symmetry == Symmetry::spherical && reference.degree == 2) {
+    integrate_in_sphere(cell);
+    return mass;
+  }
+  const bool needs_gauss =
+      reference.degree == 1 && (!is_rectangular || domain.symmetry == Symmetry::spherical);
+  if (needs_gauss) {
+    integrate_by_gauss(cell);
+    if (domain.symmetry != Symmetry::cylindrical)
+      return mass;
+  }
+  const double volume = needs_gauss ? std::accumulate(mass.begin(), mass.end(), 0.) : 0;
+  mass = reference.weights;
+  const std::vector<Jacobian> &jacobians = at_nodes.jacobians(cell);
   for (std::size_t q = 0; q < mass.size(); ++q)
     mass[q] *= jacobians[q].measure();
-  if (reference.degree == 1)
-    apply_tensor(to_nodes, reference.dimension, mass, scratch);
+  // Gauss's rule would put mass on the axis, which the constraints may pass on with negative weights. So it
+  // gives only the sum.
+  if (needs_gauss) {
+    const double correction = volume / std::accumulate(mass.begin(), mass.end(), 0.);
+    for (double &weight : mass)
+      weight *= correction;
+  }
   return mass;
 }
 

@@ -33,7 +33,7 @@ CellQuadrature::CellQuadrature(const Space &space)
       derivative_transposed(space.reference().derivative.transposed()),
       geometric_factors((space.cells().size() + batch_size - 1) / batch_size), scratch(n_points) {
   for (std::size_t b = 0; b < n_batches(); ++b) {
-    bool all_rectangular = true;
+    bool all_rectangular = space.domain().symmetry == Symmetry::none;
     for (std::size_t lane = 0; lane < batch_size; ++lane)
       all_rectangular =
           all_rectangular && space.domain().trees[cell_in_lane(space, b, lane).tree].is_rectangular;

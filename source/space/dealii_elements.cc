@@ -40,8 +40,7 @@ public:
       for (int c = 0; c < spacedim; ++c)
         for (int d = 0; d < dim; ++d)
           result[q].tangents[d][c] = values.jacobian(q)[c][d];
-      if (dim == 2)
-        result[q].add_unit_normal();
+      result[q].add_unit_normals(dim);
     }
   }
 
@@ -102,7 +101,8 @@ template <int dim, int spacedim>
 auto DealiiElements<dim, spacedim>::constraints() const -> std::vector<Constraint> {
   std::vector<Constraint> result;
   for (const auto &line : affine_constraints.get_lines())
-    result.push_back({static_cast<int>(line.index), {line.entries.begin(), line.entries.end()}});
+    result.push_back(
+        {static_cast<int>(line.index), {line.entries.begin(), line.entries.end()}, line.entries.size() == 1});
   return result;
 }
 
@@ -114,6 +114,7 @@ DealiiElements<dim, spacedim>::mapping_at(const std::vector<double> &line_points
   return std::make_unique<DealiiMappingValues<dim, spacedim>>(*this, line);
 }
 
+template class DealiiElements<1, 1>;
 template class DealiiElements<2, 2>;
 template class DealiiElements<2, 3>;
 template class DealiiElements<3, 3>;

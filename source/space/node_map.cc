@@ -1,6 +1,7 @@
 #include <phasefield/space/node_map.h>
 
 #include <phasefield/base/parallel.h>
+#include <phasefield/space/axis_constraints.h>
 #include <phasefield/space/node_order.h>
 
 #include <algorithm>
@@ -28,7 +29,7 @@ Partitioner needed_dofs(std::size_t n_owned, const std::vector<int> &cell_dofs,
 NodeMap::NodeMap(const FiniteElements &elements, const ReferenceCell &reference, const Domain &domain,
                  const std::vector<Cell> &cells)
     : n_per_cell(reference.n_nodes), cell_indices(elements.dofs_of(cells)) {
-  const Constraints constraints = elements.constraints();
+  const Constraints constraints = constraints_with_axis(elements, reference, domain, cells);
   const Partitioner dofs = needed_dofs(elements.n_owned_dofs(), cell_indices, constraints);
   std::vector<const FiniteElements::Constraint *> constraint_of(dofs.size());
   for (const auto &constraint : constraints)
@@ -46,7 +47,7 @@ NodeMap::NodeMap(const FiniteElements &elements, const ReferenceCell &reference,
   for (int &index : cell_indices) {
     const int dof = dofs.local_index(index);
     if (const auto *constraint = std::exchange(constraint_of[dof], nullptr)) {
-      if (constraint->terms.size() == 1)
+      if (constraint->is_identity)
         node_of[dof] = node_of[dofs.local_index(constraint->terms[0].first)];
       else {
         node_of[dof] = -static_cast<int>(term_starts.size());

@@ -191,6 +191,8 @@ dealii::AffineConstraints<double> add_periodic_constraints(const DealiiElements<
 }
 
 template dealii::AffineConstraints<double>
+add_periodic_constraints(const DealiiElements<1, 1> &, const dealii::AffineConstraints<double> &);
+template dealii::AffineConstraints<double>
 add_periodic_constraints(const DealiiElements<2, 2> &, const dealii::AffineConstraints<double> &);
 template dealii::AffineConstraints<double>
 add_periodic_constraints(const DealiiElements<2, 3> &, const dealii::AffineConstraints<double> &);

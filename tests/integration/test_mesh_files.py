@@ -66,16 +66,12 @@ def test_a_mesh_adapts_and_keeps_its_measure_and_mass(solve, tmp_path, name):
 def test_meshes_of_other_projects_run_on_one_and_two_ranks(solve, name):
     width, measure = COLLECTED[name]
     degree = 1 if name.startswith(("hex", "tet")) else 2
-    text = relaxation({"Shape": "file", "File": COLLECTION / f"{name}.msh", "Degree": degree}, width)
+    text = relaxation({"Shape": "file", "File": COLLECTION / f"{name}.msh", "Degree": degree,
+                       "Curved": "false"}, width)
     one, two = solve(text), solve(text, ranks=2)
     for result in one, two:
         check_relaxation(result, measure, 1e-5)
     assert two.last("free_energy") == pytest.approx(one.last("free_energy"), rel=1e-3)
-
-
-def test_dropped_curvature_is_reported(solve, tmp_path):
-    disc = gmsh(tmp_path, 'SetFactory("OpenCASCADE"); Disk(1) = {0, 0, 0, 1};', 2, "-order", "2")
-    assert "curvature" in solve(relaxation(disc), flags=["--check"]).out
 
 
 def test_a_truncated_file_is_refused_once(solve, tmp_path):

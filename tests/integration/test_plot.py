@@ -10,6 +10,7 @@ import pytest
 from PIL import Image
 
 from phasefield_runs import ROOT
+from small_runs import FRONT
 
 GREY = ["--bare", "--colormap", "gray", "--width", 200]
 STATISTICS = """step,time,step_size,free_energy,mass_a,mass_b
@@ -220,3 +221,13 @@ def test_program_on_a_round_shape(solve, shape):
     image = brightness(plot("snapshot", folder, "--time", 0, "--view", 180, 0, *GREY))
     assert (image < 0.75).mean() == pytest.approx(np.pi / 2.08**2, abs=0.02)
     assert image[100, 100] < 0.02
+
+
+def test_a_line_is_drawn_as_a_curve(solve):
+    line = {"Mesh/Lower corner": 0, "Mesh/Upper corner": 3, "Mesh/Cells": 6, "Time/End": 0.25}
+    folder = solve(FRONT, line, ranks=2).folder
+    is_drawn = brightness(plot("snapshot", folder, "--time", 0, *GREY)) < 0.7
+    columns = np.flatnonzero(is_drawn.any(axis=0))
+    heights = np.array([np.flatnonzero(is_drawn[:, column]).mean() for column in columns])
+    x = 3 * (columns - columns[0]) / np.ptp(columns)
+    assert np.abs(2 * (heights - heights.min()) / np.ptp(heights) - 1 - np.tanh((x - 0.7) / 0.1)).max() < 0.2

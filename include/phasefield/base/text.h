@@ -25,6 +25,8 @@ inline std::string rounded(double value) {
 }
 
 inline std::string point_text(const Point &p, int n_coordinates = 3) {
+  if (n_coordinates == 1)
+    return text("x = ", p[0]);
   return n_coordinates == 2 ? text("(", p[0], ", ", p[1], ")") : text("(", p[0], ", ", p[1], ", ", p[2], ")");
 }
 

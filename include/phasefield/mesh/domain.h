@@ -13,6 +13,8 @@ namespace phasefield {
 /// A coarse cell.
 struct Tree {
   std::array<Point, 8> vertices{};
+  /// What a curved element of a mesh file adds to the straight cell's positions. Else it has no points.
+  LagrangeMap displacement;
   /// Its number in the coarse mesh, which does not depend on p4est's ordering.
   unsigned coarse_cell = 0;
   /// Flat, with right angles: its stiffness matrix couples nodes along grid lines only.
@@ -21,13 +23,12 @@ struct Tree {
   std::array<FaceNeighbor, 6> neighbors;
   /// The named boundaries that each face belongs to.
   std::array<std::vector<unsigned>, 6> boundaries;
+
+  bool is_curved() const { return !displacement.points.empty(); }
 };
 
 /// Some of the trees' faces, indexed by 6 tree + face.
 using FaceSet = std::vector<bool>;
-
-/// With a symmetry, x is the radius, and the mesh is a section of a body of revolution.
-enum class Symmetry { none, cylindrical, spherical };
 
 /// The geometry that all meshes of a run share.
 struct Domain {
@@ -43,6 +44,10 @@ struct Domain {
   int n_coordinates() const { return is_surface ? 3 : dimension; }
   double diameter() const;
 
+  /// The power of the radius in a measure of the whole body: 0, 1 or 2.
+  int radial_power() const { return static_cast<int>(symmetry); }
+  /// Whether there is a symmetry, and the point has the radius 0 but for rounding.
+  bool is_on_axis(const Point &) const;
   /// The factor from a measure in the mesh to that in the whole body: 1, 2 pi r or 4 pi r^2.
   double revolution_factor(const Point &) const;
 
@@ -55,8 +60,16 @@ struct Domain {
   /// Of a point's periodic images, the one on the low sides.
   Point wrapped(Point) const;
 
-  /// The faces that go by a name, or by `all`. Throws InputError for an unknown name or one without a face.
+  /// The faces that go by a name, or by `all`, but for those on the axis. Throws InputError for an unknown
+  /// name or one without a face.
   FaceSet boundary_faces(const std::string &name) const;
 };
+
+struct Topology;
+
+/// `cell_of_tree` is the order of the coarse cells along the curve. Throws InputError if curved faces on
+/// periodic sides do not match.
+Domain make_domain(const CoarseMesh &, const Topology &, const std::array<bool, 3> &periodic,
+                   const std::vector<unsigned> &cell_of_tree);
 
 } // namespace phasefield

@@ -11,6 +11,9 @@ struct GmshElementType {
   int dimension = 0;
   int n_nodes = 0;
   int n_corners = 0;
+  int number = 0;
+  int order = 1;
+  std::vector<Point> reference_corners;
 };
 
 /// Throws InputError if the number is not that of an ordinary element. Needs a GmshSession.
@@ -21,6 +24,10 @@ struct GmshElement {
   std::size_t tag = 0;
   /// In Gmsh's order.
   std::vector<unsigned> corners;
+  /// Gmsh's number for its type.
+  int type = 0;
+  /// Above order 1, the positions of all its nodes.
+  std::vector<Point> nodes{};
 };
 
 /// A mesh as the file has it: any element shapes, in any orientation.
@@ -32,7 +39,6 @@ struct GmshElements {
   std::vector<GmshElement> cells;
   /// The physical groups of one dimension less, with interior faces too. Corners are in Gmsh's order.
   std::vector<Boundary> groups;
-  bool is_high_order = false;
 };
 
 /// Reads the content of a mesh file through the Gmsh library.

@@ -30,4 +30,7 @@ private:
   std::map<std::vector<unsigned>, unsigned> centers;
 };
 
+/// The corners of an element that is not split. Gmsh goes round the bottom and the top of a cell.
+std::vector<unsigned> lexicographic(std::vector<unsigned> corners);
+
 } // namespace phasefield

@@ -22,14 +22,24 @@ struct MeshParameters {
   /// Set for `sphere`, whose normal is then known as a formula.
   std::optional<Point> sphere_center;
 
+  /// Whether the run goes on from a checkpoint of release 1.0.0, which gave a file's elements straight edges.
+  bool inherits_straight_edges = false;
+
   Value shape_key;
   Value file_key;
   Value periodic_key;
   Value refinements_key;
 
 private:
+  std::array<bool, 3> periodic_directions(const CoarseMesh &) const;
+
   std::function<CoarseMesh()> make_coarse_mesh;
-  std::array<bool, 3> periodic{};
+  std::filesystem::path file;
+  bool is_curved = true;
+  /// As letters. With `all`, those that the shape allows, whatever its dimension.
+  std::string periodic;
+  Symmetry symmetry = Symmetry::none;
+  Value symmetry_key;
 };
 
 } // namespace phasefield

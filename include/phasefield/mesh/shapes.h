@@ -7,7 +7,7 @@
 /// The built-in shapes. The round ones are polyhedra with an exact chart onto the curved domain.
 namespace phasefield {
 
-/// Boundaries: left, right, bottom, top, back, front.
+/// With as many dimensions as counts. Boundaries: left, right, bottom, top, back, front.
 CoarseMesh make_box(const Box &, const std::vector<unsigned> &cells);
 
 /// A disc in 2D. Boundary: outer.

@@ -6,7 +6,9 @@
 namespace phasefield {
 
 /// Replaces each `manufactured` source by the one with which the exact solutions solve the equation, in
-/// `n_coordinates` coordinates, or on a sphere about `sphere_center`. Errors are recorded with their keys.
-void manufacture_sources(Model &, int n_coordinates, const std::optional<Point> &sphere_center);
+/// `n_coordinates` coordinates, or on a sphere about `sphere_center`. With a symmetry, measures hold x to the
+/// `radial_power`. Errors are recorded with their keys.
+void manufacture_sources(Model &, int n_coordinates, int radial_power,
+                         const std::optional<Point> &sphere_center);
 
 } // namespace phasefield

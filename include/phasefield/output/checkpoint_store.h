@@ -34,6 +34,9 @@ public:
   std::optional<Checkpoint> read(const Domain &, const std::function<void(const nlohmann::json &)> &check,
                                  const std::function<void(const std::string &)> &report);
 
+  /// Of the newest checkpoint whose manifest is whole, or null. Collective.
+  nlohmann::json newest_description() const;
+
   /// Oldest first.
   std::vector<std::filesystem::path> generations(bool with_unfinished) const;
   /// Removes a file, or our files in a generation, and then that folder if it is empty.

@@ -14,11 +14,12 @@ public:
   /// At the nodes.
   explicit CellGeometry(const Space &space) : CellGeometry(space, space.reference().lobatto.points) {}
 
-  /// Each result holds until the next call.
+  /// Each result holds until the next call for another cell.
   const std::vector<Point> &positions(const Cell &);
   const std::vector<Jacobian> &jacobians(const Cell &);
 
   bool is_rectangular(const Cell &cell) const { return space.domain().trees[cell.tree].is_rectangular; }
+  /// Without the revolution factor, which varies within a cell.
   Jacobian rectangular_jacobian(const Cell &) const;
 
 private:
@@ -33,18 +34,22 @@ private:
 };
 
 /// The integral of each of a cell's basis functions, by the nodal rule. At degree 1 that rule is not exact on
-/// distorted cells, and Gauss's takes its place.
+/// distorted cells, and Gauss's takes its place. doc/method.md explains what a symmetry changes.
 class CellMass {
 public:
   explicit CellMass(const Space &);
   const std::vector<double> &operator()(const Cell &);
 
 private:
+  void integrate_by_gauss(const Cell &);
+  void integrate_in_sphere(const Cell &);
+
+  const Domain &domain;
   const ReferenceCell &reference;
-  Quadrature1D rule;
-  std::vector<double> weights;
-  Matrix1D to_nodes;
-  CellGeometry geometry;
+  CellGeometry at_nodes;
+  CellGeometry at_gauss_points;
+  std::vector<double> gauss_weights;
+  Matrix1D from_gauss_points;
   std::vector<double> mass;
   std::vector<double> scratch;
 };

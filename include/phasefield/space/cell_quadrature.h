@@ -38,7 +38,8 @@ public:
   /// The mean over each cell, at the points of another rule on the same cells.
   CellValues cell_means(const CellValues &, const CellQuadrature &other) const;
 
-  /// Whether all cells of a batch are rectangular, so that their mixed geometric factors vanish.
+  /// Whether all cells of a batch are rectangular, without a symmetry. Their geometric factors are then
+  /// constant, and the mixed ones vanish.
   bool is_rectangular(std::size_t b) const { return geometric_factors[b].size() == n_factors(); }
   /// `Jacobian::geometric_factor` at a batch's first point, and the stride to the next.
   std::pair<const Batch *, std::size_t> geometric_factor(std::size_t b, int first, int second) const {

@@ -12,6 +12,7 @@ namespace phasefield {
 /// A node is a degree of freedom that is not constrained. Vectors hold the nodes that a rank owns, so the
 /// rest of the program never meets a constraint. A ghosted vector goes on with the nodes of other ranks that
 /// our cells need, and then with the values at hanging nodes. A periodic image is the node that it follows.
+/// The nodes on an axis of symmetry count as hanging: see axis_constraints.h.
 class NodeMap {
 public:
   /// Collective.
