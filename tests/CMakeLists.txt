@@ -48,6 +48,13 @@ foreach(ranks 1 2 3 5)
   set_tests_properties(mpi/ranks-${ranks} PROPERTIES PROCESSORS ${ranks})
 endforeach()
 
+file(GLOB fuzz_sources CONFIGURE_DEPENDS fuzz/*.cc)
+phasefield_test_program(fuzz_tests ${fuzz_sources})
+phasefield_test(fuzz/seeds ${PYTHON} -B ${CMAKE_CURRENT_SOURCE_DIR}/fuzz/seeds.py fuzz/seeds)
+phasefield_test(fuzz/mutations ${CMAKE_COMMAND} -E chdir fuzz $<TARGET_FILE:fuzz_tests>)
+set_tests_properties(fuzz/seeds PROPERTIES FIXTURES_SETUP fuzz_seeds)
+set_tests_properties(fuzz/mutations PROPERTIES FIXTURES_REQUIRED fuzz_seeds)
+
 file(GLOB integration_files CONFIGURE_DEPENDS integration/test_*.py)
 foreach(file IN LISTS integration_files)
   string(REGEX REPLACE ".*/test_(.*)\\.py$" "\\1" name ${file})
@@ -83,9 +90,11 @@ set_tests_properties(example/advection PROPERTIES FIXTURES_SETUP examples)
 set_tests_properties(integration/cahn_hilliard_example PROPERTIES FIXTURES_REQUIRED examples)
 
 # Never built here: this gives clang-tidy and editors the flags of the files that are built elsewhere.
-file(GLOB other_sources CONFIGURE_DEPENDS fuzz/*.cc integration/*.cc ${PROJECT_SOURCE_DIR}/example/*.cc)
+file(GLOB other_sources CONFIGURE_DEPENDS
+  fuzz/libfuzzer/*.cc integration/*.cc ${PROJECT_SOURCE_DIR}/example/*.cc)
 add_library(editor_flags OBJECT EXCLUDE_FROM_ALL ${other_sources})
 target_link_libraries(editor_flags PRIVATE phasefield_core)
+target_compile_definitions(editor_flags PRIVATE FUZZ_TARGET=png)
 
 # scripts/benchmark builds and runs these.
 foreach(name kernels coarse_levels)

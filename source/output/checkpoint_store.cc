@@ -82,7 +82,7 @@ void read_part(const fs::path &path, const Part &part, const Domain &domain, Cel
   }
   const std::size_t n_before = data.values.size();
   data.values.resize(n_before + part.n_cells * data.n_per_cell);
-  if (size > 0)
+  if (size > key_bytes)
     std::memcpy(&data.values[n_before], &bytes[key_bytes], size - key_bytes);
 }
 
@@ -102,6 +102,19 @@ void read_parts(const fs::path &generation, const nlohmann::json &parts, const D
     throw Damage(damage);
 }
 
+bool has_its_entries(const nlohmann::json &manifest) {
+  const auto is_count = [](const nlohmann::json &object, const char *name, std::uint64_t end) {
+    return object.contains(name) && object[name].is_number_unsigned() &&
+           object[name].get<std::uint64_t>() < end;
+  };
+  const auto is_part = [&](const nlohmann::json &part) {
+    return is_count(part, "cells", 1ULL << 32) && is_count(part, "crc32", 1ULL << 32);
+  };
+  return manifest.contains("run") && is_count(manifest, "values_per_cell", 1ULL << 28) &&
+         manifest.contains("parts") && manifest["parts"].is_array() &&
+         std::all_of(manifest["parts"].begin(), manifest["parts"].end(), is_part);
+}
+
 nlohmann::json read_manifest(const fs::path &path) {
   std::string bytes;
   parallel::on_root([&] { bytes = file_start(path, std::size_t{1} << 28); });
@@ -115,6 +128,8 @@ nlohmann::json read_manifest(const fs::path &path) {
   if (version != CheckpointStore::format_version)
     throw InputError(text(path.string(), " has format ", version, ", and this phasefield reads format ",
                           CheckpointStore::format_version, "; use a newer phasefield"));
+  if (!has_its_entries(manifest))
+    throw Damage(path.string() + " is missing or damaged");
   return manifest;
 }
 

@@ -1,35 +1,25 @@
-// A libFuzzer target for the parsers that are our own. scripts/fuzz builds and runs it.
-// Besides what the sanitizers find, it stops at any exception but a refusal, and at each require() below.
+// Parameter files, formulas, and the arguments of --set and --define.
 
-#include "data.h"
+#include "targets.h"
 
-#include <phasefield/base/errors.h>
+#include <phasefield/base/encoding.h>
 #include <phasefield/formula/graph.h>
 #include <phasefield/formula/program.h>
-#include <phasefield/input/encoding.h>
 #include <phasefield/input/lines.h>
 #include <phasefield/input/parameters.h>
 #include <phasefield/input/text.h>
+#include <phasefield/model/data_files.h>
 
 #include <array>
-#include <fstream>
-#include <iostream>
 #include <sstream>
 
-namespace phasefield {
+namespace phasefield::fuzz {
 namespace {
-
-void require(bool holds, const char *what) {
-  if (!holds) {
-    std::cerr << "Violated: " << what << '\n';
-    std::abort();
-  }
-}
 
 void check_message(const std::string &message) {
   require(!message.empty(), "a refusal has a message");
-  for (std::size_t i = 0; i < message.size(); i += prm::character_at(message, i).length)
-    require(prm::character_at(message, i).code != prm::Character::invalid, "a message is valid UTF-8");
+  for (std::size_t i = 0; i < message.size(); i += character_at(message, i).length)
+    require(character_at(message, i).code != Character::invalid, "a message is valid UTF-8");
 }
 
 void add_variables(Symbols &symbols) {
@@ -83,19 +73,45 @@ std::string ask(Parameters &parameters) {
 }
 
 Parameters read(const std::string &bytes) {
-  std::ofstream("input.prm", std::ios::binary) << bytes;
+  save("input.prm", bytes);
   return Parameters("input.prm");
 }
 
-/// Includes stay in the scratch folder, which is the working directory.
-bool includes_another_folder(const std::string &bytes) {
-  const std::string text = prm::decode_text(bytes).value_or("");
+/// Files stay in the scratch folder, which is the working directory. An escape could spell a slash.
+bool names_another_folder(const std::string &bytes) {
+  const std::string text = decode_text(bytes).value_or("");
   prm::Lines lines(text);
-  for (prm::Line line = lines.next(); !line.text.empty(); line = lines.next())
-    if (prm::fold(prm::split_first_word(line.text).first) == "include" &&
-        line.text.find('/') != std::string::npos)
-      return true;
+  for (prm::Line line = lines.next(); !line.text.empty(); line = lines.next()) {
+    const std::string start = prm::fold(line.text.substr(0, line.text.find('=')));
+    for (const char *word : {"include", "data", "tables", "splines"})
+      if (start.find(word) != std::string::npos && line.text.find_first_of("/\\") != std::string::npos)
+        return true;
+  }
   return false;
+}
+
+/// Builds the model, and evaluates each of its formulas and a slope of it.
+void fuzz_model(const std::string &bytes) {
+  if (!std::filesystem::exists("table.csv"))
+    save("table.csv", "0,1\n1,3\n2,2\n4,5\n");
+  try {
+    Parameters parameters = read(bytes);
+    const Model model(parameters);
+    *model.extent = {true, {{0, 0, 0}, {1, 2, 0}}, 2, {true, false, false}};
+    model.files->place(*model.extent, {});
+    if (parameters.has_errors())
+      parameters.finish();
+    const std::set<std::string> variables = model.state_variables();
+    const double point = 0.25;
+    for (const Expression &formula : model.formulas()) {
+      double value = 0, slope = 0;
+      Program({formula, formula.derivative(model.fields.front().name)}, {variables.begin(), variables.end()})
+          .evaluate(1, std::vector(variables.size(), Program::Input{&point, false}), {&value, &slope});
+      model.files->table_calls({formula});
+    }
+  } catch (const InputError &error) {
+    check_message(error.what());
+  }
 }
 
 template <typename Source>
@@ -112,32 +128,24 @@ void fuzz_parameters(const Source &source) {
   require(ask(again) == found, "the input as run gives the same values");
 }
 
-/// The first byte chooses the kind: a formula, a snapshot, a mesh, an argument of --set or --define, or a
-/// parameter file.
-void fuzz(const std::string &bytes) {
+} // namespace
+
+/// The first byte chooses the kind: a formula, an argument of --set or --define, or a parameter file.
+void parameters(const std::string &bytes) {
   const std::string rest = bytes.substr(1), argument = rest.substr(0, rest.find('\0'));
   if (bytes.front() == '=')
     fuzz_formula(rest);
-  else if (bytes.front() == '<')
-    fuzz_snapshot(bytes);
-  else if (bytes.front() == '$')
-    fuzz_mesh_check(bytes);
   else if (bytes.front() == '-' || bytes.front() == ':')
     fuzz_parameters([&] {
-      Parameters parameters;
-      parameters.set("Model/Definitions=a = 1; b = 2*a");
-      bytes.front() == '-' ? parameters.set(argument) : parameters.define(argument);
-      return parameters;
+      Parameters given;
+      given.set("Model/Definitions=a = 1; b = 2*a");
+      bytes.front() == '-' ? given.set(argument) : given.define(argument);
+      return given;
     });
-  else if (!includes_another_folder(bytes))
+  else if (!names_another_folder(bytes)) {
     fuzz_parameters([&] { return read(bytes); });
+    fuzz_model(bytes);
+  }
 }
 
-} // namespace
-} // namespace phasefield
-
-extern "C" int LLVMFuzzerTestOneInput(const char *data, std::size_t size) {
-  if (size > 0)
-    phasefield::fuzz(std::string(data, size));
-  return 0;
-}
+} // namespace phasefield::fuzz
