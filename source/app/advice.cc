@@ -71,6 +71,7 @@ void Advice::before_run() {
                 ", ", discretization.n_unknowns(), " unknowns, ",
                 measures.at(domain.dimension + domain.radial_power() - 1), discretization.space.volume(),
                 "."));
+  data.before_run();
   const std::vector<std::optional<Phases>> phases =
       phases_of(discretization, simulation.integrator.time(), simulation.integrator.solution(),
                 simulation.system.scales.latest);
@@ -93,6 +94,7 @@ void Advice::report_solver() {
 
 void Advice::after_step(const Measurement &measured, bool is_output_time, bool is_end) {
   report_solver();
+  data.after_step();
   const Integrator<Vector> &integrator = simulation.integrator;
   if (is_output_time)
     check_resolution(is_end);

@@ -47,6 +47,8 @@ Beginning start_or_restore(const LaunchOptions &options, const OutputFolder &fol
   options.start(simulation);
   for (const Field &field : problem.model.fields)
     folder.refuse_as_initial_data(field.initial_data);
+  for (const std::filesystem::path &file : problem.model.files->paths)
+    folder.refuse_as_initial_data(file);
   return {};
 }
 

@@ -3,10 +3,22 @@
 #include <phasefield/base/machine.h>
 #include <phasefield/base/parallel.h>
 #include <phasefield/base/text.h>
+#include <phasefield/model/data_files.h>
 #include <phasefield/model/manufactured.h>
 #include <phasefield/solver/direct_solver.h>
 
 namespace phasefield {
+namespace {
+
+std::vector<Point> coarse_corners(const Domain &domain) {
+  std::vector<Point> corners;
+  for (std::uint32_t tree = 0; tree < domain.trees.size(); ++tree)
+    for (unsigned v = 0; v < 1U << domain.dimension; ++v)
+      corners.push_back(domain.position({tree, 0, {}}, {v & 1 ? 1. : 0., v & 2 ? 1. : 0., v & 4 ? 1. : 0.}));
+  return corners;
+}
+
+} // namespace
 
 Problem::Problem(Parameters parameters, const std::string &input_stem)
     : input(std::move(parameters)), model(input), mesh(input), adaptivity(input, model), scheme(input, model),
@@ -41,6 +53,7 @@ std::unique_ptr<Forest> Problem::create_forest() {
   if (forest) {
     const Domain &domain = forest->domain();
     *model.extent = {true, domain.bounds, domain.n_coordinates(), domain.periodic};
+    model.files->place(*model.extent, coarse_corners(domain));
     const std::string refusal = size_refusal(
         domain, std::ldexp(domain.trees.size(), static_cast<int>(domain.dimension * mesh.refinements)));
     if (!refusal.empty())

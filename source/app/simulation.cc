@@ -36,7 +36,9 @@ void Simulation::check_size(double n_cells) const {
 }
 
 void Simulation::start() {
-  start_from(mesh.start(InitialState(problem.model, domain())));
+  const InitialState initial(problem.model, domain());
+  start_from(mesh.start(initial));
+  initial_report = initial.report(discretization());
 }
 
 void Simulation::start_from(Vector state) {

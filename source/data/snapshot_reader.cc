@@ -125,7 +125,7 @@ void read_grid(const VtkFile &file, const std::string &field, std::vector<Lagran
     throw InputError("it is a series of snapshots. Name one of the .vtu or .pvtu files that it lists.");
   const pugi::xml_node grid = file.root().child("UnstructuredGrid");
   if (!grid)
-    throw InputError("it is not an unstructured grid. Save it as a .vtu file.");
+    throw InputError("it is neither an unstructured grid nor an image. Save it as a .vtu or .vti file.");
   for (const pugi::xml_node piece : grid.children("Piece"))
     read_piece(file, piece, field, cells);
 }

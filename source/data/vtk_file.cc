@@ -8,8 +8,6 @@
 #include <array>
 #include <charconv>
 #include <cstdint>
-#include <cstring>
-#include <map>
 
 namespace phasefield {
 namespace {
@@ -70,15 +68,12 @@ private:
   unsigned n_bits = 0;
 };
 
-template <typename Number>
-Number load(const char *bytes, bool must_swap) {
-  std::array<char, sizeof(Number)> copy{};
-  std::memcpy(copy.data(), bytes, copy.size());
-  if (must_swap)
-    std::reverse(copy.begin(), copy.end());
-  Number number{};
-  std::memcpy(&number, copy.data(), copy.size());
-  return number;
+bool is_big_endian(pugi::xml_node root) {
+  return std::string_view(root.attribute("byte_order").value()) == "BigEndian";
+}
+
+bool is_ascii(pugi::xml_node array) {
+  return std::string_view(array.attribute("format").value()) == "ascii";
 }
 
 /// Reads the header and the data of one binary array.
@@ -86,27 +81,18 @@ class BinaryArray {
 public:
   BinaryArray(pugi::xml_node root, ByteStream stream)
       : stream(std::move(stream)), compressor(root.attribute("compressor").value()),
-        has_wide_header(std::string_view(root.attribute("header_type").value()) == "UInt64"),
-        must_swap((std::string_view(root.attribute("byte_order").value()) == "BigEndian") !=
-                  (__BYTE_ORDER__ == __ORDER_BIG_ENDIAN__)) {
+        word{NumberType::unsigned_integer,
+             std::string_view(root.attribute("header_type").value()) == "UInt64" ? 8U : 4U,
+             is_big_endian(root)} {
     if (!compressor.empty() && compressor != "vtkZLibDataCompressor")
       throw InputError("it is compressed by another method than zlib. Save it with ZLib or no compression.");
   }
 
-  template <typename Number>
-  std::vector<double> read(std::size_t count) {
-    const std::size_t size = count * sizeof(Number);
-    const std::string_view bytes = compressor.empty() ? plain(size) : inflate(size);
-    std::vector<double> numbers(count);
-    for (std::size_t i = 0; i < count; ++i)
-      numbers[i] = static_cast<double>(load<Number>(&bytes[i * sizeof(Number)], must_swap));
-    return numbers;
-  }
+  std::string read(std::size_t size) { return compressor.empty() ? std::string(plain(size)) : inflate(size); }
 
 private:
   std::uint64_t header_word() {
-    return has_wide_header ? load<std::uint64_t>(stream.take(8).data(), must_swap)
-                           : load<std::uint32_t>(stream.take(4).data(), must_swap);
+    return static_cast<std::uint64_t>(std::min(word.loader()(stream.take(word.size).data()), 0x1p53));
   }
 
   std::string_view plain(std::size_t size) {
@@ -115,7 +101,8 @@ private:
     return stream.take(size);
   }
 
-  std::string_view inflate(std::size_t size) {
+  std::string inflate(std::size_t size) {
+    std::string inflated;
     const std::uint64_t n_blocks = header_word(), block_size = header_word(), last_size = header_word();
     std::vector<std::uint64_t> packed_sizes;
     while (packed_sizes.size() < n_blocks)
@@ -140,9 +127,7 @@ private:
 
   ByteStream stream;
   std::string_view compressor;
-  bool has_wide_header;
-  bool must_swap;
-  std::string inflated;
+  NumberType word;
 };
 
 std::vector<double> ascii_numbers(std::string_view text, std::size_t count) {
@@ -162,7 +147,7 @@ std::vector<double> ascii_numbers(std::string_view text, std::size_t count) {
 } // namespace
 
 void VtkFile::damaged(const std::string &cause) {
-  throw InputError("the snapshot is damaged: " + cause + ". Save or copy it again.");
+  throw InputError("the VTK file is damaged: " + cause + ". Save or copy it again.");
 }
 
 VtkFile::VtkFile(std::string_view bytes) {
@@ -181,13 +166,27 @@ VtkFile::VtkFile(std::string_view bytes) {
     damaged("its XML is malformed or cut short");
 }
 
-std::vector<double> VtkFile::numbers(pugi::xml_node array, std::size_t count) const {
+NumberType VtkFile::type_of(pugi::xml_node array) const {
   if (!array)
     damaged("an array is missing");
-  const std::string_view format = array.attribute("format").value();
-  if (format == "ascii")
-    return ascii_numbers(array.text().get(), count);
+  if (is_ascii(array))
+    return {};
+  const std::string name = array.attribute("type").value();
+  for (const auto &[prefix, kind] :
+       {std::pair{"UInt", NumberType::unsigned_integer}, std::pair{"Int", NumberType::signed_integer},
+        std::pair{"Float", NumberType::real}})
+    for (std::size_t size = kind == NumberType::real ? 4 : 1; size <= 8; size *= 2)
+      if (name == prefix + std::to_string(8 * size))
+        return {kind, size, is_big_endian(root())};
+  damaged("an array has an unknown type");
+}
 
+std::string VtkFile::bytes_of(pugi::xml_node array, std::size_t count) const {
+  const std::size_t size = count * type_of(array).size;
+  if (is_ascii(array))
+    return {reinterpret_cast<const char *>(ascii_numbers(array.text().get(), count).data()), size};
+
+  const std::string_view format = array.attribute("format").value();
   ByteStream stream(array.text().get(), true);
   if (format == "appended") {
     const std::size_t offset = array.attribute("offset").as_ullong(appended.size());
@@ -195,18 +194,19 @@ std::vector<double> VtkFile::numbers(pugi::xml_node array, std::size_t count) co
     stream = ByteStream(appended.substr(std::min(offset, appended.size())), encoding == "base64");
   } else if (format != "binary")
     damaged("an array has an unknown format");
+  return BinaryArray(root(), std::move(stream)).read(size);
+}
 
-  static const std::map<std::string_view, std::vector<double> (BinaryArray::*)(std::size_t)> readers{
-      {"Float32", &BinaryArray::read<float>},      {"Float64", &BinaryArray::read<double>},
-      {"Int8", &BinaryArray::read<std::int8_t>},   {"UInt8", &BinaryArray::read<std::uint8_t>},
-      {"Int16", &BinaryArray::read<std::int16_t>}, {"UInt16", &BinaryArray::read<std::uint16_t>},
-      {"Int32", &BinaryArray::read<std::int32_t>}, {"UInt32", &BinaryArray::read<std::uint32_t>},
-      {"Int64", &BinaryArray::read<std::int64_t>}, {"UInt64", &BinaryArray::read<std::uint64_t>}};
-  const auto reader = readers.find(array.attribute("type").value());
-  if (reader == readers.end())
-    damaged("an array has an unknown type");
-  BinaryArray binary(root(), std::move(stream));
-  return (binary.*reader->second)(count);
+std::vector<double> VtkFile::numbers(pugi::xml_node array, std::size_t count) const {
+  if (is_ascii(array))
+    return ascii_numbers(array.text().get(), count);
+  const NumberType type = type_of(array);
+  const NumberType::Loader load = type.loader();
+  const std::string bytes = bytes_of(array, count);
+  std::vector<double> numbers(count);
+  for (std::size_t i = 0; i < count; ++i)
+    numbers[i] = load(&bytes[i * type.size]);
+  return numbers;
 }
 
 } // namespace phasefield

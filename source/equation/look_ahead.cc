@@ -1,5 +1,7 @@
 #include <phasefield/equation/look_ahead.h>
 
+#include <phasefield/model/data_functions.h>
+
 #include <deque>
 
 namespace phasefield {
@@ -29,7 +31,8 @@ std::vector<Expression> formulas_of_time(const Linearization &linearization) {
   for (const WeakForm::Equation &equation : linearization.form.equations)
     for (const BoundaryData::Entry &entry : equation.dirichlet_entries())
       add(entry.formula);
-  return formulas;
+  // Or each peak of the noise in a log would end a step.
+  return without_noise(formulas);
 }
 
 std::vector<std::string> input_names(const FieldLayout &layout) {

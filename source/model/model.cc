@@ -1,6 +1,7 @@
 #include <phasefield/model/model.h>
 
 #include <phasefield/base/text.h>
+#include <phasefield/model/data_files.h>
 
 #include <algorithm>
 
@@ -75,8 +76,10 @@ public:
     field.initial_key = get("Initial condition", "",
                             "A formula of position, which may use `noise`, `data` and `voronoi`. Required "
                             "unless there is an exact solution.");
-    field.data_key =
-        get("Initial data", "", "A PNG image, or a .vtu or .pvtu snapshot. Its value at a point is `data`.");
+    field.data_key = get(
+        "Initial data", "",
+        "A file whose value at a point is `data`: a PNG or TIFF picture, a TIFF stack, a .npy array, a CSV "
+        "matrix, a .vti image, or a .vtu or .pvtu snapshot.");
     field.exact_key =
         get("Exact solution", "", "A formula of position and time. It adds the L2 error to the statistics.");
     if (field.exact_key.given())
@@ -166,6 +169,7 @@ Model::Model(Parameters &input) {
     symbols.add_variable(fields.back().potential_name());
   }
   input.share_sections("Field", field_names(), fields_key);
+  files = std::make_shared<DataFiles>(input);
   definitions_key =
       input.get("Model", "Definitions", "",
                 "`name = formula; ...`, or with arguments `name(a, b) = formula`. Each may use earlier ones, "
@@ -181,6 +185,7 @@ Model::Model(Parameters &input) {
       read_boundary_data(input.get("Model", "Wall energy", "",
                                    "The density w on walls, as in `left, right: formula; top: formula`."),
                          state_variables());
+  files->check_energies(*this);
   seed = input.get("Model", "Seed", "1", "For `noise` and `voronoi`.").integer(0, 1LL << 53);
   const Value grains =
       input.get("Model", "Voronoi grains", "0",

@@ -10,6 +10,7 @@ from phasefield_runs import ROOT
 
 LIBRARY_HEADERS = {
     "Boost": r"boost/", "CLI11": r"CLI/", "deal.II": r"deal\.II/", "Gmsh": r"gmsh\.h", "libpng": r"png\.h",
+    "libtiff": r"tiffio\.h",
     "MPI": r"mpi\.h", "nlohmann-json": r"nlohmann/", "p4est": r"p[48]est|sc[_.]", "pugixml": r"pugixml",
     "Trilinos": r"Amesos|Epetra|Teuchos|ml_", "zlib": r"zlib\.h",
 }

@@ -48,6 +48,8 @@ def write_surroundings(fragment, folder):
         shutil.copy(ROOT / "prm/pfhub-1c.msh", folder / name)
     for name in re.findall(r"[\w-]+\.png", fragment):
         Image.linear_gradient("L").save(folder / name)
+    for name in re.findall(r"[\w-]+\.csv", fragment):
+        shutil.copy(ROOT / "prm/furnace.csv", folder / name)
     for name in re.findall(r"^include (\S+)", fragment, re.M):
         (folder / name).write_text("# Nothing in common.\n")
 

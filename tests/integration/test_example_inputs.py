@@ -12,7 +12,7 @@ COOKBOOKS = ["grain-growth", "ostwald-ripening", "polymer-blend", "spinodal-3d",
 def test_an_input_passes_the_check(solve, prm):
     result = solve(prm, flags=["--check"])
     assert "The input is valid." in result.out
-    if prm.stem in COOKBOOKS:
+    if prm.stem in [*COOKBOOKS, "annealed-tomogram"]:
         assert result.err == ""
 
 
@@ -20,6 +20,12 @@ def test_an_input_passes_the_check(solve, prm):
 def test_a_short_run_on_a_coarse_mesh_lowers_the_energy(solve, name):
     result = solve(name, {"Time/End": 1, "Mesh/Refinements": 2, "Output/Snapshots": "false"})
     assert result.last("free_energy") < result.at(0, "free_energy")
+
+
+def test_the_tomogram_coarsens_only_while_the_furnace_is_hot(solve):
+    result = solve("annealed-tomogram", {"Mesh/Refinements": 2, "Output/Times": "15, 110"})
+    start, warm, cool, end = (result.at(time, "free_energy") for time in (0, 15, 110, 120))
+    assert start - warm < 0.02 * (warm - cool) and cool - end < 0.02 * (warm - cool)
 
 
 def test_the_steps_grow_once_initial_noise_has_decayed(solve):

@@ -1,12 +1,14 @@
 #pragma once
 
 #include <phasefield/base/errors.h>
+#include <phasefield/data/spatial_data.h>
 
 #include <gtest/gtest.h>
 
 #include <cstdlib>
 #include <filesystem>
 #include <fstream>
+#include <functional>
 #include <string>
 
 namespace phasefield {
@@ -25,6 +27,18 @@ protected:
   std::filesystem::path save(const std::string &name, const std::string &bytes) const {
     std::ofstream(folder / name, std::ios::binary) << bytes;
     return folder / name;
+  }
+
+  /// As a run reads it. The domain has the dimension of its box, but at least 2.
+  static std::function<double(const Point &)> read_data(const std::filesystem::path &file,
+                                                        const std::string &name, const Box &domain) {
+    const std::shared_ptr<SpatialData> data = read_spatial_data(file, name);
+    data->place(domain, is_planar(domain) ? 2 : 3);
+    return [data](const Point &point) {
+      if (std::isnan(data->value(point)))
+        throw InputError(data->explain_gap(point));
+      return data->value(point);
+    };
   }
 
   /// Replaces the first `from`, which must be there.

@@ -1,7 +1,5 @@
 #include "data_files.h"
 
-#include <phasefield/data/initial_data.h>
-
 #include <png.h>
 
 #include <vector>
@@ -55,7 +53,7 @@ std::string png_file(const Format &format, unsigned width, const std::vector<std
 class ImageData : public FileTest {
 protected:
   auto read(const std::string &bytes, const Box &domain = {{0, 0, 0}, {1, 1, 0}}) const {
-    return read_initial_data(save("image.png", bytes), "c", domain);
+    return read_data(save("image.png", bytes), "c", domain);
   }
 };
 
@@ -113,7 +111,7 @@ TEST_F(ImageData, ColourBecomesGreyByRec709) {
 TEST_F(ImageData, BadFilesAreRefused) {
   const std::string file = png_file({}, 2, {{1, 2}, {3, 4}});
   for (std::size_t size = 4; size < file.size(); ++size)
-    EXPECT_TRUE(is_refused([&] { read(file.substr(0, size)); }, "image.png: the PNG image is damaged"));
+    EXPECT_TRUE(is_refused([&] { read(file.substr(0, size)); }, "the PNG image is damaged"));
   std::string flipped = file;
   flipped[file.find("IDAT") + 8] ^= 1;
   EXPECT_TRUE(is_refused([&] { read(flipped); }, "damaged"));

@@ -2,7 +2,6 @@
 
 #include <phasefield/base/text.h>
 #include <phasefield/base/vtu_node_order.h>
-#include <phasefield/data/initial_data.h>
 #include <phasefield/output/vtu_format.h>
 
 #include <pugixml.hpp>
@@ -63,7 +62,7 @@ std::string square_file(const std::string &array, const std::string &options = "
 class SnapshotData : public FileTest {
 protected:
   Function read(const std::string &bytes, const std::string &field = "u") const {
-    return read_initial_data(save("snapshot.vtu", bytes), field, {{0, 0, 0}, {1, 1, 0}});
+    return read_data(save("snapshot.vtu", bytes), field, {{0, 0, 0}, {1, 1, 0}});
   }
 
   testing::AssertionResult refuses(const std::string &bytes, const std::string &cause) const {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <phasefield/app/data_advice.h>
 #include <phasefield/app/simulation.h>
 #include <phasefield/diagnostics/energy_check.h>
 #include <phasefield/diagnostics/resolution.h>
@@ -30,6 +31,7 @@ private:
   Simulation &simulation;
   const Problem &problem;
   Log &log;
+  DataAdvice data{simulation, log};
   ResolutionCheck resolution;
   std::optional<EnergyCheck> energy;
   std::optional<StallCheck> stall;

@@ -35,6 +35,8 @@ public:
   SemiDiscreteSystem system;
   Integrator<Vector> integrator;
   long long last_step_iterations = 0;
+  /// Empty in a resumed run.
+  InitialState::Report initial_report;
 
 private:
   void check_size(double n_cells) const;

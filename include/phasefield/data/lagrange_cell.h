@@ -24,6 +24,8 @@ public:
 
   double value(const Point &reference) const;
 
+  const std::vector<double> &node_values() const { return values; }
+
   /// Holds the whole cell, with its bulges.
   const Box &bounds() const { return box; }
 

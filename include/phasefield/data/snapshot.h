@@ -17,6 +17,7 @@ public:
   /// `last_cell` is tried first, and becomes the cell that was used.
   std::optional<double> value(const Point &point, std::size_t &last_cell) const;
 
+  const std::vector<LagrangeCell> &all_cells() const { return cells; }
   const Box &bounds() const { return nodes.front().box; }
 
 private:

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <phasefield/data/number_type.h>
+
 #include <pugixml.hpp>
 
 #include <cstddef>
@@ -19,6 +21,9 @@ public:
 
   /// Decodes a DataArray, which must hold `count` numbers. Indices are exact up to 2^53.
   std::vector<double> numbers(pugi::xml_node array, std::size_t count) const;
+  /// The same numbers in the type that `type_of` gives, which is double for ascii.
+  std::string bytes_of(pugi::xml_node array, std::size_t count) const;
+  NumberType type_of(pugi::xml_node array) const;
 
   [[noreturn]] static void damaged(const std::string &cause);
 

@@ -1,7 +1,9 @@
 #pragma once
 
+#include <phasefield/data/remarks.h>
 #include <phasefield/equation/discretization.h>
 #include <phasefield/equation/formulas.h>
+#include <phasefield/formula/interval.h>
 #include <phasefield/model/randomness.h>
 
 namespace phasefield {
@@ -18,6 +20,13 @@ public:
   /// With zero for the chemical potentials. Collective.
   Vector on(const Discretization &) const;
 
+  struct Report {
+    std::vector<Remarks> files;
+    /// Each table's place in the model's, and the arguments that it gets on this rank.
+    std::vector<std::pair<std::size_t, Interval>> table_arguments;
+  };
+  Report report(const Discretization &) const;
+
 private:
   struct Start {
     Formulas formula;
@@ -25,10 +34,14 @@ private:
     std::array<std::function<double(const Point &)>, 3> inputs;
   };
 
+  void evaluate(std::size_t field, const Formulas &, const std::array<Vector, 3> &coordinates,
+                double *values) const;
+
   const Model &model;
   const Domain &domain;
   std::optional<VoronoiGrains> grains;
   std::vector<Start> starts;
+  std::vector<Remarks> remarks;
 };
 
 /// Overwrites the fields with their exact solutions.

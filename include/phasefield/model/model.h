@@ -11,6 +11,8 @@
 
 namespace phasefield {
 
+class DataFiles;
+
 inline constexpr std::size_t max_fields = 64;
 
 /// A formula for each of some groups of named boundaries.
@@ -68,6 +70,7 @@ struct Model {
   std::size_t n_voronoi_grains = 0;
   /// Shared with the functions of position in the formulas.
   std::shared_ptr<DomainExtent> extent = std::make_shared<DomainExtent>();
+  std::shared_ptr<DataFiles> files;
   Value definitions_key, energy_key;
 };
 

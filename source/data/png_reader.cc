@@ -1,4 +1,4 @@
-#include <phasefield/data/grey_image.h>
+#include <phasefield/data/array_readers.h>
 
 #include <phasefield/base/errors.h>
 
@@ -60,27 +60,20 @@ private:
   std::array<char, 128> cause{};
 };
 
-/// From one or three big-endian samples. libpng's own conversion would apply the file's gamma.
-std::uint16_t grey_of(const png_byte *pixel, std::size_t n_channels) {
-  const auto sample = [&](std::size_t channel) { return 256U * pixel[2 * channel] + pixel[2 * channel + 1]; };
-  return n_channels == 1 ? sample(0) : (2126 * sample(0) + 7152 * sample(1) + 722 * sample(2) + 5000) / 10000;
-}
+constexpr std::size_t max_pixels = std::size_t{8192} * 8192;
 
-struct Interval {
-  std::size_t first, second;
-  double weight;
-};
-
-Interval pixels_around(double fraction, std::size_t count) {
-  const auto size = static_cast<double>(count);
-  const double position = std::max(0., std::min(fraction * size - 0.5, size - 1));
-  const auto first = static_cast<std::size_t>(position);
-  return {first, std::min(first + 1, count - 1), position - static_cast<double>(first)};
+/// From one or three big-endian samples. libpng's own conversion to grey would apply the file's gamma.
+void store_pixel(const png_byte *pixel, std::size_t n_channels, Array &image, std::size_t position) {
+  const auto sample = [&](std::size_t channel) { return 256. * pixel[2 * channel] + pixel[2 * channel + 1]; };
+  if (n_channels == 1)
+    image.store(position, sample(0));
+  else
+    image.store_colour(position, sample(0), sample(1), sample(2));
 }
 
 } // namespace
 
-GreyImage::GreyImage(std::string_view png_bytes) {
+Array read_png(std::string_view png_bytes) {
   PngDecoder decoder(png_bytes);
   png_structp png = decoder.png;
   png_infop info = decoder.info;
@@ -89,9 +82,9 @@ GreyImage::GreyImage(std::string_view png_bytes) {
     png_set_keep_unknown_chunks(png, PNG_HANDLE_CHUNK_NEVER, nullptr, -1);
     png_read_info(png, info);
   });
-  width = png_get_image_width(png, info);
-  height = png_get_image_height(png, info);
-  if (width * height > maximum_pixels)
+  const std::size_t width = png_get_image_width(png, info);
+  const std::size_t height = png_get_image_height(png, info);
+  if (width * height > max_pixels)
     throw InputError("the image has " + std::to_string(width) + " x " + std::to_string(height) +
                      " pixels, more than 8192 x 8192 in all. Scale it down.");
 
@@ -110,27 +103,23 @@ GreyImage::GreyImage(std::string_view png_bytes) {
   // An interlaced image comes back to each row.
   const std::size_t n_rows_kept = n_passes > 1 ? height : 1;
   std::vector<png_byte> rows(n_rows_kept * row_size);
-  pixels.resize(width * height);
+  Array image({width, height, 1}, {NumberType::unsigned_integer, 2});
+  image.bytes.resize(2 * image.size());
+  image.n_axes = 2;
+  image.is_picture = true;
+  image.white = 65535;
+  image.kind = "a PNG image";
   decoder.guarded([&] {
     for (int pass = 1; pass <= n_passes; ++pass)
       for (std::size_t y = 0; y < height; ++y) {
         png_byte *row = &rows[y % n_rows_kept * row_size];
         png_read_row(png, row, nullptr);
         for (std::size_t x = 0; pass == n_passes && x < width; ++x)
-          pixels[y * width + x] = grey_of(row + 2 * n_channels * x, n_channels);
+          store_pixel(row + 2 * n_channels * x, n_channels, image, y * width + x);
       }
     png_read_end(png, nullptr);
   });
-}
-
-double GreyImage::value(double across, double down) const {
-  const Interval x = pixels_around(across, width);
-  const Interval y = pixels_around(down, height);
-  const auto blend = [](double a, double b, double weight) { return a + weight * (b - a); };
-  const auto along = [&](std::size_t row) {
-    return blend(pixels[row * width + x.first], pixels[row * width + x.second], x.weight);
-  };
-  return blend(along(y.first), along(y.second), y.weight) / 65535;
+  return image;
 }
 
 } // namespace phasefield

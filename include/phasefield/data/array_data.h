@@ -1,0 +1,32 @@
+#pragma once
+
+#include <phasefield/data/array.h>
+#include <phasefield/data/spatial_data.h>
+
+namespace phasefield {
+
+/// An array's values at the centres of equal cells: multilinear between those, and constant beyond the
+/// outermost. It is constant along an axis of length 1.
+class ArrayData final : public SpatialData {
+public:
+  /// Throws InputError for a value that is not finite.
+  explicit ArrayData(Array);
+
+  Remarks place(const Box &domain, int n_coordinates) override;
+  double value(const Point &) const override;
+  double fine_length() const override;
+
+private:
+  std::string shape_text() const;
+  void fit_axes(int n_coordinates);
+  /// Returns whether it has taken them, in place of the domain's box.
+  bool take_own_coordinates(const Box &domain, Remarks &);
+  void warn_of_stretching(Remarks &) const;
+  void warn_of_values(Remarks &) const;
+
+  Array array;
+  /// What the cells fill.
+  Box box;
+};
+
+} // namespace phasefield

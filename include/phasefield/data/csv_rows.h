@@ -1,0 +1,40 @@
+#pragma once
+
+#include <functional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+/// The text of a CSV file, as spreadsheets, loggers and scripts save it, cut into rows and cells.
+namespace phasefield::csv {
+
+struct Row {
+  /// From 1.
+  std::size_t line = 0;
+  /// Without their quotes and outer blanks, and without empty ones at the end.
+  std::vector<std::string_view> cells;
+};
+
+class Rows {
+public:
+  /// Finds the encoding and the separator. Throws InputError if the bytes are not text.
+  explicit Rows(std::string_view bytes);
+
+  /// Leaves out comments and empty rows. It stops when `visit` returns false.
+  void for_each(const std::function<bool(const Row &)> &visit) const;
+
+  /// A blank stands for any run of blanks and tabs.
+  char separator() const { return chosen_separator; }
+
+private:
+  void for_each_line(const std::function<bool(std::size_t number, std::string_view)> &visit) const;
+  char likeliest_separator() const;
+
+  std::string text;
+  char chosen_separator = 0;
+};
+
+/// Whether it is a number, or may be meant as one: `3OO`, `20%` and `00:01:30` do, but not `2theta` or `1/s`.
+bool resembles_number(std::string_view cell);
+
+} // namespace phasefield::csv
