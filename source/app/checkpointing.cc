@@ -167,6 +167,7 @@ Checkpoint checkpoint_of(Simulation &simulation, const Recorder::Position &posit
                    {"step", problem.scheme.time.step},
                    {"order", problem.scheme.time.order},
                    {"written_until", position.time},
+                   {"has_stopped", position.has_stopped},
                    {"snapshots", position.snapshots}};
   const auto store_number = [&](const char *name, const auto &member) { description[name] = member; };
   for_each_number(simulation, store_number);
@@ -224,7 +225,7 @@ std::optional<Recorder::Position> load_checkpoint(CheckpointStore &store, Simula
     history->levels.resize(history->size());
   simulation.restore(checkpoint->values);
 
-  const Recorder::Position position{stored.at("written_until"), stored.at("snapshots")};
+  const Recorder::Position position{stored.at("written_until"), stored.at("snapshots"), stored.value("has_stopped", false)};
   log.note(text("Resuming at t = ", position.time, ", after step ", integrator.progress.steps, "."));
   if (needs_restart(stored, simulation, position.time)) {
     log.note("The equations or the time steps have changed, so the scheme restarts here.");

@@ -9,6 +9,7 @@
 #include <phasefield/base/errors.h>
 #include <phasefield/base/parallel.h>
 #include <phasefield/base/text.h>
+#include <phasefield/input/escapes.h>
 
 namespace phasefield {
 namespace {
@@ -22,6 +23,8 @@ std::unique_ptr<Forest> create_forest_and_greet(Problem &problem, const LaunchOp
                 parallel::n_ranks() == 1 ? " rank" : " ranks"));
   for (const std::string &note : forest->notes())
     log.note("Note: " + note);
+  for (const std::string &note : problem.notes(forest->domain()))
+    log.note("Note: " + note + ".");
   return forest;
 }
 
@@ -35,6 +38,7 @@ struct Beginning {
 Beginning start_or_restore(const LaunchOptions &options, const OutputFolder &folder, CheckpointStore &store,
                            Simulation &simulation, Log &log) {
   const Problem &problem = simulation.problem;
+  LineFiles::check_names(folder.path, problem.measuring.line_names());
   if (options.resumes) {
     if (const auto position = load_checkpoint(store, simulation, log)) {
       StatisticsFile::check_columns(folder.path / "statistics.csv", names_of(problem.output.columns));
@@ -80,7 +84,7 @@ std::unique_ptr<Recorder> open_results(const Beginning &beginning, bool overwrit
       log.note(text("The earlier results moved to ", previous.string(), "."));
   Recorder::Position position = beginning.position.value_or(Recorder::Position());
   const std::optional<double> lost_time = drop_zeroed_snapshots(position.snapshots, folder, simulation, log);
-  auto recorder = std::make_unique<Recorder>(simulation, position);
+  auto recorder = std::make_unique<Recorder>(simulation, position, log);
   if (recorder->lacks_rows())
     log.warn((folder.path / "statistics.csv").string() +
              " lacks rows from before the checkpoint, which cannot be made again");
@@ -163,6 +167,19 @@ std::string leave_checkpoint(CheckpointStore &store, Simulation &simulation, Rec
   throw RunError(message);
 }
 
+void log_ending(const Simulation &simulation, const LaunchResult &result, Log &log) {
+  const Problem &problem = simulation.problem;
+  const std::string condition = "`" + prm::printable(problem.measuring.stop_key.text()) + "`";
+  if (!result.has_finished)
+    log.note(text(stop_text(result.stop_reason), " at t = ", simulation.integrator.time(),
+                  ", with a checkpoint. Add --resume to go on."));
+  else if (result.stop_time)
+    log.note(text("Finished at t = ", *result.stop_time, ", where ", condition, " holds."));
+  else
+    log.note(text("Finished at t = ", problem.scheme.time.end,
+                  problem.measuring.stop_condition ? ", before " + condition + " held." : "."));
+}
+
 } // namespace
 
 void check_launch(Problem &problem, const LaunchOptions &options, Log &log) {
@@ -210,10 +227,10 @@ LaunchResult launch(Problem &problem, const LaunchOptions &options, Log &log) {
   result.has_finished = recorder->has_finished();
   result.volume = simulation.discretization().space.volume();
   result.has_mixed_inputs = beginning.has_other_input || folder.has_kept_parameters();
-  write_summary(simulation, log, before, result.has_finished ? "finished" : "stopped", result.stop_reason);
-  log.note(result.has_finished ? text("Finished at t = ", problem.scheme.time.end, ".")
-                               : text(stop_text(result.stop_reason), " at t = ", simulation.integrator.time(),
-                                      ", with a checkpoint. Add --resume to go on."));
+  result.stop_time = recorder->stop_time();
+  write_summary(simulation, log, before, result.has_finished ? "finished" : "stopped", result.stop_reason,
+                result.stop_time);
+  log_ending(simulation, result, log);
   log_summary(simulation, log, !recorder->position().snapshots.empty());
   return result;
 }

@@ -16,7 +16,7 @@ double tidy(double time) {
   return std::strtod(text(std::setprecision(15), time).c_str(), nullptr);
 }
 
-std::vector<double> read_times(Parameters &input, double end) {
+std::vector<double> read_times(Parameters &input, double end, std::vector<std::string> &notes) {
   const Value listed = input.get("Output", "Times", "",
                                  "Output times, which join those of Interval and Per decade, 0 and the end. "
                                  "With none of the three, there are 20 equal intervals.");
@@ -27,6 +27,9 @@ std::vector<double> read_times(Parameters &input, double end) {
   std::vector<double> times = listed.reals();
   if (std::any_of(times.begin(), times.end(), [](double time) { return time < 0; }))
     listed.fail("a time must not be negative");
+  if (const auto late = std::find_if(times.begin(), times.end(), [&](double time) { return time > end; });
+      late != times.end())
+    notes.push_back(text(listed.location(), ": the run ends at t = ", end, ", so there is no output at t = ", *late));
   if (interval.given() || (!listed.given() && !per_decade.given())) {
     const double spacing = interval.given() ? interval.positive() : end / 20;
     if (end / spacing > max_output_times)
@@ -77,7 +80,7 @@ OutputParameters::OutputParameters(Parameters &input, const Model &model, double
                 "Relative to the working directory, and made if it is missing. If not set, the input's stem "
                 "with `-output`.");
   directory = folder.output_path();
-  times = read_times(input, end);
+  times = read_times(input, end, notes);
   writes_snapshots =
       input.get("Output", "Snapshots", "true", "Whether to write VTU files at the output times.").boolean();
 

@@ -4,6 +4,7 @@
 #include <phasefield/base/parallel.h>
 #include <phasefield/base/text.h>
 #include <phasefield/model/data_files.h>
+#include <phasefield/formula/graph.h>
 #include <phasefield/model/manufactured.h>
 #include <phasefield/solver/direct_solver.h>
 
@@ -18,11 +19,21 @@ std::vector<Point> coarse_corners(const Domain &domain) {
   return corners;
 }
 
+/// Data and random fields take all three coordinates, whether or not the user has typed them.
+Expression without_external_calls(const Expression &formula) {
+  return graph::rebuild({formula}, [](const graph::Node &node, std::vector<Expression> operands) {
+    if (operands.empty())
+      return graph::handle(node);
+    return node.function && operands.size() > 1 ? Expression::variable("call")
+                                                : graph::apply_like(node, std::move(operands));
+  })[0];
+}
+
 } // namespace
 
 Problem::Problem(Parameters parameters, const std::string &input_stem)
     : input(std::move(parameters)), model(input), mesh(input), adaptivity(input, model), scheme(input, model),
-      output(input, model, scheme.time.end, input_stem) {
+      output(input, model, scheme.time.end, input_stem), measuring(input, model, output.columns) {
   adaptivity.duration = scheme.time.end;
 }
 
@@ -46,6 +57,25 @@ std::string Problem::size_refusal(const Domain &domain, double n_cells) const {
   return n_nodes > 2e9 ? size + ", and the limit is 2e9 nodes" : "";
 }
 
+std::vector<std::string> Problem::notes(const Domain &domain) const {
+  std::vector<Expression> formulas = model.formulas();
+  for (const Field &field : model.fields)
+    formulas.insert(formulas.end(), {field.initial_condition, field.exact_solution.value_or(0)});
+  for (const NamedFormulas *named : {&output.integrals, &output.derived})
+    for (const auto &[name, formula] : *named)
+      formulas.push_back(formula);
+  for (const Functional &functional : *model.functionals)
+    formulas.push_back(functional.formula);
+  std::vector<std::string> all = output.notes;
+  for (int d = domain.n_coordinates(); d < 3; ++d)
+    if (const std::string name(1, "xyz"[d]); std::any_of(formulas.begin(), formulas.end(), [&](const Expression &formula) {
+          return without_external_calls(formula).depends_on(name);
+        }))
+      all.push_back(text("a formula uses `", name, "`, which is ", domain.bounds.lower[d], " everywhere in this ",
+                         domain.dimension, "D domain"));
+  return all;
+}
+
 std::unique_ptr<Forest> Problem::create_forest() {
   parallel::together([&] { input.finish(); });
   scheme.system.solver.available_memory = available_memory();
@@ -62,6 +92,7 @@ std::unique_ptr<Forest> Problem::create_forest() {
       adaptivity.extra_key.fail(text("with Refinements it makes ", finest_level(),
                                      " levels, and the limit is ", deepest_level, "; use more coarse cells"));
     check_boundaries(model, domain);
+    measuring.check_against(model, domain);
     for (const Field &field : model.fields)
       if (field.has_manufactured_source && domain.is_surface && !mesh.sphere_center)
         field.source_key.fail(

@@ -1,21 +1,42 @@
 #include <phasefield/app/recorder.h>
 
+#include <phasefield/base/parallel.h>
+#include <phasefield/base/text.h>
 #include <phasefield/base/timer.h>
 
 namespace phasefield {
+namespace {
 
-Recorder::Recorder(Simulation &simulation, const Position &start)
-    : simulation(simulation), parameters(simulation.problem.output),
-      postprocessor(simulation.problem.model, parameters.integrals),
+std::vector<std::string> line_columns(const Simulation &simulation) {
+  std::vector<std::string> columns = simulation.problem.model.field_names();
+  for (int d = simulation.domain().n_coordinates(); d-- > 0;)
+    columns.emplace(columns.begin(), 1, "xyz"[d]);
+  return columns;
+}
+
+std::optional<double> kept_until(const Recorder::Position &start) {
+  return start.time < 0 ? std::nullopt : std::optional(start.time);
+}
+
+} // namespace
+
+Recorder::Recorder(Simulation &simulation, const Position &start, Log &log)
+    : simulation(simulation), parameters(simulation.problem.output), log(log), rows(simulation),
+      profiles(simulation.problem.measuring.segments(), simulation.domain(), simulation.problem.finest_level(),
+               simulation.problem.mesh.degree),
       derived(simulation.problem.model, parameters.derived),
-      statistics(parameters.directory / "statistics.csv", names_of(parameters.columns),
-                 start.time < 0 ? std::nullopt : std::optional(start.time)),
-      snapshots(parameters.directory, start.snapshots), written_until(start.time) {}
+      statistics(parameters.directory / "statistics.csv", names_of(parameters.columns), kept_until(start)),
+      lines(parameters.directory, simulation.problem.measuring.line_names(), line_columns(simulation),
+            kept_until(start)),
+      snapshots(parameters.directory, start.snapshots), written_until(start.time) {
+  follow_mesh();
+  has_stopped = start.has_stopped && rows.still_stops(start.time);
+}
 
 void Recorder::follow_mesh() {
   if (std::exchange(followed_mesh, simulation.mesh.counts.remeshes) == simulation.mesh.counts.remeshes)
     return;
-  postprocessor.attach(simulation.discretization());
+  rows.attach(simulation.discretization());
   snapshot_points.reset();
 }
 
@@ -28,35 +49,63 @@ bool Recorder::record() {
   const std::vector<double> &times = parameters.times;
   bool has_output = false;
   for (auto time = std::upper_bound(times.begin(), times.end(), written_until);
-       time != times.end() && *time <= now + slack; ++time) {
+       time != times.end() && *time <= now + slack && !has_stopped; ++time) {
     const bool is_step = *time >= now - slack;
     const Vector interpolated = is_step ? Vector() : simulation.solution_at(*time);
-    const Vector &state = is_step ? integrator.solution() : interpolated;
-    write_row(*time, state, is_step && written_until < now - slack);
-    if (parameters.writes_snapshots)
-      write_snapshot(*time, state);
+    write(*time, is_step ? integrator.solution() : interpolated, is_step && written_until < now - slack, true);
     has_output = true;
   }
-  if (written_until < now - slack && now < times.back())
-    write_row(now, integrator.solution(), true);
-  return has_output;
+  if (written_until < now - slack && now < times.back() && !has_stopped)
+    write(now, integrator.solution(), true, false);
+  return has_output || has_stopped;
 }
 
-void Recorder::write_row(double time, const Vector &state, bool is_step) {
-  measurement = postprocessor.measure(simulation.system, time, state);
-  const auto &progress = simulation.integrator.progress;
-  const RowData data{time,
-                     progress.steps,
-                     progress.last_step_size,
-                     progress.last_order,
-                     is_step ? simulation.last_step_iterations : 0,
-                     simulation.discretization(),
-                     measurement};
-  Vector row;
-  for (const Column &column : parameters.columns)
-    row.push_back(column.value(data));
-  statistics.add_row(row);
+void Recorder::write(double time, const Vector &state, bool is_step, bool is_output_time) {
+  Row row = rows.row_of(time, state, is_step);
+  has_stopped = row.stops;
+  if (has_stopped && written_until < 0)
+    log.warn(text(simulation.problem.measuring.stop_key.location(),
+                  ": holds at t = 0, so the run takes no step; add `and t > ...` if it should wait"));
+  if (const double stop = has_stopped && written_until >= 0 ? rows.find_stop(written_until, time) : time;
+      stop < time) {
+    const Vector earlier = simulation.solution_at(stop);
+    write_row(stop, rows.row_of(stop, earlier, false));
+    return write_outputs(stop, earlier);
+  }
+  write_row(time, std::move(row));
+  if (is_output_time || has_stopped)
+    write_outputs(time, state);
+}
+
+void Recorder::write_row(double time, Row row) {
+  statistics.add_row(row.numbers);
   written_until = time;
+  measurement = std::move(row.measurement);
+  // A rate or a ratio may well have no value at the start.
+  if (!row.suspect_value || time == 0)
+    return;
+  if (const std::string &name = simulation.problem.measuring.values[*row.suspect_value].first;
+      reported.insert(&name).second)
+    log.note(text("Note: the value `", name, "` is not finite at t = ", time,
+                  "; look for a point outside the domain, or guard its formula with if()."));
+}
+
+void Recorder::write_outputs(double time, const Vector &state) {
+  const Discretization &discretization = simulation.discretization();
+  lines.add(time, profiles.sample(discretization.space, discretization.fields(state)));
+  if (parameters.writes_snapshots)
+    write_snapshot(time, state);
+}
+
+void Recorder::note_undefined_values(double time, const std::vector<Vector> &derived_values) {
+  for (std::size_t k = 0; k < derived_values.size(); ++k)
+    if (const std::string &name = parameters.derived[k].first;
+        reported.count(&name) == 0 &&
+        parallel::any(!all_finite(derived_values[k].data(), derived_values[k].size()))) {
+      reported.insert(&name);
+      log.note(text("Note: the derived value `", name, "` is not finite everywhere at t = ", time,
+                    "; guard its formula with if()."));
+    }
 }
 
 void Recorder::write_snapshot(double time, const Vector &state) {
@@ -76,6 +125,7 @@ void Recorder::write_snapshot(double time, const Vector &state) {
   std::transform(sampled.begin(), sampled.end(), inputs.begin(),
                  [](const Vector &values) { return values.data(); });
   const std::vector<Vector> &extra = derived.evaluate(snapshot_points->coordinates(), time, inputs);
+  note_undefined_values(time, extra);
 
   std::vector<std::pair<std::string, Vector>> arrays;
   for (std::size_t f = 0; f < fields.size(); ++f) {

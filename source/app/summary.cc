@@ -27,7 +27,7 @@ Costs Costs::so_far() {
 }
 
 void write_summary(const Simulation &simulation, const Log &log, const Costs &before,
-                   const std::string &status, const std::string &cause) {
+                   const std::string &status, const std::string &cause, std::optional<double> stop_time) {
   const auto &progress = simulation.integrator.progress;
   nlohmann::ordered_json summary{{"status", status},
                                  {"steps", progress.steps},
@@ -47,6 +47,8 @@ void write_summary(const Simulation &simulation, const Log &log, const Costs &be
   for (std::size_t phase = 0; phase < phase_names.size(); ++phase)
     summary["seconds"][phase_names[phase]] =
         seconds_in(static_cast<Phase>(phase)) - before.phase_seconds[phase];
+  if (stop_time)
+    summary["stopped_at"] = *stop_time;
   if (status != "finished")
     summary[status == "failed" ? "failure" : "stop_reason"] = cause;
   parallel::on_root([&] { save(simulation.problem.output.directory, summary); });

@@ -144,6 +144,9 @@ bool repeat_and_compare(const Problem &problem, const LaunchResult &main_run, Lo
           return;
         estimates.compare(repeat.source, run_before, repeat.folder, joined(repeat.own_settings, " and "));
         run_before = repeat.folder;
+        if (main_run.stop_time || result.stop_time)
+          log.note(result.stop_time ? text("That run stops at t = ", *result.stop_time, ".")
+                                    : "That run does not stop before the end.");
       });
     }
     if (!failure.empty()) {

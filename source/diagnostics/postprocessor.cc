@@ -6,13 +6,10 @@ namespace phasefield {
 
 DerivedValues::DerivedValues(const Model &model, const NamedFormulas &named)
     : n_fields(model.fields.size()), results(named.size()) {
-  std::vector<std::string> names = model.field_names();
-  for (const Field &field : model.fields)
-    names.push_back(field.potential_name());
   std::vector<Expression> expressions;
   for (const auto &[name, formula] : named)
     expressions.push_back(formula);
-  formulas = Formulas(expressions, names);
+  formulas = Formulas(expressions, model.unknown_names());
 }
 
 bool DerivedValues::uses_potentials() const {

@@ -2,6 +2,7 @@
 
 #include <phasefield/base/text.h>
 #include <phasefield/model/data_files.h>
+#include <phasefield/model/gradients.h>
 
 #include <algorithm>
 
@@ -170,6 +171,8 @@ Model::Model(Parameters &input) {
   }
   input.share_sections("Field", field_names(), fields_key);
   files = std::make_shared<DataFiles>(input);
+  define_gradients(symbols, unknown_names());
+  define_functionals(symbols, functionals);
   definitions_key =
       input.get("Model", "Definitions", "",
                 "`name = formula; ...`, or with arguments `name(a, b) = formula`. Each may use earlier ones, "
@@ -216,6 +219,13 @@ std::vector<std::string> Model::field_names() const {
   names.reserve(fields.size());
   for (const Field &field : fields)
     names.push_back(field.name);
+  return names;
+}
+
+std::vector<std::string> Model::unknown_names() const {
+  std::vector<std::string> names = field_names();
+  for (const Field &field : fields)
+    names.push_back(field.potential_name());
   return names;
 }
 

@@ -4,7 +4,7 @@
 #include <phasefield/base/parallel.h>
 #include <phasefield/base/text.h>
 #include <phasefield/output/checkpoint_store.h>
-#include <phasefield/output/file.h>
+#include <phasefield/output/line_files.h>
 #include <phasefield/output/vtu_format.h>
 
 #include <algorithm>
@@ -59,6 +59,12 @@ bool has_signature(const fs::path &file, const std::string &signature) {
          (file_start(file, signature_reach).find(signature) != std::string::npos || starts_with_zeros(file));
 }
 
+bool is_line_file(const fs::path &file) {
+  const std::string signature = LineFiles::leading_columns;
+  return (is_unfinished(file) ? file.stem() : file).extension() == ".csv" &&
+         file_start(file, signature.size()) == signature;
+}
+
 /// Relative to the folder. With `refuses_others`, it throws InputError if a user's file has one of our names.
 std::vector<fs::path> own_entries(const fs::path &folder, bool refuses_others = true) {
   std::vector<fs::path> entries;
@@ -76,6 +82,10 @@ std::vector<fs::path> own_entries(const fs::path &folder, bool refuses_others = 
     if (is_ours || (is_unfinished(name) && has_our_name(name.stem())) || is_kept_parameters(entry))
       entries.push_back(name);
   }
+  if (const fs::path lines = LineFiles::folder_name; fs::is_directory(folder / lines))
+    for (const fs::directory_entry &entry : fs::directory_iterator(folder / lines))
+      if (is_line_file(entry))
+        entries.push_back(lines / entry.path().filename());
   // Checkpoints go first, so that an interrupted move leaves none without its results.
   for (const fs::path &generation : CheckpointStore(folder).generations(true))
     entries.insert(entries.begin(), "checkpoint" / generation.filename());
@@ -189,8 +199,11 @@ fs::path OutputFolder::clear(bool overwrite) const {
       }
     // This fails, as it should, for a folder that still holds a file of the user's.
     for (const char *repeat : {time_repeat_folder, space_repeat_folder})
-      for (const fs::path &emptied : {path / repeat / "checkpoint", path / repeat})
+      for (const fs::path &emptied :
+           {path / repeat / "checkpoint", path / repeat / LineFiles::folder_name, path / repeat})
         rmdir(emptied.c_str());
+    if (!entries.empty())
+      rmdir((path / LineFiles::folder_name).c_str());
   });
   return previous;
 }

@@ -3,26 +3,15 @@
 #include <phasefield/base/errors.h>
 #include <phasefield/base/parallel.h>
 #include <phasefield/base/text.h>
+#include <phasefield/output/csv_rows.h>
 
 #include <algorithm>
-#include <array>
-#include <charconv>
 #include <cmath>
 #include <string_view>
 
 namespace phasefield {
 
 namespace {
-
-/// Calls `visit` with each line and its line break, but for those that a kill has cut or a crash has zeroed.
-template <typename Visit>
-void for_each_whole_line(std::string_view content, const Visit &visit) {
-  for (std::size_t begin = 0, end = 0; (end = content.find('\n', begin)) != std::string::npos;
-       begin = end + 1)
-    if (const std::string_view line = content.substr(begin, end + 1 - begin);
-        line.find('\0') == std::string::npos)
-      visit(line);
-}
 
 double time_of(std::string_view row) {
   return std::strtod(&row[row.find(',') + 1], nullptr);
@@ -43,7 +32,7 @@ void StatisticsFile::check_columns(const std::filesystem::path &path,
       if (is_header(line) && line != header)
         throw InputError(text("cannot resume: ", path.string(), " has the columns ", line,
                               ", and this input gives ", header,
-                              "; keep the same Integrals and Exact solution"));
+                              "; keep the same Integrals, Values and Exact solution"));
     });
   });
 }
@@ -76,14 +65,7 @@ StatisticsFile::StatisticsFile(std::filesystem::path file_path, const std::vecto
 
 void StatisticsFile::add_row(const std::vector<double> &values) {
   parallel::on_root([&] {
-    std::string row;
-    std::array<char, 32> digits{};
-    for (const double value : values) {
-      row.append(digits.data(),
-                 std::to_chars(digits.begin(), digits.end(), value, std::chars_format::general, 17).ptr);
-      row += ',';
-    }
-    row.back() = '\n';
+    const std::string row = csv_row(values);
     try {
       file->write(row);
     } catch (const RunError &) {

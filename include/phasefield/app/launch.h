@@ -19,6 +19,8 @@ struct LaunchResult {
   bool has_finished = false;
   /// What asked the program to stop, or nothing. That may also have come during the run's last step.
   std::string stop_reason;
+  /// If `Time/Stop when` ended the run.
+  std::optional<double> stop_time;
   double volume = 0;
   /// Whether any of the results came from another input than this launch's.
   bool has_mixed_inputs = false;

@@ -16,6 +16,8 @@ struct OutputParameters {
   bool writes_snapshots = true;
   NamedFormulas integrals;
   NamedFormulas derived;
+  /// For the log.
+  std::vector<std::string> notes;
 
   /// In wall-clock seconds.
   double checkpoint_interval = 0;

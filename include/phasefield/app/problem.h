@@ -1,6 +1,7 @@
 #pragma once
 
 #include <phasefield/adapt/refinement.h>
+#include <phasefield/app/measuring_parameters.h>
 #include <phasefield/app/output_parameters.h>
 #include <phasefield/app/scheme_parameters.h>
 #include <phasefield/mesh/mesh_parameters.h>
@@ -19,6 +20,9 @@ struct Problem {
   /// Why a mesh of so many cells cannot be used, or nothing.
   std::string size_refusal(const Domain &, double n_cells) const;
 
+  /// Of what the input says in vain, on this domain.
+  std::vector<std::string> notes(const Domain &) const;
+
   unsigned finest_level() const { return mesh.refinements + adaptivity.extra_refinements; }
 
   Parameters input;
@@ -27,6 +31,7 @@ struct Problem {
   AdaptivityParameters adaptivity;
   SchemeParameters scheme;
   OutputParameters output;
+  MeasuringParameters measuring;
 };
 
 } // namespace phasefield

@@ -17,9 +17,9 @@ struct Costs {
   std::size_t reductions = 0;
 };
 
-/// Writes `summary.json`. `cause` is the reason for the status "stopped" or "failed". Collective.
+/// Writes `summary.json`. `cause` is the reason for the status "stopped" or "failed". `stop_time` is where `Time/Stop when` held. Collective.
 void write_summary(const Simulation &, const Log &, const Costs &before, const std::string &status,
-                   const std::string &cause);
+                   const std::string &cause, std::optional<double> stop_time = {});
 
 /// Adds keys to a folder's `summary.json`, or replaces them. Collective.
 void amend_summary(const std::filesystem::path &folder, const nlohmann::ordered_json &keys);

@@ -17,10 +17,11 @@ struct RowData {
 
 /// A column of `statistics.csv`: its name, together with how its value is found.
 struct Column {
-  /// What it measures, which tells `--verify` how to judge its error.
+  /// What it measures, which tells `--verify` how to judge its error. Users' values count as integrals.
   enum Kind { bookkeeping, energy, mass, extreme, error_norm, integral };
 
   std::string name;
+  /// Empty for one of `Output/Values`, which come last.
   std::function<double(const RowData &)> value;
   Kind kind = bookkeeping;
   /// The field's name, if it measures one.

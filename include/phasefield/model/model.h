@@ -2,6 +2,7 @@
 
 #include <phasefield/input/parameters.h>
 #include <phasefield/model/domain_extent.h>
+#include <phasefield/model/functionals.h>
 
 #include <array>
 #include <cstdint>
@@ -57,6 +58,8 @@ struct Model {
   explicit Model(Parameters &);
 
   std::vector<std::string> field_names() const;
+  /// The fields, and then their chemical potentials.
+  std::vector<std::string> unknown_names() const;
   /// Of position, time and the fields.
   std::set<std::string> state_variables() const;
   bool has_bounded_domain() const;
@@ -71,6 +74,8 @@ struct Model {
   /// Shared with the functions of position in the formulas.
   std::shared_ptr<DomainExtent> extent = std::make_shared<DomainExtent>();
   std::shared_ptr<DataFiles> files;
+  /// Those that any formula of the input has called so far.
+  std::shared_ptr<Functionals> functionals = std::make_shared<Functionals>();
   Value definitions_key, energy_key;
 };
 

@@ -1,0 +1,45 @@
+#pragma once
+
+#include <phasefield/app/simulation.h>
+#include <phasefield/measure/measurer.h>
+
+namespace phasefield {
+
+/// A row of the statistics.
+struct Row {
+  Vector numbers;
+  Measurement measurement;
+  /// Whether `Time/Stop when` holds.
+  bool stops = false;
+  /// The first of `Output/Values` that is not finite, unless a front that is absent may be the reason.
+  std::optional<std::size_t> suspect_value;
+};
+
+/// Measures the states of a simulation. Its functions are collective.
+class RowMaker {
+public:
+  explicit RowMaker(Simulation &);
+
+  /// Call it first, and whenever the mesh has changed.
+  void attach(const Discretization &);
+
+  /// `is_step` tells whether the row is the one that accounts for the last step.
+  Row row_of(double time, const Vector &state, bool is_step);
+
+  /// The time within the last step at which `Time/Stop when` turns true, given one at which it is false and a
+  /// later one at which it is true.
+  double find_stop(double before, double after);
+  /// Whether it holds at a time that `find_stop` gave, perhaps for another input.
+  bool still_stops(double time);
+
+private:
+  bool stops_at(double time) { return row_of(time, simulation.solution_at(time), false).stops; }
+
+  Simulation &simulation;
+  const OutputParameters &parameters;
+  Postprocessor postprocessor;
+  Measurer measurer;
+  Scalars scalars;
+};
+
+} // namespace phasefield

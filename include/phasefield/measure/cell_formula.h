@@ -1,0 +1,60 @@
+#pragma once
+
+#include <phasefield/formula/program.h>
+#include <phasefield/measure/cell_fields.h>
+
+namespace phasefield {
+
+/// The variables that have one value in the whole domain, such as the time.
+using Scalars = std::map<std::string, double>;
+
+/// A formula of position, some arrays and their gradients, evaluated within cells. It does not communicate.
+class CellFormula {
+public:
+  /// Any variable that is not a coordinate, an array or an array's gradient must be among the scalars.
+  CellFormula(const Expression &, const std::vector<std::string> &array_names);
+
+  /// Whether a node has one value in all its cells: it holds no gradient, and no coordinate that is periodic.
+  bool is_continuous(const Domain &) const;
+  /// Whether it is linear in the arrays and coordinates, and so is one of the elements' polynomials.
+  bool is_polynomial() const { return is_linear; }
+
+  /// Both must outlive the evaluations that follow.
+  void bind(const CellFields &, const Scalars &);
+  const CellFields &fields() const { return *bound_fields; }
+
+  /// At the nodes of each cell, cell after cell. It is computed once after each `bind`.
+  const Vector &at_nodes();
+  /// At the nodes that this rank owns, given the arrays there. The formula must be continuous.
+  Vector at_owned_nodes(const std::vector<const double *> &arrays) const;
+  void at_points(const std::vector<CellPoint> &, Vector &values);
+
+  /// The points along each direction at which a cell is searched for zeros and extremes. They are the nodes,
+  /// unless those are too few for a formula that is not a polynomial.
+  const LagrangeBasis &grid() const;
+  /// Lexicographic in each cell, cell after cell.
+  const Vector &on_grid();
+
+private:
+  void evaluate(std::size_t n, const std::vector<const double *> &operand_values, Vector &result) const;
+
+  std::vector<CellFields::Operand> operands;
+  std::vector<std::string> scalar_names;
+  Program program;
+  bool is_linear;
+
+  const CellFields *bound_fields = nullptr;
+  Vector scalar_values;
+  bool has_node_values = false;
+  bool has_grid_values = false;
+  Vector node_values;
+  Vector grid_values;
+  Vector scratch;
+};
+
+inline bool has_nan(const Vector &values) {
+  return !all_finite(values.data(), values.size()) &&
+         std::any_of(values.begin(), values.end(), [](double value) { return std::isnan(value); });
+}
+
+} // namespace phasefield

@@ -1,0 +1,82 @@
+#include <phasefield/app/row_maker.h>
+
+namespace phasefield {
+namespace {
+
+/// Of the last step: how closely the time of a stop is found.
+constexpr double stop_precision = 1e-9;
+
+} // namespace
+
+RowMaker::RowMaker(Simulation &simulation)
+    : simulation(simulation), parameters(simulation.problem.output),
+      postprocessor(simulation.problem.model, parameters.integrals),
+      measurer(simulation.problem.measuring.formulas(), *simulation.problem.model.functionals,
+               simulation.problem.model.unknown_names(), simulation.domain()) {}
+
+void RowMaker::attach(const Discretization &discretization) {
+  postprocessor.attach(discretization);
+  measurer.attach(discretization.space);
+}
+
+Row RowMaker::row_of(double time, const Vector &state, bool is_step) {
+  const Discretization &discretization = simulation.discretization();
+  const MeasuringParameters &measuring = simulation.problem.measuring;
+  const auto &progress = simulation.integrator.progress;
+  Row row;
+  row.measurement = postprocessor.measure(simulation.system, time, state);
+  const RowData data{time,
+                     progress.steps,
+                     progress.last_step_size,
+                     progress.last_order,
+                     is_step ? simulation.last_step_iterations : 0,
+                     discretization,
+                     row.measurement};
+  for (const Column &column : parameters.columns)
+    if (column.value)
+      row.numbers.push_back(column.value(data));
+  if (measuring.values.empty() && !measuring.stop_condition)
+    return row;
+
+  std::vector<const double *> arrays = discretization.fields(state);
+  const std::size_t n_fields = arrays.size();
+  std::optional<Vector> potentials;
+  for (std::size_t f = 0; f < n_fields; ++f) {
+    if (measurer.uses(n_fields + f) && !potentials)
+      potentials = simulation.system.potentials(time, state);
+    arrays.push_back(potentials ? discretization.field(*potentials, f) : nullptr);
+  }
+  measurer.set_state(arrays);
+  scalars["t"] = time;
+  for (std::size_t k = 0; k < row.numbers.size(); ++k)
+    scalars[column_variable(parameters.columns[k].name)] = row.numbers[k];
+  for (std::size_t k = 0; k < measuring.values.size(); ++k) {
+    const double value = row.numbers.emplace_back(measurer.evaluate(k, scalars));
+    scalars[column_variable(measuring.values[k].first)] = value;
+    if (!std::isfinite(value) && !measurer.lacks_front() && !row.suspect_value)
+      row.suspect_value = k;
+  }
+  row.stops = measuring.stop_condition && measurer.evaluate(measuring.values.size(), scalars) != 0;
+  return row;
+}
+
+double RowMaker::find_stop(double before, double after) {
+  const double precision = stop_precision * simulation.integrator.progress.last_step_size + 1e-15 * after;
+  // What already holds where the step began, as a count of steps does, belongs to the whole step.
+  if (stops_at(before))
+    return after;
+  while (after - before > precision) {
+    const double middle = (before + after) / 2;
+    (stops_at(middle) ? after : before) = middle;
+  }
+  return after;
+}
+
+bool RowMaker::still_stops(double time) {
+  // On other ranks, rounding may put the very time of the stop on the other side.
+  const Integrator<Vector> &integrator = simulation.integrator;
+  return stops_at(time) ||
+         stops_at(std::min(time + 1e3 * stop_precision * integrator.progress.last_step_size, integrator.time()));
+}
+
+} // namespace phasefield
