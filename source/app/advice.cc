@@ -116,6 +116,8 @@ void Advice::after_step(const Measurement &measured, bool is_output_time, bool i
 
 std::string Advice::explain(const StepFailure &failure) const {
   std::string cause = failure.what();
+  if (!resolution.doubt_about_units().empty())
+    return cause + "; " + resolution.doubt_about_units();
   // Some causes name their own place.
   if (cause.find(" at (") == std::string::npos && cause.find(" near (") == std::string::npos)
     cause += ", most of all at " +

@@ -5,6 +5,7 @@
 #include <phasefield/base/text.h>
 #include <phasefield/diagnostics/dilute_check.h>
 #include <phasefield/diagnostics/pinning.h>
+#include <phasefield/diagnostics/units_check.h>
 
 namespace phasefield {
 namespace {
@@ -93,6 +94,11 @@ void ResolutionCheck::report(const Discretization &discretization,
           text("the free energy is not convex in ", fields[f].name,
                ", whose Gradient coefficient is 0, so the answer may depend on the mesh; make it positive"));
   const double size = finest_cell(discretization.space.domain());
+  mixed_units = describe_mixed_units(discretization.model, phases, discretization.space.domain(), size);
+  if (!mixed_units.empty()) {
+    has_warned = true;
+    return log.warn(mixed_units);
+  }
   const std::optional<Demand> demand = strictest_demand(discretization, phases);
   if (!demand)
     return log.note(text("Resolution: the finest cells are ", rounded(size),

@@ -128,9 +128,13 @@ SolveResult IterativeStepSolver<Number>::solve_group(Group &group, const StepOpe
       target = std::clamp(reduction * 2 * jacobian.field_norm(solution), rounding, target);
     if (cycle.residual <= target)
       return result;
+    if (!std::isfinite(cycle.residual) || !std::isfinite(first_norm)) {
+      result.failure = "the linear solver overflowed";
+      return result;
+    }
     const bool has_stalled = cycle.iterations == krylov->cycle_length() && !(cycle.residual < 0.9 * norm) &&
                              preconditioner.uniformity() >= min_uniformity;
-    if (result.iterations >= allowed || has_stalled || !std::isfinite(cycle.residual)) {
+    if (result.iterations >= allowed || has_stalled) {
       result.failure =
           text("the linear solver reached only ", rounded(cycle.residual / first_norm), " of the wanted ",
                rounded(target / first_norm), " in ", result.iterations,

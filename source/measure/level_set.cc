@@ -12,6 +12,10 @@ constexpr double resolved_cosine = 0.8;
 /// How often, by dimension. Formulas other than polynomials may describe thin layers, and corners.
 constexpr std::array<int, 3> polynomial_depths{0, 2, 1};
 constexpr std::array<int, 3> formula_depths{10, 4, 3};
+/// A second difference is sharp from the first share of the largest difference, or from the second where the
+/// values turn back.
+constexpr double sharp_bend = 0.3;
+constexpr double sharp_turn = 0.1;
 /// Of a patch's largest value: what counts as zero, so that two cells agree about a contour on their face.
 constexpr double rounding = 1e-12;
 
@@ -111,9 +115,10 @@ private:
         const double bend = 2 * std::abs(own[point] - before - share * (after - before));
         steepest = std::max({steepest, std::abs(after - own[point]), std::abs(own[point] - before)});
         if (bend > std::min({std::abs(before), std::abs(own[point]), std::abs(after)}))
-          sharpest = std::max(sharpest, bend);
+          sharpest = std::max(sharpest, bend / ((own[point] > before) == (after > own[point]) ? sharp_bend
+                                                                                              : sharp_turn));
       }
-    return sharpest > 0.3 * steepest;
+    return sharpest > steepest;
   }
 
   void find_on_polynomial(int point, int direction, Crossing &crossing, const Patch &patch) const {

@@ -68,6 +68,7 @@ public:
 
     const Value kappa = get("Gradient coefficient", "1",
                             "kappa, a positive constant; 0 for a Cahn-Hilliard field that only diffuses.");
+    field.gradient_key = kappa;
     field.gradient_coefficient = kappa.at_least(0);
     if (field.gradient_coefficient == 0 && field.equation == Equation::allen_cahn && is_known)
       kappa.fail("must be positive for an Allen-Cahn field");

@@ -23,6 +23,8 @@ public:
   /// The same at a later time, for an energy that changes, and without a note.
   void check(const Discretization &, const std::vector<std::optional<Phases>> &, Log &);
   bool is_settled() const { return has_warned; }
+  /// The warning about the units, if `report` gave one.
+  const std::string &doubt_about_units() const { return mixed_units; }
 
   /// Looks at how the interfaces moved in the last step.
   void observe_step(const Discretization &, const FieldScales &, const History<Vector> &, double free_energy,
@@ -50,6 +52,7 @@ private:
   unsigned refinements;
   unsigned extra_refinements;
   PinningCheck pinning;
+  std::string mixed_units;
   bool was_rough = false;
   bool has_warned = false;
   bool has_warned_of_dilution = false;

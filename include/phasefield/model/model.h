@@ -46,7 +46,7 @@ struct Field {
   BoundaryData flux;
 
   /// For messages about values that turn out wrong later.
-  Value mobility_key, initial_key, data_key, source_key, exact_key;
+  Value mobility_key, gradient_key, initial_key, data_key, source_key, exact_key;
 
   std::string potential_name() const { return "mu_" + name; }
 };
