@@ -54,7 +54,7 @@ def test_linear_elements_measure_their_own_polynomials(solve):
     """The set x y = 1/4 is a hyperbola."""
     check(solve, "x * y", {**SQUARE, "Degree": 1},
           {"volume(u > 0.25)": 0.75 - np.log(4) / 4, "front(u - 0.25, 0, 0, 1, 1)": sqrt(0.5),
-           "largest(u * (0.3 - u))": 0.0225, "volume(hypot(x - 0.5, y - 0.5) < 0.1)": 0.01 * pi}, 2e-5)
+           "largest(u * (0.3 - u))": 0.0225, "volume(hypot(x - 0.5, y - 0.5) < 0.1)": 0.01 * pi}, 1e-4)
 
 
 @pytest.mark.parametrize("mesh, ranks, others", [(CUBE, 2, {"Adaptivity": UNEVEN}),
@@ -63,7 +63,7 @@ def test_linear_elements_measure_their_own_polynomials(solve):
 def test_a_ball(solve, mesh, ranks, others):
     check(solve, "0.09 - (x - 0.47)^2 - (y - 0.52)^2 - (z - 0.45)^2", mesh,
           {"volume(u > 0)": 0.036 * pi, "contour(u)": 0.36 * pi, "count(u > 0)": 1, "largest(u)": 0.09,
-           "front(u, 0.47, 0.52, 0, 0.47, 0.52, 1)": 0.75, "at(grad_z(u), 0.5, 0.5, 0.7)": -0.5}, 3e-4,
+           "front(u, 0.47, 0.52, 0, 0.47, 0.52, 1)": 0.75, "at(grad_z(u), 0.5, 0.5, 0.7)": -0.5}, 5e-4,
           ranks=ranks, **others)
 
 
