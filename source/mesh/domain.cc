@@ -25,7 +25,7 @@ double Domain::diameter() const {
 }
 
 bool Domain::is_on_axis(const Point &point) const {
-  return symmetry != Symmetry::none && point[0] <= 1e-10 * bounds.upper[0];
+  return symmetry != Symmetry::none && point[0] <= 1e-12 * bounds.upper[0];
 }
 
 double Domain::revolution_factor(const Point &point) const {
@@ -101,7 +101,7 @@ FaceSet Domain::boundary_faces(const std::string &name) const {
   if (std::find(faces.begin(), faces.end(), true) == faces.end())
     throw InputError(text("`", name, "` is the ", symmetry == Symmetry::spherical ? "centre" : "axis",
                           " of the symmetry, which has no area and is no wall; remove the condition, or "
-                          "start the mesh at a radius above 0"));
+                          "give the body a hole"));
   return faces;
 }
 

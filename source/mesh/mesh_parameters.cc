@@ -5,6 +5,7 @@
 #include <phasefield/base/text.h>
 #include <phasefield/mesh/gmsh_import.h>
 #include <phasefield/mesh/shapes.h>
+#include <phasefield/mesh/symmetry.h>
 
 #include <algorithm>
 #include <cctype>
@@ -182,26 +183,6 @@ Keys declare_shape_keys(Parameters &input) {
   return keys;
 }
 
-/// Throws InputError if the mesh cannot be the section of a body with its symmetry.
-void check_symmetry(const Domain &domain) {
-  if (domain.symmetry == Symmetry::none)
-    return;
-  if (domain.symmetry == Symmetry::spherical && domain.dimension != 1)
-    throw InputError("`spherical` needs a 1D mesh, in which x is the radius; give a box's corners one "
-                     "coordinate each, or use `cylindrical` in 2D");
-  if (domain.n_coordinates() == 3)
-    throw InputError(text("`cylindrical` needs a 1D or a planar 2D mesh, in which x is the radius and y the "
-                          "axis, and this one is ",
-                          domain.is_surface ? "a surface" : "3D",
-                          "; mesh the section alone, or remove Symmetry"));
-  if (const double least = domain.bounds.lower[0]; least < -1e-7 * domain.bounds.upper[0])
-    throw InputError(
-        text("x is the radius, but the mesh reaches x = ", least, "; keep only its part with x >= 0"));
-  if (domain.periodic[0])
-    throw InputError(text("x is the radius, so it cannot be periodic; ",
-                          domain.dimension == 1 ? "remove Periodic" : "only Periodic = y is possible"));
-}
-
 } // namespace
 
 MeshParameters::MeshParameters(Parameters &input) {
@@ -271,7 +252,7 @@ std::unique_ptr<Forest> MeshParameters::create_forest() const {
                                   : "";
     parallel::together(
         [&] { mesh = file.empty() ? make_coarse_mesh() : read_gmsh(file, reason_for_straight_edges); });
-    mesh.symmetry = symmetry;
+    set_symmetry(mesh, symmetry);
     if (periodic_key.given())
       blamed = &periodic_key;
     const std::array<bool, 3> directions = periodic_directions(mesh);

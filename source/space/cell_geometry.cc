@@ -64,20 +64,6 @@ void CellMass::integrate_by_gauss(const Cell &cell) {
   apply_tensor(from_gauss_points, reference.dimension, mass, scratch);
 }
 
-/// The derivative of the interpolated volume 4 pi r^3 / 3 takes the place of 4 pi r^2. That makes the
-/// discrete Laplacian of r^2 exact at degree 2, as it is at higher degrees, where the two agree.
-void CellMass::integrate_in_sphere(const Cell &cell) {
-  const double inner = domain.position(cell, {})[0];
-  const double width = at_nodes.rectangular_jacobian(cell).measure();
-  mass.assign(reference.n_nodes, 0);
-  for (int j = 0; j < reference.n_nodes; ++j) {
-    const double offset = width * reference.lobatto.points[j];
-    const double shell = 4 * M_PI * offset * (inner * (inner + offset) + offset * offset / 3);
-    for (int i = 0; i < reference.n_nodes; ++i)
-      mass[i] += reference.weights[i] * reference.derivative(i, j) * shell;
-  }
-}
-
 const std::vector<double> &CellMass::operator()(const Cell &cell) {
   const bool is_rectangular = at_nodes.is_rectangular(cell);
   if (is_rectangular && domain.symmetry == Symmetry::none) {
@@ -85,10 +71,6 @@ const std::vector<double> &CellMass::operator()(const Cell &cell) {
     const double measure = at_nodes.rectangular_jacobian(cell).measure();
     for (double &weight : mass)
       weight *= measure;
-    return mass;
-  }
-  if (domain.symmetry == Symmetry::spherical && reference.degree == 2) {
-    integrate_in_sphere(cell);
     return mass;
   }
   const bool needs_gauss =

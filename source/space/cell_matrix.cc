@@ -62,6 +62,10 @@ void CellMatrix::integrate(const CellOperator::Factors &factors) {
       }
     }
   }
+  if (factors.top_modes)
+    for (const auto [i, j] : patterns[0])
+      values[i * n + j] +=
+          reference.to_legendre(n - 1, i) * reference.to_legendre(n - 1, j) * *factors.top_modes;
 }
 
 const std::vector<SparseMatrix::Entry> &CellMatrix::entries(std::size_t cell) {

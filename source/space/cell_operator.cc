@@ -35,6 +35,19 @@ void CellOperator::factors(std::size_t b, Factors &result) const {
       }
     factor += n;
   }
+  if (quadrature.space.domain().symmetry == Symmetry::spherical && quadrature.space.reference().degree > 1)
+    result.top_modes = spherical_correction(b);
+}
+
+/// With the cell's least diffusivity, so that the matrix stays positive.
+Batch CellOperator::spherical_correction(std::size_t b) const {
+  Batch least{};
+  for (int i = 0; i < quadrature.n_points && !coefficients.diffusivity.empty(); ++i) {
+    const Batch value = quadrature.batch(coefficients.diffusivity, b)[i];
+    least = i == 0 ? value : value < least ? value : least;
+  }
+  const Batch width = 1 / quadrature.geometry(b, 0).inverse_jacobian[0][0];
+  return -4 * M_PI * quadrature.n_points * width * (coefficients.constant_diffusivity + least);
 }
 
 Vector CellOperator::apply(const double *x) const {
@@ -54,6 +67,14 @@ Vector CellOperator::apply(const double *x) const {
     for (const auto [test, trial] : integrand.pairs)
       for (int i = 0; i < n; ++i)
         tests[test * n + i] += *factor++ * trials[trial * n + i];
+    if (integrand.top_modes) {
+      const Matrix1D &to_legendre = quadrature.space.reference().to_legendre;
+      Batch top_mode{};
+      for (int i = 1; i < n; ++i)
+        top_mode += to_legendre(n - 1, i) * (trials[i] - trials[0]);
+      for (int i = 0; i < n; ++i)
+        tests[i] += to_legendre(n - 1, i) * *integrand.top_modes * top_mode;
+    }
     quadrature.differentiate_transposed(tests.data());
     nodes.scatter(b * batch_size, tests.data(), result);
   }

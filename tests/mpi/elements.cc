@@ -4,6 +4,7 @@
 
 #include <phasefield/mesh/shapes.h>
 #include <phasefield/solver/laplacian.h>
+#include <phasefield/space/axis_constraints.h>
 #include <phasefield/space/dealii_elements.h>
 #include <phasefield/space/stiffness.h>
 
@@ -37,7 +38,10 @@ double other_rough(const Point &p) {
 
 template <int spacedim>
 Point to_point(const dealii::Point<spacedim> &p) {
-  return {p[0], p[1], spacedim == 3 ? p[spacedim - 1] : 0};
+  Point point{};
+  for (int d = 0; d < spacedim; ++d)
+    point[d] = p[d];
+  return point;
 }
 
 /// a(rough, other_rough), as a first deal.II program would find it. Every rank holds all of each vector.
@@ -64,6 +68,14 @@ double with_fe_values(const DistributedForest<dim, spacedim> &forest, int degree
   parallel::sum(u);
   parallel::sum(v);
 
+  dealii::AffineConstraints<double> constraints;
+  for (const auto &line :
+       constraints_with_axis(elements, ReferenceCell(dim, degree), forest.domain(), forest.cells())) {
+    constraints.add_line(line.dof);
+    constraints.add_entries(line.dof, {line.terms.begin(), line.terms.end()});
+  }
+  constraints.close();
+
   const dealii::Vector<double> global_u(u.begin(), u.end());
   dealii::Vector<double> product(u.size());
   dealii::FEValues<dim, spacedim> values(elements.mapping, element, dealii::QGaussLobatto<dim>(degree + 1),
@@ -77,8 +89,10 @@ double with_fe_values(const DistributedForest<dim, spacedim> &forest, int degree
       values.reinit(cell);
       cell->get_dof_indices(indices);
       dealii::Vector<double> local_u(indices.size()), local_product(indices.size());
-      elements.affine_constraints.get_dof_values(global_u, indices.begin(), local_u.begin(), local_u.end());
+      constraints.get_dof_values(global_u, indices.begin(), local_u.begin(), local_u.end());
       for (const unsigned q : values.quadrature_point_indices()) {
+        const Point position = to_point(values.quadrature_point(q));
+        const double weight = values.JxW(q) * forest.domain().revolution_factor(position);
         std::array<double, spacedim + 1> of_u{};
         for (const unsigned j : values.dof_indices())
           for (int trial = 0; trial <= spacedim; ++trial)
@@ -86,12 +100,12 @@ double with_fe_values(const DistributedForest<dim, spacedim> &forest, int degree
         for (int test = 0; test <= spacedim; ++test) {
           double factor = 0;
           for (int trial = 0; trial <= spacedim; ++trial)
-            factor += form(to_point(values.quadrature_point(q)), test, trial) * of_u[trial] * values.JxW(q);
+            factor += form(position, test, trial) * of_u[trial] * weight;
           for (const unsigned i : values.dof_indices())
             local_product[i] += factor * basis(i, q, test);
         }
       }
-      elements.affine_constraints.distribute_local_to_global(local_product, indices, product);
+      constraints.distribute_local_to_global(local_product, indices, product);
     }
   return parallel::sum(std::inner_product(v.begin(), v.end(), product.begin(), 0.));
 }
@@ -131,7 +145,7 @@ TEST_P(EveryMesh, HasContinuousFields) {
   const Domain &domain = space.domain();
   const ReferenceCell &reference = space.reference();
   const NodeMap &nodes = space.nodes();
-  ASSERT_TRUE(parallel::any(nodes.ghosted_size() > nodes.partitioner().size()));
+  ASSERT_TRUE(domain.dimension == 1 || parallel::any(nodes.ghosted_size() > nodes.partitioner().size()));
   Vector field(space.size());
   for (std::size_t i = 0; i < field.size(); ++i)
     field[i] = std::sin(1e3 * nodes.partitioner().global_index(i));
@@ -247,6 +261,68 @@ INSTANTIATE_TEST_SUITE_P(HighDegrees, EveryMesh,
                                                           mesh_kind("periodic_cube")),
                                           testing::Values(4, 5, 6)),
                          test_name);
+
+TEST(Line, StaysBalancedAndInOrderOverTheRanks) {
+  const std::unique_ptr<Forest> forest =
+      Forest::create(make_box({{0, 0, 0}, {1, 0, 0}}, {2}), {true, false, false});
+  for (unsigned seed = 0; seed < 12; ++seed) {
+    change_at_random(*forest, seed);
+    const std::vector<Cell> all =
+        parallel::all_to_all(std::vector<std::vector<Cell>>(parallel::n_ranks(), forest->cells()));
+    double end = 0;
+    for (std::size_t c = 0; c < all.size(); ++c) {
+      EXPECT_EQ(forest->domain().position(all[c], {0, 0, 0})[0], end);
+      end = forest->domain().position(all[c], {1, 0, 0})[0];
+      EXPECT_LE(std::abs(1. * all[c].level - all[(c + 1) % all.size()].level), 1);
+    }
+    EXPECT_EQ(end, 1);
+  }
+}
+
+TEST(Axis, TakesTheValuesOfEvenPolynomials) {
+  for (const int degree : {1, 2, 3, 4, 6}) {
+    CoarseMesh sheared = make_box({{0, 0, 0}, {1, 1, 0}}, {2, 3});
+    sheared.symmetry = Symmetry::cylindrical;
+    for (Point &vertex : sheared.vertices)
+      vertex[1] += 0.7 * vertex[0];
+    const std::unique_ptr<Forest> forest = make_forest({"sheared", [&] { return sheared; }, {}, 3});
+    const Space space(*forest, degree);
+    const auto even = [&](const Point &p) {
+      return std::pow(1 - p[1], degree) + (degree > 1 ? std::pow(p[0] * p[0] + p[1] * p[1], degree / 2) : 0);
+    };
+    const Vector ghosted = space.nodes().with_ghosts(sample(space, even).data());
+    double largest = 0;
+    for (std::size_t c = 0; c < space.cells().size(); ++c)
+      for (int i = 0; i < space.reference().n_nodes; ++i) {
+        const Point position = space.domain().position(space.cells()[c], space.reference().points[i]);
+        largest = std::max(largest, std::abs(ghosted[space.nodes().indices_of(c)[i]] - even(position)));
+      }
+    EXPECT_LT(largest, 1e-9) << degree;
+    EXPECT_TRUE(std::all_of(space.mass().begin(), space.mass().end(), [](double mass) { return mass > 0; }));
+  }
+}
+
+TEST(SphericalSymmetry, HasTheExactLaplacianOfEvenPowers) {
+  CoarseMesh radius = make_box({{0, 0, 0}, {1, 0, 0}}, {2});
+  radius.symmetry = Symmetry::spherical;
+  const std::unique_ptr<Forest> forest = make_forest({"radius", [&] { return radius; }, {}, 3});
+  for (int degree = 2; degree <= 6; ++degree) {
+    const Space space(*forest, degree);
+    const int k = degree / 2 * 2;
+    const Vector u = sample(space, [&](const Point &p) { return std::pow(p[0], k); });
+    Vector expected = sample(space, [&](const Point &p) { return -k * (k + 1) * std::pow(p[0], k - 2); });
+    const BoundaryNodes wall = space.boundary_nodes(space.domain().boundary_faces("all"));
+    for (const int node : wall.nodes)
+      expected[node] += 4 * M_PI * k / space.mass()[node];
+    const CellQuadrature quadrature(space);
+    const CellCoefficients coefficients{0.25, CellValues(quadrature.size(), 0.75), {}};
+    const CellOperator cells(quadrature, coefficients);
+    EXPECT_LT(relative_distance(cells.apply(u.data()), expected), 1e-12);
+    EXPECT_LT(relative_distance(quotients(multiply(cells.off_diagonal(), cells.diagonal(), u), space.mass()),
+                                expected),
+              1e-11);
+  }
+}
 
 TEST(TouchingCells, ShareNoNodes) {
   // Two squares that meet at a corner, and two cubes that meet along an edge.

@@ -13,7 +13,7 @@ namespace phasefield {
 namespace {
 
 CoarseMesh unit_box(const std::vector<unsigned> &cells) {
-  return make_box({{0, 0, 0}, {1, 1, cells.size() == 3 ? 1. : 0.}}, cells);
+  return make_box({{0, 0, 0}, {1, cells.size() > 1 ? 1. : 0., cells.size() == 3 ? 1. : 0.}}, cells);
 }
 
 /// Moves the vertices by a periodic displacement that keeps the sides of the unit box flat.
@@ -23,6 +23,44 @@ CoarseMesh distorted(CoarseMesh mesh) {
     for (int d = 0; d < mesh.dimension; ++d)
       vertex[d] += 0.2 * p[d] * (1 - p[d]) * std::cos(2 * M_PI * (p[0] + p[1] + 2 * p[2]) + d);
   }
+  return mesh;
+}
+
+/// Gives the cells the quadratic interpolant of a smooth displacement, which is periodic in y and keeps the
+/// sides x = 0 and y = 0, 1 flat. Each cell is then turned, as orienting a mesh may do.
+CoarseMesh curved(CoarseMesh mesh) {
+  for (unsigned cell = 0; cell < mesh.cells.size(); ++cell) {
+    std::vector<unsigned> &vertices = mesh.cells[cell];
+    LagrangeMap straight{mesh.dimension, 1, {}};
+    for (const unsigned vertex : vertices)
+      straight.points.push_back(mesh.vertices[vertex]);
+    LagrangeMap displacement{mesh.dimension, 2, {}};
+    for (const Point &unit : unit_lattice(mesh.dimension, 2)) {
+      const auto [x, y, z] = straight.frame(unit).position;
+      displacement.points.push_back(
+          {0.04 * x * std::sin(2 * M_PI * y + z), 0.1 * y * (1 - y) * std::cos(3 * x), 0});
+    }
+    mesh.curved_cells.push_back({cell, vertices, displacement});
+    for (unsigned turn = 0; turn < cell % 4; ++turn)
+      for (auto face = vertices.begin(); face != vertices.end(); face += 4)
+        std::copy_n(std::array{face[1], face[3], face[0], face[2]}.begin(), 4, face);
+  }
+  return mesh;
+}
+
+CoarseMesh revolved(CoarseMesh mesh) {
+  mesh.symmetry = Symmetry::cylindrical;
+  return mesh;
+}
+
+/// Three triangles, of which the middle one touches the axis in a vertex only.
+CoarseMesh fan() {
+  CoarseMesh mesh;
+  mesh.vertices = {{0, 0.5, 0}, {0, 0, 0}, {0.8, 0.1, 0}, {0.7, 1.1, 0}, {0, 1, 0}};
+  ElementSplitter splitter(mesh.vertices);
+  for (unsigned k = 1; k <= 3; ++k)
+    for (const std::vector<unsigned> &cell : splitter.split_cell({0, k, k + 1}, 2))
+      mesh.cells.push_back(cell);
   return mesh;
 }
 
@@ -98,62 +136,90 @@ CoarseMesh pinched() {
 const std::vector<MeshKind> &mesh_kinds() {
   constexpr std::array<bool, 3> planar{true, true, false};
   constexpr std::array<bool, 3> all{true, true, true};
-  static const std::vector<MeshKind> kinds{{"square",
-                                            [] {
-                                              return unit_box({2, 2});
-                                            },
-                                            {},
-                                            4},
-                                           {"periodic_square",
-                                            [] {
-                                              return unit_box({1, 1});
-                                            },
-                                            planar, 5},
-                                           {"periodic_quadrilaterals",
-                                            [] {
-                                              return distorted(unit_box({3, 2}));
-                                            },
-                                            planar, 3},
-                                           {"disc",
-                                            [] {
-                                              return make_ball(2, {0.3, 0, 0}, 1);
-                                            }},
-                                           {"sphere",
-                                            [] {
-                                              return make_sphere({0, 0.2, 0}, 1);
-                                            }},
-                                           {"pixels", [] { return porous(2); }, {}, 3},
-                                           {"cube",
-                                            [] {
-                                              return unit_box({2, 2, 2});
-                                            }},
-                                           {"periodic_cube",
-                                            [] {
-                                              return unit_box({1, 1, 1});
-                                            },
-                                            all, 3},
-                                           {"periodic_hexahedra",
-                                            [] {
-                                              return distorted(unit_box({2, 2, 3}));
-                                            },
-                                            all},
-                                           {"periodic_tetrahedra", tetrahedra, all},
-                                           {"ball",
-                                            [] {
-                                              return make_ball(3, {0, 0, 0}, 1);
-                                            },
-                                            {},
-                                            1},
-                                           {"periodic_cylinder",
-                                            [] {
-                                              return make_cylinder({0, 0, 0}, 1, 1);
-                                            },
-                                            {false, false, true}},
-                                           {"quarter_twisted_ring", [] { return twisted_ring(1); }},
-                                           {"half_twisted_ring", [] { return twisted_ring(2); }},
-                                           {"voxels", [] { return porous(3); }},
-                                           {"pinched", pinched},
-                                           {"periodic_pinched", pinched, {false, false, true}}};
+  static const std::vector<MeshKind> kinds{
+      {"square",
+       [] {
+         return unit_box({2, 2});
+       },
+       {},
+       4},
+      {"periodic_square",
+       [] {
+         return unit_box({1, 1});
+       },
+       planar, 5},
+      {"periodic_quadrilaterals",
+       [] {
+         return distorted(unit_box({3, 2}));
+       },
+       planar, 3},
+      {"disc",
+       [] {
+         return make_ball(2, {0.3, 0, 0}, 1);
+       }},
+      {"sphere",
+       [] {
+         return make_sphere({0, 0.2, 0}, 1);
+       }},
+      {"pixels", [] { return porous(2); }, {}, 3},
+      {"cube",
+       [] {
+         return unit_box({2, 2, 2});
+       }},
+      {"periodic_cube",
+       [] {
+         return unit_box({1, 1, 1});
+       },
+       all, 3},
+      {"periodic_hexahedra",
+       [] {
+         return distorted(unit_box({2, 2, 3}));
+       },
+       all},
+      {"periodic_tetrahedra", tetrahedra, all},
+      {"ball",
+       [] {
+         return make_ball(3, {0, 0, 0}, 1);
+       },
+       {},
+       1},
+      {"periodic_cylinder",
+       [] {
+         return make_cylinder({0, 0, 0}, 1, 1);
+       },
+       {false, false, true}},
+      {"quarter_twisted_ring", [] { return twisted_ring(1); }},
+      {"half_twisted_ring", [] { return twisted_ring(2); }},
+      {"voxels", [] { return porous(3); }},
+      {"pinched", pinched},
+      {"periodic_pinched", pinched, {false, false, true}},
+      {"line", [] { return unit_box({3}); }, {}, 4},
+      {"periodic_line", [] { return unit_box({1}); }, {true, false, false}, 5},
+      {"curved_quadrilaterals",
+       [] {
+         return curved(unit_box({2, 3}));
+       },
+       {false, true, false}},
+      {"curved_hexahedra",
+       [] {
+         return curved(unit_box({2, 2, 1}));
+       },
+       {false, true, false},
+       1},
+      {"radius_of_a_rod", [] { return revolved(unit_box({2})); }, {}, 3},
+      {"revolved_square",
+       [] {
+         return revolved(unit_box({1, 2}));
+       },
+       {false, true, false},
+       4},
+      {"revolved_curved",
+       [] {
+         return revolved(curved(unit_box({2, 3})));
+       },
+       {false, true, false},
+       3},
+      {"revolved_fan", [] { return revolved(fan()); }, {}, 3}};
   return kinds;
 }
 

@@ -78,15 +78,34 @@ TEST_F(GmshImport, AnyScaleWorks) {
   EXPECT_TRUE(refuses(mesh_file(rectangle + "Mesh.ScalingFactor = 1e200;"), "other units"));
 }
 
-TEST_F(GmshImport, DroppedCurvatureGivesANote) {
+TEST_F(GmshImport, CurvatureIsKeptOrDroppedWithANote) {
   for (const int order : {2, 3}) {
-    const CoarseMesh mesh =
-        read(mesh_file(text("SetFactory(\"OpenCASCADE\"); Disk(1) = {0, 0, 5, 1};",
-                            "Transfinite Curve{1} = 13; Mesh.ElementOrder = ", order, ";")));
+    const std::string file = mesh_file(text("SetFactory(\"OpenCASCADE\"); Disk(1) = {0, 0, 5, 1};",
+                                            "Transfinite Curve{1} = 13; Mesh.ElementOrder = ", order, ";"));
+    EXPECT_GE(read(file).curved_cells.size(), 2 * 12U);
+    const CoarseMesh mesh = read_gmsh(save("mesh.msh", file), "a test asks");
+    EXPECT_TRUE(mesh.curved_cells.empty());
     EXPECT_FALSE(mesh.is_surface);
     EXPECT_NEAR(measure(mesh), 3, 1e-9); // The regular 12-gon.
     EXPECT_TRUE(has_note(mesh, "curvature"));
   }
+}
+
+TEST_F(GmshImport, StraightElementsOfHigherOrderAreNotCurved) {
+  for (const std::string &geometry : {rectangle, rectangle + "Recombine Surface{:};", block})
+    for (const int order : {2, 3})
+      EXPECT_TRUE(read(mesh_file(text(geometry, "Mesh.ElementOrder = ", order, ";"))).curved_cells.empty());
+}
+
+TEST_F(GmshImport, AnElementThatItsCurvatureInvertsIsRefused) {
+  // The Jacobian vanishes at a corner when the node of an edge is a quarter of the way along.
+  const auto triangle = [](double x) {
+    return listed({{0, 0, 0}, {1, 0, 0}, {0, 1, 0}, {x, 0, 0}, {0.5, 0.5, 0}, {0, 0.5, 0}},
+                  {{9, 1, 2, 3, 4, 5, 6}});
+  };
+  EXPECT_FALSE(read(triangle(0.26)).curved_cells.empty());
+  EXPECT_TRUE(refuses(triangle(0.24), "element 1 is inverted by its curvature"));
+  EXPECT_EQ(read_gmsh(save("mesh.msh", triangle(0.24)), "a test asks").cells.size(), 3U);
 }
 
 TEST_F(GmshImport, HighOrderPrismsAreReadOrRefused) {

@@ -42,7 +42,6 @@ public:
 
 private:
   void integrate_by_gauss(const Cell &);
-  void integrate_in_sphere(const Cell &);
 
   const Domain &domain;
   const ReferenceCell &reference;

@@ -3,6 +3,8 @@
 #include <phasefield/base/sparse_matrix.h>
 #include <phasefield/space/cell_quadrature.h>
 
+#include <optional>
+
 namespace phasefield {
 
 /// The coefficients of a bilinear form at the points of a `CellQuadrature`.
@@ -45,10 +47,14 @@ public:
     std::vector<Pair> pairs;
     /// For each pair, one for each point.
     std::vector<Batch> values;
+    /// In spherical symmetry, the factor of the highest Legendre coefficients of v and u. It makes up for the
+    /// error of the rule, which would cost the centre an order: see doc/method.md.
+    std::optional<Batch> top_modes;
   };
 
 private:
   void factors(std::size_t batch, Factors &) const;
+  Batch spherical_correction(std::size_t batch) const;
   template <typename Visit>
   void for_each_entry(const Visit &visit) const;
 
