@@ -225,7 +225,8 @@ std::optional<Recorder::Position> load_checkpoint(CheckpointStore &store, Simula
     history->levels.resize(history->size());
   simulation.restore(checkpoint->values);
 
-  const Recorder::Position position{stored.at("written_until"), stored.at("snapshots"), stored.value("has_stopped", false)};
+  const Recorder::Position position{stored.at("written_until"), stored.at("snapshots"),
+                                    stored.value("has_stopped", false)};
   log.note(text("Resuming at t = ", position.time, ", after step ", integrator.progress.steps, "."));
   if (needs_restart(stored, simulation, position.time)) {
     log.note("The equations or the time steps have changed, so the scheme restarts here.");

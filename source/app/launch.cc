@@ -10,6 +10,7 @@
 #include <phasefield/base/parallel.h>
 #include <phasefield/base/text.h>
 #include <phasefield/input/escapes.h>
+#include <phasefield/model/unused_definitions.h>
 
 namespace phasefield {
 namespace {
@@ -25,6 +26,8 @@ std::unique_ptr<Forest> create_forest_and_greet(Problem &problem, const LaunchOp
     log.note("Note: " + note);
   for (const std::string &note : problem.notes(forest->domain()))
     log.note("Note: " + note + ".");
+  for (const std::string &warning : unused_definition_warnings(problem.input, problem.model))
+    log.warn(warning);
   return forest;
 }
 

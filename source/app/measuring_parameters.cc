@@ -54,14 +54,17 @@ Vector read_coordinates(const Value &key, const std::string &name, const std::st
 
 } // namespace
 
-MeasuringParameters::MeasuringParameters(Parameters &input, const Model &model, std::vector<Column> &columns) {
-  values_key = input.get("Output", "Values", "",
-                         "`name = formula; ...`, further columns of the statistics. Each may use `t`, earlier "
-                         "columns, and `integral`, `mean`, `largest`, `smallest`, `at`, `front`, `volume`, "
-                         "`contour` and `count` of formulas.");
-  lines_key = input.get("Output", "Lines", "",
-                        "`name = from, to; ...`, with the coordinates of two points. At the output times, the "
-                        "fields along each segment are written to `lines/NAME.csv`.");
+MeasuringParameters::MeasuringParameters(Parameters &input, const Model &model,
+                                         std::vector<Column> &columns) {
+  values_key =
+      input.get("Output", "Values", "",
+                "`name = formula; ...`, further columns of the statistics. Each may use `t`, earlier "
+                "columns, and `integral`, `mean`, `largest`, `smallest`, `at`, `front`, `volume`, "
+                "`contour` and `count` of formulas.");
+  lines_key =
+      input.get("Output", "Lines", "",
+                "`name = from, to; ...`, with the coordinates of two points. At the output times, the "
+                "fields along each segment are written to `lines/NAME.csv`.");
   stop_key = input.get("Time", "Stop when", "",
                        "A condition on `t` and the columns of the statistics. The run finishes as soon as it "
                        "holds, or else at End.");
@@ -83,7 +86,8 @@ MeasuringParameters::MeasuringParameters(Parameters &input, const Model &model, 
       add_symbol(column.name);
   for (const auto &[name, formula] : values_key.assignments()) {
     const std::vector<std::string> taken = names_of(columns);
-    if (is_reserved_name(name) || is_field(name) || std::find(taken.begin(), taken.end(), name) != taken.end()) {
+    if (is_reserved_name(name) || is_field(name) ||
+        std::find(taken.begin(), taken.end(), name) != taken.end()) {
       values_key.fail(text(
           "`", name, "` is already the name of a field, a built-in value or another column; choose another"));
       continue;

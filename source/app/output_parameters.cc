@@ -29,7 +29,8 @@ std::vector<double> read_times(Parameters &input, double end, std::vector<std::s
     listed.fail("a time must not be negative");
   if (const auto late = std::find_if(times.begin(), times.end(), [&](double time) { return time > end; });
       late != times.end())
-    notes.push_back(text(listed.location(), ": the run ends at t = ", end, ", so there is no output at t = ", *late));
+    notes.push_back(
+        text(listed.location(), ": the run ends at t = ", end, ", so there is no output at t = ", *late));
   if (interval.given() || (!listed.given() && !per_decade.given())) {
     const double spacing = interval.given() ? interval.positive() : end / 20;
     if (end / spacing > max_output_times)

@@ -3,8 +3,8 @@
 #include <phasefield/base/machine.h>
 #include <phasefield/base/parallel.h>
 #include <phasefield/base/text.h>
-#include <phasefield/model/data_files.h>
 #include <phasefield/formula/graph.h>
+#include <phasefield/model/data_files.h>
 #include <phasefield/model/manufactured.h>
 #include <phasefield/solver/direct_solver.h>
 
@@ -68,11 +68,12 @@ std::vector<std::string> Problem::notes(const Domain &domain) const {
     formulas.push_back(functional.formula);
   std::vector<std::string> all = output.notes;
   for (int d = domain.n_coordinates(); d < 3; ++d)
-    if (const std::string name(1, "xyz"[d]); std::any_of(formulas.begin(), formulas.end(), [&](const Expression &formula) {
+    if (const std::string name(1, "xyz"[d]);
+        std::any_of(formulas.begin(), formulas.end(), [&](const Expression &formula) {
           return without_external_calls(formula).depends_on(name);
         }))
-      all.push_back(text("a formula uses `", name, "`, which is ", domain.bounds.lower[d], " everywhere in this ",
-                         domain.dimension, "D domain"));
+      all.push_back(text("a formula uses `", name, "`, which is ", domain.bounds.lower[d],
+                         " everywhere in this ", domain.dimension, "D domain"));
   return all;
 }
 

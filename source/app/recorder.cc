@@ -22,8 +22,8 @@ std::optional<double> kept_until(const Recorder::Position &start) {
 
 Recorder::Recorder(Simulation &simulation, const Position &start, Log &log)
     : simulation(simulation), parameters(simulation.problem.output), log(log), rows(simulation),
-      profiles(simulation.problem.measuring.segments(), simulation.domain(), simulation.problem.finest_level(),
-               simulation.problem.mesh.degree),
+      profiles(simulation.problem.measuring.segments(), simulation.domain(),
+               simulation.problem.finest_level(), simulation.problem.mesh.degree),
       derived(simulation.problem.model, parameters.derived),
       statistics(parameters.directory / "statistics.csv", names_of(parameters.columns), kept_until(start)),
       lines(parameters.directory, simulation.problem.measuring.line_names(), line_columns(simulation),
@@ -52,7 +52,8 @@ bool Recorder::record() {
        time != times.end() && *time <= now + slack && !has_stopped; ++time) {
     const bool is_step = *time >= now - slack;
     const Vector interpolated = is_step ? Vector() : simulation.solution_at(*time);
-    write(*time, is_step ? integrator.solution() : interpolated, is_step && written_until < now - slack, true);
+    write(*time, is_step ? integrator.solution() : interpolated, is_step && written_until < now - slack,
+          true);
     has_output = true;
   }
   if (written_until < now - slack && now < times.back() && !has_stopped)

@@ -75,8 +75,8 @@ double RowMaker::find_stop(double before, double after) {
 bool RowMaker::still_stops(double time) {
   // On other ranks, rounding may put the very time of the stop on the other side.
   const Integrator<Vector> &integrator = simulation.integrator;
-  return stops_at(time) ||
-         stops_at(std::min(time + 1e3 * stop_precision * integrator.progress.last_step_size, integrator.time()));
+  return stops_at(time) || stops_at(std::min(time + 1e3 * stop_precision * integrator.progress.last_step_size,
+                                             integrator.time()));
 }
 
 } // namespace phasefield

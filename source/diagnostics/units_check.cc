@@ -28,9 +28,10 @@ std::string describe_mixed_units(const Model &model, const std::vector<std::opti
                   "energy times those of length squared");
     if (own && (finest_cell > widest_plausible_cell * own->interface_width ||
                 own->interface_width > widest_plausible_interface * diameter))
-      return text("check the units: an interface of ", field.name, " is about ", rounded(own->interface_width),
-                  " wide, while the finest cells are ", rounded(finest_cell), " and the domain is ",
-                  rounded(diameter), " across; the Free energy, the Gradient coefficient and the Mesh must ",
+      return text("check the units: an interface of ", field.name, " is about ",
+                  rounded(own->interface_width), " wide, while the finest cells are ", rounded(finest_cell),
+                  " and the domain is ", rounded(diameter),
+                  " across; the Free energy, the Gradient coefficient and the Mesh must ",
                   "all use one unit of length");
   }
   return {};

@@ -1,6 +1,7 @@
 #include <phasefield/equation/look_ahead.h>
 
 #include <phasefield/model/data_functions.h>
+#include <phasefield/model/random_field.h>
 
 #include <deque>
 
@@ -13,6 +14,8 @@ constexpr double allowed_overshoot = 0.1;
 constexpr int max_pieces = 400;
 /// A formula's size is its largest at so many times of the run, so a ripple that has died out is left alone.
 constexpr int n_size_samples = 16;
+/// A random field that changes each formula by less than this share has been switched off.
+constexpr double unnoticed_randomness = 1e-12;
 
 std::vector<Expression> formulas_of_time(const Linearization &linearization) {
   std::vector<Expression> formulas;
@@ -35,6 +38,16 @@ std::vector<Expression> formulas_of_time(const Linearization &linearization) {
   return without_noise(formulas);
 }
 
+std::vector<Expression> with_random_fields(std::vector<Expression> formulas, std::vector<double> &durations) {
+  for (const auto &[function, arguments] : external_calls(formulas))
+    if (const auto *random = dynamic_cast<const RandomField *>(function.get());
+        random != nullptr && std::isfinite(random->duration())) {
+      formulas.push_back(call(function, arguments));
+      durations.push_back(random->duration());
+    }
+  return formulas;
+}
+
 std::vector<std::string> input_names(const FieldLayout &layout) {
   std::vector<std::string> names{"t", "x", "y", "z"};
   for (std::size_t f = 0; f < layout.n_fields(); ++f)
@@ -51,7 +64,40 @@ double distance(const Interval &a, const Interval &b) {
 } // namespace
 
 LookAhead::LookAhead(const Linearization &linearization, double duration)
-    : program(formulas_of_time(linearization), input_names(linearization.form.layout)), duration(duration) {}
+    : LookAhead(formulas_of_time(linearization), linearization.form.layout, duration) {}
+
+LookAhead::LookAhead(std::vector<Expression> formulas, const FieldLayout &layout, double duration)
+    : n_formulas(formulas.size()),
+      program(with_random_fields(std::move(formulas), random_durations), input_names(layout)),
+      duration(duration) {}
+
+std::optional<double> LookAhead::find_renewal(const Interval &times, std::vector<Interval> inputs) const {
+  const std::vector<std::size_t> &outputs = program.outputs();
+  for (std::size_t k = 0; k < random_durations.size(); ++k) {
+    const double span = random_durations[k];
+    const auto acts_before = [&](double time) {
+      inputs[0] = {times.lowest, time};
+      const std::vector<Interval> free = program.evaluate(inputs);
+      std::vector<Interval> limits(free.size());
+      limits[outputs[n_formulas + k]] = {0, 0};
+      const std::vector<Interval> without = program.evaluate(inputs, &limits);
+      return std::any_of(outputs.begin(), outputs.begin() + n_formulas, [&](std::size_t output) {
+        const double size = without[output].magnitude();
+        return !std::isfinite(size) || distance(free[output], without[output]) > unnoticed_randomness * size;
+      });
+    };
+    // The slack lets a step pass that ends at the time found here.
+    Interval start{times.lowest, times.highest - 1.001 * span};
+    if (start.highest <= start.lowest || !acts_before(start.highest))
+      continue;
+    for (int n = 0; n < 60 && start.highest - start.lowest > span / 1000; ++n) {
+      const double middle = (start.lowest + start.highest) / 2;
+      (acts_before(middle) ? start.highest : start.lowest) = middle;
+    }
+    return start.lowest + span;
+  }
+  return {};
+}
 
 std::optional<double> LookAhead::find_excursion(double from, double to, const Box &bounds,
                                                 const std::vector<Range> &fields, double share) const {
@@ -70,6 +116,8 @@ std::optional<double> LookAhead::find_excursion(double from, double to, const Bo
   // Either end may be a breakpoint, past which a formula is on another branch.
   const double margin = 1e-13 * to;
   const Interval whole{from + margin, to - margin};
+  if (const std::optional<double> renewal = find_renewal(whole, inputs))
+    return renewal;
   std::vector<Interval> limits = during({whole.lowest, whole.lowest});
   const std::vector<Interval> at_end = during({whole.highest, whole.highest});
   for (std::size_t p = 0; p < limits.size(); ++p) {

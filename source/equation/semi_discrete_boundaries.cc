@@ -110,7 +110,8 @@ void SemiDiscreteSystem::draw_mass_to_boundary(std::size_t field, const Vector &
     change[i] = is_set[i] ? u[i] - discretization->field(before, field)[i] : 0;
   const Vector jump = change;
   for (int pass = 0; pass < max_passes; ++pass) {
-    const Vector moved = laplacian_of(*discretization, with_laplacian(*discretization, is_set, change).data());
+    const Vector moved =
+        laplacian_of(*discretization, with_laplacian(*discretization, is_set, change).data());
     for (std::size_t i = 0; i < n; ++i)
       u[i] = discretization->field(imposed, field)[i] - jump[i] + moved[i];
     Vector confined = state;

@@ -116,7 +116,11 @@ Expression FormulaReader::call(const std::string &name) {
       suspect_comma = suspect_comma || may_be_decimal_comma(text, token.begin);
     } while (accept(","));
   close_parenthesis();
-  if (arguments.size() < function->min_arguments || arguments.size() > function->max_arguments)
+  // With any number of arguments allowed, max(a, 0,5) would be misread.
+  const bool is_ambiguous =
+      suspect_comma && arguments.size() > 2 && function->is_built_in && (name == "min" || name == "max");
+  if (arguments.size() < function->min_arguments || arguments.size() > function->max_arguments ||
+      is_ambiguous)
     throw FormulaError(hints::wrong_argument_count(name, *function, arguments.size(), suspect_comma));
 
   if (is_check)

@@ -190,7 +190,7 @@ std::string unknown_function(const std::string &name, const Symbols &symbols) {
 
 std::string wrong_argument_count(const std::string &name, const Function &function, std::size_t count,
                                  bool has_comma_between_digits) {
-  if (count > function.max_arguments && has_comma_between_digits)
+  if (count > function.min_arguments && has_comma_between_digits)
     return cite(name) + " has " + std::to_string(count) + " arguments, with a comma between digits; " +
            decimal_comma_cure + ", and put a blank after each argument's comma";
   const std::size_t wanted = std::clamp(count, function.min_arguments, function.max_arguments);

@@ -1,6 +1,7 @@
 #include <phasefield/formula/switches.h>
 
 #include <phasefield/base/text.h>
+#include <phasefield/formula/external_function.h>
 #include <phasefield/formula/graph.h>
 #include <phasefield/formula/interval.h>
 #include <phasefield/formula/program.h>
@@ -20,9 +21,36 @@ constexpr std::size_t max_pieces = 200'000;
 /// Of the horizon. An earlier switch is one at the start.
 constexpr double earliest_share = 1e-20;
 
+/// The number of some sorted values that its argument has reached.
+class CountReached : public ExternalFunction {
+public:
+  explicit CountReached(std::vector<double> values) : values(std::move(values)) {}
+
+  std::uint64_t hash() const override { return values.size(); }
+  void evaluate(std::size_t n, const Program::Input *arguments, double *result) const override {
+    for (std::size_t i = 0; i < n; ++i)
+      result[i] = count(arguments->values[arguments->uniform ? 0 : i]);
+  }
+  Expression derivative(std::size_t, const std::vector<Expression> &) const override { return 0.; }
+  Interval bounds(const Interval *argument) const override {
+    return {count(argument->lowest), count(argument->highest)};
+  }
+
+private:
+  double count(double argument) const {
+    return static_cast<double>(std::upper_bound(values.begin(), values.end(), argument) - values.begin());
+  }
+
+  std::vector<double> values;
+};
+
+/// Something that is constant on each smooth branch of the node.
 std::optional<Expression> branch_condition(const Node &node, bool with_kinks) {
-  if (node.operation == Operation::less || node.operation == Operation::less_equal)
+  if (node.operation == Operation::less || node.operation == Operation::less_equal ||
+      node.operation == Operation::floor)
     return graph::handle(node);
+  if (node.operation == Operation::mod)
+    return graph::apply(Operation::floor, {node.operands[0] / node.operands[1]});
   if (!with_kinks)
     return {};
   switch (node.operation) {
@@ -36,16 +64,40 @@ std::optional<Expression> branch_condition(const Node &node, bool with_kinks) {
   }
 }
 
-std::vector<Expression> conditions_on_time(const std::vector<Expression> &formulas, bool with_kinks) {
+/// A table may have many rows, so those that a steadily running argument reaches are not searched for.
+bool add_crossings(const Expression &argument, const std::vector<double> &values, double horizon,
+                   std::vector<double> &times) {
+  const std::optional<double> start = argument.substitute({{"t", 0.}}).constant_value();
+  const std::optional<double> rate = argument.derivative("t").constant_value();
+  if (!argument.is_affine_in({"t"}) || !start || !rate)
+    return false;
+  for (const double value : values)
+    if (const double time = (value - *start) / *rate; time > earliest_share * horizon && time < horizon)
+      times.push_back(time);
+  return true;
+}
+
+/// Adds to `times` those switches that need no search.
+std::vector<Expression> conditions_on_time(const std::vector<Expression> &formulas, double horizon,
+                                           bool with_kinks, std::vector<double> &times) {
   std::vector<Expression> conditions;
   std::unordered_set<const Node *> of_others;
-  for (const Node *node : graph::post_order(formulas))
+  for (const Node *node : graph::post_order(formulas)) {
+    for (std::size_t k = 0; node->function && k < node->operands.size(); ++k) {
+      const Expression &argument = node->operands[k];
+      if (of_others.count(&argument.node()) > 0)
+        continue;
+      std::vector<double> values = node->function->breakpoints(k, with_kinks);
+      if (!values.empty() && !add_crossings(argument, values, horizon, times))
+        conditions.push_back(call(std::make_shared<CountReached>(std::move(values)), {argument}));
+    }
     if ((node->operation == Operation::variable && node->name != "t") ||
         std::any_of(node->operands.begin(), node->operands.end(),
                     [&](const Expression &operand) { return of_others.count(&operand.node()) > 0; }))
       of_others.insert(node);
     else if (const std::optional<Expression> condition = branch_condition(*node, with_kinks))
       conditions.push_back(*condition);
+  }
   return conditions;
 }
 
@@ -104,7 +156,7 @@ bool is_same_time(double a, double b) {
 std::vector<double> switching_times(const std::vector<Expression> &formulas, double horizon,
                                     bool with_kinks) {
   std::vector<double> times;
-  for (const Expression &condition : conditions_on_time(formulas, with_kinks))
+  for (const Expression &condition : conditions_on_time(formulas, horizon, with_kinks, times))
     add_switches(condition, horizon, times);
   std::sort(times.begin(), times.end());
   times.erase(std::unique(times.begin(), times.end(), is_same_time), times.end());

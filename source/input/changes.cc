@@ -1,6 +1,8 @@
 #include <phasefield/input/parameters.h>
 
 #include <phasefield/base/text.h>
+#include <phasefield/formula/name_range.h>
+#include <phasefield/input/limits.h>
 #include <phasefield/input/setting.h>
 #include <phasefield/input/text.h>
 
@@ -21,6 +23,22 @@ std::string without_blanks(std::string_view value) {
   std::string letters;
   std::remove_copy(value.begin(), value.end(), std::back_inserter(letters), ' ');
   return letters;
+}
+
+/// Without blanks, and with `g1..g3` written out if it is an item of a list.
+std::string plain_form(std::string_view value) {
+  std::vector<std::string> items;
+  try {
+    for (const std::string_view item : prm::split(value, ',')) {
+      const std::vector<std::string> names = expand_range(item);
+      items.insert(items.end(), names.begin(), names.end());
+      if (items.size() > max_list_items)
+        return without_blanks(value);
+    }
+  } catch (const FormulaError &) {
+    return without_blanks(value);
+  }
+  return without_blanks(joined(items));
 }
 
 std::string entries_not_in(const std::string &list, const std::string &other_list) {
@@ -48,7 +66,7 @@ std::vector<Parameters::Change> Parameters::changes_since(const std::filesystem:
     const std::optional<double> old_number = number(was, state->symbols);
     const std::optional<double> new_number = number(now, state->symbols);
     const bool are_numbers = old_number && new_number;
-    if (are_numbers ? *old_number == *new_number : without_blanks(was) == without_blanks(now))
+    if (are_numbers ? *old_number == *new_number : plain_form(was) == plain_form(now))
       continue;
     const std::string removed = entries_not_in(was, now);
     const std::string added = entries_not_in(now, was);

@@ -18,6 +18,9 @@ void Document::add(Entry entry) {
   Address address = address_of(entry.section, entry.key);
   if (!entry.section.empty())
     headings.emplace(address.first, Heading{entry.section, entry.origin});
+  if (const auto old = entries.find(address);
+      old != entries.end() && !entry.value.empty() && address != address_of("Model", "Definitions"))
+    replaced_values.push_back(old->second.value);
   entries.insert_or_assign(std::move(address), std::move(entry));
 }
 

@@ -1,5 +1,6 @@
 #include <phasefield/input/parameters.h>
 
+#include <phasefield/formula/tokens.h>
 #include <phasefield/input/setting.h>
 #include <phasefield/input/text.h>
 
@@ -20,6 +21,11 @@ prm::Origin origin_of_default(const prm::Document &document, const std::string &
     return heading->second.origin;
   return {document.file_name.empty() ? "" : document.file_name + ": ",
           std::numeric_limits<std::size_t>::max()};
+}
+
+/// Of `name` or `name(a, b)`.
+std::string name_in(const std::string &left_side) {
+  return std::string(prm::trim(std::string_view(left_side).substr(0, left_side.find('('))));
 }
 
 } // namespace
@@ -54,7 +60,12 @@ void Parameters::define(const std::string &assignment) {
   const auto replacement = prm::split_assignment(prm::without_trailing_separator(prm::normalize(assignment)));
   if (!replacement || replacement->second.empty() || replacement->second.find(';') != std::string::npos)
     refuse("--define " + cite(assignment) + ": write one name=formula, as in --define ratio=0.99");
-  const auto &[name, formula] = *replacement;
+  const auto &[left_side, formula] = *replacement;
+  const std::string name = name_in(left_side);
+  if (const std::vector<std::string_view> items = prm::split(formula, ','); items.size() > 1)
+    refuse("--define " + cite(assignment) + ": a definition has one value, and no decimal comma; for " +
+           "several values, run once for each, as in --define " + name + "=" + std::string(items.front()) +
+           ", and for several names, repeat --define");
 
   auto &entries = state->document.entries;
   const auto definitions = entries.find(prm::address_of("Model", "Definitions"));
@@ -68,11 +79,14 @@ void Parameters::define(const std::string &assignment) {
       new_text += "; ";
     const auto definition = prm::split_assignment(part);
     if (definition)
-      names.push_back(definition->first);
-    if (definition && definition->first == name)
-      new_text.append(name).append(" = ").append(formula);
-    else
+      names.push_back(name_in(definition->first));
+    if (definition && names.back() == name) {
+      // Without arguments of its own, the new formula takes those of the old one.
+      new_text.append(left_side == name ? definition->first : left_side).append(" = ").append(formula);
+      state->document.replaced_values.push_back(definition->second);
+    } else {
       new_text += part;
+    }
   }
   if (std::find(names.begin(), names.end(), name) == names.end())
     refuse(
@@ -80,6 +94,7 @@ void Parameters::define(const std::string &assignment) {
         (names.empty() ? "it is empty, so define the name there first" : "it defines " + list_names(names)));
 
   definitions->second.value = new_text;
+  state->document.redefined_names.insert(name);
   // An error in the new formula would otherwise point only at a line that does not hold it.
   const std::string note = "with --define, ";
   std::string &prefix = definitions->second.origin.prefix;
@@ -112,14 +127,27 @@ Value Parameters::get(const std::string &section, const std::string &key, const 
 }
 
 std::vector<std::string> Parameters::unused_definitions() const {
-  std::set<std::string> used = state->used_names;
+  const auto with_what_they_use = [&](std::set<std::string> names) {
+    for (auto definition = state->definitions.rbegin(); definition != state->definitions.rend(); ++definition)
+      if (names.count(definition->first) != 0)
+        names.insert(definition->second.begin(), definition->second.end());
+    return names;
+  };
+  // Whoever overrides a formula means to leave its definitions idle.
+  std::set<std::string> overridden;
+  for (const std::string &value : state->document.replaced_values)
+    for (FormulaToken token = next_formula_token(value, 0); token.kind != FormulaToken::Kind::end;
+         token = next_formula_token(value, token.end()))
+      overridden.emplace(token.text);
+  overridden = with_what_they_use(overridden);
+
+  const std::set<std::string> used = with_what_they_use(state->used_names);
   std::vector<std::string> unused;
-  for (auto definition = state->definitions.rbegin(); definition != state->definitions.rend(); ++definition)
-    if (used.count(definition->first) != 0)
-      used.insert(definition->second.begin(), definition->second.end());
-    else
-      unused.push_back(definition->first);
-  return {unused.rbegin(), unused.rend()};
+  for (const auto &[name, parts] : state->definitions)
+    if (used.count(name) == 0 &&
+        (overridden.count(name) == 0 || state->document.redefined_names.count(name) != 0))
+      unused.push_back(name);
+  return unused;
 }
 
 Symbols &Parameters::symbols() {

@@ -1,5 +1,6 @@
 #include <phasefield/input/setting.h>
 
+#include <phasefield/input/counterparts.h>
 #include <phasefield/input/limits.h>
 #include <phasefield/input/text.h>
 
@@ -21,22 +22,24 @@ public:
   }
 
   std::vector<Message> messages() {
-    std::map<std::size_t, std::pair<const Heading *, const Entry *>> in_order;
+    // The members of a family share their lines.
+    std::multimap<std::size_t, std::pair<const Heading *, const Entry *>> in_order;
     for (const auto &[section, heading] : state.document.headings)
       if (keys_in.count(section) == 0)
-        in_order[heading.origin.order].first = &heading;
+        in_order.insert({heading.origin.order, {&heading, nullptr}});
     for (const auto &[address, entry] : state.document.entries)
       if (state.setting_at.count(address) == 0 &&
           (address.first.empty() || keys_in.count(address.first) != 0))
-        in_order[entry.origin.order].second = &entry;
+        in_order.insert({entry.origin.order, {nullptr, &entry}});
 
     std::vector<Message> result;
     for (const auto &[order, unknown] : in_order) {
       const auto [heading, entry] = unknown;
-      if (result.size() >= max_reported_errors) // only counted, so not worth a search
-        result.push_back({order, {}});
-      else
-        result.push_back({order, heading != nullptr ? describe(*heading) : describe(*entry)});
+      std::string message;
+      if (result.size() < max_reported_errors) // the rest are only counted, so not worth a search
+        message = heading != nullptr ? describe(*heading) : describe(*entry);
+      if (result.empty() || result.back().order != order)
+        result.push_back({order, message});
     }
     return result;
   }
@@ -83,11 +86,11 @@ private:
     const std::optional<std::string> anywhere = nearest_name(entry.key, all_keys);
     const bool is_exact_elsewhere = anywhere && fold(*anywhere) == fold(entry.key);
 
+    if (const std::optional<std::string> counterpart = name_counterpart(entry, here);
+        counterpart && !is_exact_elsewhere)
+      return start + *counterpart;
     if (here && !is_exact_elsewhere) {
       meant.insert(address_of(entry.section, *here));
-      for (const auto &[address, other] : state.document.entries)
-        if (!entry.family.empty() && other.family == entry.family)
-          meant.insert(address_of(other.section, *here));
       return start + "did you mean " + cite(*here) + "?";
     }
     if (!anywhere)
@@ -103,6 +106,27 @@ private:
     if (!is_exact_elsewhere)
       return start + "did you mean " + cite(*anywhere) + ", in " + home + "?";
     return start + "it belongs in " + home + (here ? ", or did you mean " + cite(*here) + "?" : "");
+  }
+
+  std::optional<std::string> name_counterpart(const Entry &entry, const std::optional<std::string> &nearest) {
+    const std::optional<Counterpart> counterpart = counterpart_of_key(entry.key);
+    if (!counterpart || (counterpart->key == nearest && counterpart->remark.empty()))
+      return std::nullopt;
+    std::vector<std::string> homes;
+    for (const Setting &setting : state.settings)
+      if (setting.entry.key == counterpart->key &&
+          split_first_word(setting.entry.section).first == counterpart->section) {
+        homes.push_back(setting.entry.section);
+        meant.insert(address_of(setting.entry.section, counterpart->key));
+      }
+    if (homes.empty())
+      return std::nullopt;
+    const bool is_here = state.setting_at.count(address_of(entry.section, counterpart->key)) != 0 &&
+                         fold(split_first_word(entry.section).first) == fold(counterpart->section);
+    return "the counterpart is " + cite(counterpart->key) +
+           (is_here ? ""
+                    : ", in subsection " + (homes.size() == 1 ? homes[0] : counterpart->section + " NAME")) +
+           (counterpart->remark.empty() ? "" : "; " + counterpart->remark);
   }
 
   const State &state;

@@ -1,5 +1,6 @@
 #include <phasefield/input/value.h>
 
+#include <phasefield/input/counterparts.h>
 #include <phasefield/input/setting.h>
 #include <phasefield/input/text.h>
 
@@ -120,7 +121,8 @@ std::size_t Value::choice(const std::vector<std::string> &choices) const {
     if (is(choices[i]))
       return i;
   if (!empty())
-    fail("unknown choice " + cite(text()) + "; " + suggest_name(text(), choices));
+    fail("unknown choice " + cite(text()) + "; " +
+         prm::counterpart_of_choice(setting->entry.key, text()).value_or(suggest_name(text(), choices)));
   return 0;
 }
 

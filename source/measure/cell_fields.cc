@@ -103,7 +103,8 @@ const Vector &CellFields::weights() const {
 
 const Vector &CellFields::cell_volumes() const {
   for (std::size_t cell = volumes.size(); cell < space.cells().size(); ++cell)
-    volumes.push_back(std::accumulate(&weights()[cell * n_nodes], weights().data() + (cell + 1) * n_nodes, 0.));
+    volumes.push_back(
+        std::accumulate(&weights()[cell * n_nodes], weights().data() + (cell + 1) * n_nodes, 0.));
   return volumes;
 }
 
@@ -140,12 +141,14 @@ const Vector &CellFields::at_nodes(const Operand &operand) const {
   return found->second;
 }
 
-void CellFields::at_point(const CellPoint &point, const std::vector<Operand> &operands, double *results) const {
+void CellFields::at_point(const CellPoint &point, const std::vector<Operand> &operands,
+                          double *results) const {
   const auto any = [&](const auto &holds) { return std::any_of(operands.begin(), operands.end(), holds); };
   const bool has_derivatives = any([](const Operand &operand) { return operand.array && operand.direction; });
   const PointBasis at_point(basis, dimension, point.unit, has_derivatives);
-  const Geometry here =
-      any([](const Operand &operand) { return operand.direction.has_value(); }) ? geometry(point) : Geometry();
+  const Geometry here = any([](const Operand &operand) { return operand.direction.has_value(); })
+                            ? geometry(point)
+                            : Geometry();
   const auto duals = has_derivatives ? dual_basis(here.tangents, dimension) : std::array<Point, 3>{};
   for (const auto &[array, direction] : operands) {
     double &result = *results++ = 0;

@@ -137,11 +137,13 @@ void join_across_faces(const NodeMap &nodes, Pieces &pieces) {
     if (is_inside[i] > 0 && pieces.at_node[i] == none)
       pieces.at_node[i] = pieces.count++;
 
-  for (auto index = static_cast<int>(partitioner.size()); index < static_cast<int>(nodes.ghosted_size()); ++index) {
+  for (auto index = static_cast<int>(partitioner.size()); index < static_cast<int>(nodes.ghosted_size());
+       ++index) {
     if (pieces.at_node[index] == none)
       continue;
     double largest_weight = 0;
-    nodes.for_each_node(index, [&](int, double weight) { largest_weight = std::max(largest_weight, weight); });
+    nodes.for_each_node(index,
+                        [&](int, double weight) { largest_weight = std::max(largest_weight, weight); });
     nodes.for_each_node(index, [&](int node, double weight) {
       if (weight > 0.99 * largest_weight && is_inside[node] > 0)
         pieces.add_node(node, pieces.at_node[index]);

@@ -93,7 +93,8 @@ void add_arc(const Crossing &a, const Crossing &b, const Domain &domain, Moments
   double arc = length(difference(b.position, a.position));
   Point center = scaled(0.5, sum(a.position, b.position));
   if (is_smooth(a, b, sums)) {
-    inside.add(2. / 3 * length(difference(b.unit, a.unit)) * sagitta(a.unit, a.unit_normal, b.unit, b.unit_normal),
+    inside.add(2. / 3 * length(difference(b.unit, a.unit)) *
+                   sagitta(a.unit, a.unit_normal, b.unit, b.unit_normal),
                scaled(0.5, sum(a.unit, b.unit)));
     const Point turn = difference(b.direction, a.direction);
     add_multiple(center, -arc / 12, turn);
@@ -140,8 +141,8 @@ struct Facet {
 };
 
 /// The corners are counterclockwise in the unit cube, as seen from outside the region.
-void add_triangle(const Crossing &a, const Crossing &b, const Crossing &c, double orientation, Moments &inside,
-                  CutSums &sums) {
+void add_triangle(const Crossing &a, const Crossing &b, const Crossing &c, double orientation,
+                  Moments &inside, CutSums &sums) {
   const std::array<bool, 3> are_smooth{is_smooth(a, b, sums), is_smooth(b, c, sums), is_smooth(c, a, sums)};
   if (!(are_smooth[0] && are_smooth[1] && are_smooth[2])) {
     sums.surface += length(cross(difference(b.position, a.position), difference(c.position, a.position))) / 2;

@@ -10,8 +10,8 @@ LagrangeBasis::LagrangeBasis(const std::vector<double> &line_points)
     product[0] = 1;
     for (int j = 0; j < size; ++j)
       for (int power = size - 1; power >= 0 && j != i; --power)
-        product[power] =
-            ((power > 0 ? product[power - 1] : 0) - (points[j] - 0.5) * product[power]) / (points[i] - points[j]);
+        product[power] = ((power > 0 ? product[power - 1] : 0) - (points[j] - 0.5) * product[power]) /
+                         (points[i] - points[j]);
   }
   for (int i = 0; i < size; ++i)
     derivatives_at_points[i] = derivatives(points[i]);

@@ -31,8 +31,9 @@ struct Patch {
 class CellCutter {
 public:
   explicit CellCutter(CellFormula &formula)
-      : formula(formula), fields(formula.fields()), grid(formula.grid()), dimension(fields.dimension),
-        strides{1, grid.size, grid.size * grid.size}, n_points(power(grid.size, dimension)),
+      : formula(formula), fields(formula.fields()), grid(formula.grid()),
+        dimension(fields.dimension), strides{1, grid.size, grid.size * grid.size},
+        n_points(power(grid.size, dimension)),
         max_depth((formula.is_polynomial() ? polynomial_depths : formula_depths)[dimension - 1]),
         values(n_points), crossing_numbers(3 * n_points) {
     for (int point = 0; point < n_points; ++point)
@@ -111,12 +112,13 @@ private:
           continue;
         const double before = own[point - strides[d]];
         const double after = own[point + strides[d]];
-        const double share = (grid.points[i] - grid.points[i - 1]) / (grid.points[i + 1] - grid.points[i - 1]);
+        const double share =
+            (grid.points[i] - grid.points[i - 1]) / (grid.points[i + 1] - grid.points[i - 1]);
         const double bend = 2 * std::abs(own[point] - before - share * (after - before));
         steepest = std::max({steepest, std::abs(after - own[point]), std::abs(own[point] - before)});
         if (bend > std::min({std::abs(before), std::abs(own[point]), std::abs(after)}))
-          sharpest = std::max(sharpest, bend / ((own[point] > before) == (after > own[point]) ? sharp_bend
-                                                                                              : sharp_turn));
+          sharpest = std::max(
+              sharpest, bend / ((own[point] > before) == (after > own[point]) ? sharp_bend : sharp_turn));
       }
     return sharpest > steepest;
   }

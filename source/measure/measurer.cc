@@ -47,14 +47,16 @@ Measurer::Measurer(const std::vector<Expression> &expressions, const Functionals
     }
   for (const std::size_t k : needed) {
     const Functional &functional = functionals[k];
-    const std::size_t integrand =
-        std::find_if(integrands.begin(), integrands.end(),
-                     [&](const Integrand &known) { return known.expression.is_same_as(functional.formula); }) -
-        integrands.begin();
+    const std::size_t integrand = std::find_if(integrands.begin(), integrands.end(),
+                                               [&](const Integrand &known) {
+                                                 return known.expression.is_same_as(functional.formula);
+                                               }) -
+                                  integrands.begin();
     if (integrand == integrands.size())
       integrands.push_back({functional.formula, {functional.formula, used_names}});
-    tasks.emplace(k, Task{functional.kind, functional.variable, integrand,
-                          std::vector<ScalarFormula>(functional.coordinates.begin(), functional.coordinates.end())});
+    tasks.emplace(
+        k, Task{functional.kind, functional.variable, integrand,
+                std::vector<ScalarFormula>(functional.coordinates.begin(), functional.coordinates.end())});
     if (!functional.coordinates.empty() && !locator)
       locator.emplace(domain);
   }
@@ -156,8 +158,8 @@ std::string refusal_of(const Functional &functional, const Domain &domain) {
   }
   const int n = domain.n_coordinates();
   if (numbers.size() != static_cast<std::size_t>(n))
-    return text("at() has a point with ", numbers.size(), " coordinates, and the domain has ", n, "; write at(g, ",
-                std::string("x, y, z").substr(0, 3 * n - 2), ")");
+    return text("at() has a point with ", numbers.size(), " coordinates, and the domain has ", n,
+                "; write at(g, ", std::string("x, y, z").substr(0, 3 * n - 2), ")");
   numbers.resize(3);
   const Point point{numbers[0], numbers[1], numbers[2]};
   if (std::isnan(length(point)) || PointLocator(domain).find(point))

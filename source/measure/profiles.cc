@@ -17,9 +17,10 @@ Profiles::Profiles(const std::vector<Segment> &segments, const Domain &domain, u
   for (const Segment &segment : segments) {
     const double length = segment.length();
     const double spacing =
-        std::ldexp(shortest_edge_along(segment, locator).value_or(length), -static_cast<int>(finest_level)) / degree;
-    const auto n = static_cast<int>(
-        std::clamp(round_count * std::ceil(length / spacing / round_count - 1e-9), round_count, max_intervals));
+        std::ldexp(shortest_edge_along(segment, locator).value_or(length), -static_cast<int>(finest_level)) /
+        degree;
+    const auto n = static_cast<int>(std::clamp(round_count * std::ceil(length / spacing / round_count - 1e-9),
+                                               round_count, max_intervals));
     Line &line = lines.emplace_back();
     for (int k = 0; k <= n; ++k) {
       const double distance = k == n ? length : length * k / n;

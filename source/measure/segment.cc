@@ -56,7 +56,8 @@ std::string refusal_of_segment(const Vector &coordinates, const Domain &domain) 
     return "follows a straight segment, which a surface does not hold; use at() or contour()";
   const int n = domain.n_coordinates();
   if (coordinates.size() != 2 * static_cast<std::size_t>(n))
-    return text("has ", coordinates.size(), " coordinates, and needs ", 2 * n, ": those of two points in ", n, "D");
+    return text("has ", coordinates.size(), " coordinates, and needs ", 2 * n, ": those of two points in ", n,
+                "D");
   const Segment segment = Segment::between_points(coordinates);
   if (has_nan(coordinates))
     return {};
@@ -121,7 +122,8 @@ SegmentSamples::SegmentSamples(const Segment &segment, const PointLocator &locat
     const std::optional<CellPoint> own = point ? fields.find(*point) : std::nullopt;
     if (!own)
       continue;
-    const std::size_t spacing = std::size_t{1} << (static_cast<unsigned>(finest_level) - cells[own->cell].level);
+    const std::size_t spacing = std::size_t{1}
+                                << (static_cast<unsigned>(finest_level) - cells[own->cell].level);
     if (k % spacing == 0 || is_outside(k - 1) || is_outside(k + 1)) {
       is_kept[k] = 1;
       points.push_back(*own);

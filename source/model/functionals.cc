@@ -96,22 +96,22 @@ void define_functionals(Symbols &symbols, const std::shared_ptr<Functionals> &li
         Definition{"smallest", Functional::largest, "(g)", 0, -1},
         Definition{"at", Functional::at, "(g, x, ...)", 1},
         Definition{"front", Functional::front, "(g, x1, ..., x2, ...)", 2},
-        Definition{"volume", Functional::volume, "(a > b)"}, Definition{"contour", Functional::contour, "(g)"},
+        Definition{"volume", Functional::volume, "(a > b)"},
+        Definition{"contour", Functional::contour, "(g)"},
         Definition{"count", Functional::count, "(a > b)"}}) {
     const std::string name = definition.name;
     const auto call = [definition, name, list, &symbols](const std::vector<Expression> &arguments,
                                                          const CallSite &) {
       const Functional::Kind kind = definition.kind;
-      const Expression formula = kind == Functional::volume || kind == Functional::count
-                                     ? region_of(arguments[0], name)
-                                 : kind == Functional::contour || kind == Functional::front
-                                     ? zero_set_of(arguments[0])
-                                     : definition.sign * arguments[0];
+      const Expression formula =
+          kind == Functional::volume || kind == Functional::count    ? region_of(arguments[0], name)
+          : kind == Functional::contour || kind == Functional::front ? zero_set_of(arguments[0])
+                                                                     : definition.sign * arguments[0];
       return definition.sign *
              add({kind, formula, {arguments.begin() + 1, arguments.end()}, name, ""}, *list, symbols);
     };
-    symbols.define_function(
-        name, {1 + definition.n_points, 1 + 3 * definition.n_points, name + definition.arguments, true, call});
+    symbols.define_function(name, {1 + definition.n_points, 1 + 3 * definition.n_points,
+                                   name + definition.arguments, true, call});
   }
 }
 

@@ -39,7 +39,8 @@ void define_gradients(Symbols &symbols, const std::vector<std::string> &unknowns
   symbols.define_function("grad2", {1, 1, "grad2(u)", true, [=](const auto &arguments, const CallSite &) {
                                       Expression square;
                                       for (int d = 0; d < 3; ++d)
-                                        square = square + pow(partial_derivative(arguments[0], d, unknowns), 2);
+                                        square =
+                                            square + pow(partial_derivative(arguments[0], d, unknowns), 2);
                                       return square;
                                     }});
 }

@@ -3,6 +3,7 @@
 #include <phasefield/base/text.h>
 #include <phasefield/model/data_files.h>
 #include <phasefield/model/gradients.h>
+#include <phasefield/model/random_field.h>
 
 #include <algorithm>
 
@@ -72,12 +73,20 @@ public:
     field.gradient_coefficient = kappa.at_least(0);
     if (field.gradient_coefficient == 0 && field.equation == Equation::allen_cahn && is_known)
       kappa.fail("must be positive for an Allen-Cahn field");
+    if (field.gradient_coefficient == 0 && !input.has_errors() && !field.mobility.is_zero() &&
+        model.energy.derivative(field.name).derivative(field.name).is_zero())
+      kappa.fail(text("is 0, and the Free energy is linear in `", field.name,
+                      "` or does not hold it, so nothing makes it diffuse; make this "
+                      "positive, or add a term such as ",
+                      field.name, "^2 / 2 for plain diffusion"));
   }
 
   void read_start() {
-    field.initial_key = get("Initial condition", "",
-                            "A formula of position, which may use `noise`, `data` and `voronoi`. Required "
-                            "unless there is an exact solution.");
+    field.initial_key =
+        get("Initial condition", "",
+            "A formula of position, which may use `data`, `voronoi`, and `noise`: a random number in "
+            "[-1, 1] at each node. Unlike that, `random_field(length)` is the same on every mesh. Required "
+            "unless there is an exact solution.");
     field.data_key = get(
         "Initial data", "",
         "A file whose value at a point is `data`: a PNG or TIFF picture, a TIFF stack, a .npy array, a CSV "
@@ -161,6 +170,9 @@ Model::Model(Parameters &input) {
   Symbols &symbols = input.symbols();
   for (const std::string &name : starting_variables())
     symbols.add_variable(name);
+  // The seed may use definitions, and they may use random fields.
+  const auto shared_seed = std::make_shared<std::uint64_t>();
+  RandomField::define_in(symbols, shared_seed, extent);
   const Value fields_key = input.get(
       "Model", "Fields", "phi",
       "Names, or ranges such as `g1..g12`, separated by commas. Each field has a section `Field NAME`, "
@@ -190,7 +202,8 @@ Model::Model(Parameters &input) {
                                    "The density w on walls, as in `left, right: formula; top: formula`."),
                          state_variables());
   files->check_energies(*this);
-  seed = input.get("Model", "Seed", "1", "For `noise` and `voronoi`.").integer(0, 1LL << 53);
+  seed = input.get("Model", "Seed", "1", "For `noise`, `random_field` and `voronoi`.").integer(0, 1LL << 53);
+  *shared_seed = seed;
   const Value grains =
       input.get("Model", "Voronoi grains", "0",
                 "The number of seeded grains, which the fields that use `voronoi` share out. "

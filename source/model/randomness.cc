@@ -1,26 +1,11 @@
 #include <phasefield/model/randomness.h>
 
 namespace phasefield {
-namespace {
-
-/// The output function of Steele, Lea and Flood's SplitMix64.
-std::uint64_t mix(std::uint64_t state, std::uint64_t added) {
-  std::uint64_t bits = (state ^ added) + 0x9e3779b97f4a7c15;
-  bits = (bits ^ bits >> 30) * 0xbf58476d1ce4e5b9;
-  bits = (bits ^ bits >> 27) * 0x94d049bb133111eb;
-  return bits ^ bits >> 31;
-}
-
-double unit_interval(std::uint64_t bits) {
-  return std::ldexp(static_cast<double>(bits >> 11), -53);
-}
-
-} // namespace
 
 Noise::Noise(std::uint64_t seed, const std::string &field, const Box &bounds)
-    : key(mix(seed, 0)), bounds(bounds) {
+    : key(split_mix(seed, 0)), bounds(bounds) {
   for (const unsigned char letter : field)
-    key = mix(key, letter);
+    key = split_mix(key, letter);
 }
 
 double Noise::operator()(const Point &point) const {
@@ -29,7 +14,7 @@ double Noise::operator()(const Point &point) const {
     const double size = bounds.upper[d] - bounds.lower[d];
     // The odd offset keeps the nodes of regular meshes away from where rounding changes.
     const double steps = size > 0 ? std::ldexp((point[d] - bounds.lower[d]) / size, 26) : 0;
-    bits = mix(bits, static_cast<std::int64_t>(std::floor(steps + 0.4142135)));
+    bits = split_mix(bits, static_cast<std::int64_t>(std::floor(steps + 0.4142135)));
   }
   return 2 * unit_interval(bits) - 1;
 }
@@ -38,11 +23,11 @@ VoronoiGrains::VoronoiGrains(std::uint64_t seed, std::size_t n_grains, std::size
                              const Box &bounds, const std::array<bool, 3> &periodic) {
   for (int d = 0; d < 3; ++d)
     periods[d] = periodic[d] ? bounds.upper[d] - bounds.lower[d] : 0;
-  std::uint64_t bits = mix(seed, 1);
+  std::uint64_t bits = split_mix(seed, 1);
   for (std::size_t grain = 0; grain < n_grains; ++grain) {
     Point center{};
     for (int d = 0; d < 3; ++d) {
-      bits = mix(bits, 0);
+      bits = split_mix(bits, 0);
       center[d] = between(bounds.lower[d], bounds.upper[d], unit_interval(bits));
     }
     std::vector<double> nearest(n_fields, std::numeric_limits<double>::infinity());

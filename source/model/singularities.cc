@@ -14,11 +14,13 @@ using graph::Operation;
 std::vector<Expression> candidates(const Expression &energy) {
   std::vector<Expression> waiting;
   for (const Node *node : graph::post_order({energy}))
-    if (node->operation == Operation::log ||
+    if (node->operation == Operation::log || node->operation == Operation::log10 ||
         (node->operation == Operation::power && node->operands[1].constant_value().value_or(0) < 0))
       waiting.push_back(node->operands[0]);
     else if (node->operation == Operation::divide)
       waiting.push_back(node->operands[1]);
+    else if (node->operation == Operation::atanh)
+      waiting.insert(waiting.end(), {1. - node->operands[0], 1. + node->operands[0]});
   std::vector<Expression> factors;
   std::set<const Node *> seen;
   while (!waiting.empty()) {

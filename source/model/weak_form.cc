@@ -1,6 +1,7 @@
 #include <phasefield/model/weak_form.h>
 
 #include <phasefield/formula/graph.h>
+#include <phasefield/model/random_field.h>
 
 #include <algorithm>
 
@@ -97,7 +98,12 @@ bool WeakForm::is_dissipative() const {
 
 std::uint64_t WeakForm::fingerprint() const {
   std::uint64_t hash = 0;
-  const auto add = [&](const Expression &formula) { hash = graph::mix(hash, formula.node().hash); };
+  const auto add = [&](const Expression &formula) {
+    hash = graph::mix(hash, formula.node().hash);
+    for (const ExternalCall &call : external_calls({formula}))
+      if (const auto *random = dynamic_cast<const RandomField *>(call.function.get()))
+        hash = graph::mix(hash, random->seed());
+  };
   const auto add_on = [&](const BoundaryData::Entry &entry, const Expression &formula) {
     for (const std::string &name : entry.names)
       add(Expression::variable(name));

@@ -152,7 +152,7 @@ TEST(FormulaParser, NamesTheCauseOfEachRefusal) {
                                                                {"x = 1", "=="},
                                                                {"x ? 1 : 2", "if("},
                                                                {"x % 2", "unexpected '%'"},
-                                                               {"2*π", "unexpected 'π'"},
+                                                               {"2π", "write *"},
                                                                {"1e999", "out of range"},
                                                                {"1e-999", "out of range"}};
   for (const auto &[text, cause] : cases)
@@ -164,10 +164,41 @@ TEST(FormulaParser, SuggestsTheNearestName) {
   expect_refusal("X", "did you mean 'x'?");
   expect_refusal("PI", "did you mean 'pi'?");
   expect_refusal("sqtr(x)", "unknown function 'sqtr'; did you mean 'sqrt'?");
-  expect_refusal("ln(x)", "did you mean 'log'?");
   expect_refusal("temperature", "use one of: kappa, x, y, pi");
   EXPECT_EQ(nearest_name("End time", {"Step", "End"}), "End");
   EXPECT_EQ(nearest_name("Colour", {"Step", "End"}), std::nullopt);
+}
+
+TEST(FormulaParser, SuggestsNoOtherMathematics) {
+  for (const char *name :
+       {"log2", "sinc", "arctanh", "cbrt", "sgn", "round", "sech", "coth", "expm1", "erfinv", "erfcx",
+        "gamma", "asec", "log3", "log100", "sqr", "cosd", "tand", "maxabs"})
+    try {
+      parse(std::string(name) + "(x)");
+      ADD_FAILURE() << name;
+    } catch (const FormulaError &error) {
+      EXPECT_EQ(std::string(error.what()).find("did you mean"), std::string::npos) << error.what();
+    }
+  expect_refusal("phi", "define it first");
+}
+
+TEST(FormulaParser, TranslatesTheHabitsOfOtherLanguages) {
+  const std::map<std::string, std::string> cures{{"log2(x)", "log(a) / log(2)"},
+                                                 {"arctanh(x)", "write atanh"},
+                                                 {"Tanh(x)", "did you mean 'tanh'?"},
+                                                 {"np.tanh(x)", "unexpected 'np.'"},
+                                                 {"math.pi", "without a prefix"},
+                                                 {"e^x", "write exp(a)"},
+                                                 {"1 if x > 0 else -1", "if(condition, a, b)"},
+                                                 {"x % 2", "mod(a, b)"},
+                                                 {"x.^2", "without a '.'"},
+                                                 {"(x > 0) & (y > 0)", "write 'and'"},
+                                                 {"!x", "write 'not'"},
+                                                 {"2 * not x", "in parentheses"},
+                                                 {"2 * [x + 1]", "group with ( and )"},
+                                                 {"|x|", "abs(a)"}};
+  for (const auto &[text, cure] : cures)
+    expect_refusal(text, cure);
 }
 
 TEST(FormulaParser, LimitsLengthAndNesting) {

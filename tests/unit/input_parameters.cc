@@ -107,7 +107,7 @@ TEST_F(InputParameters, DefineReplacesOneDefinitionInItsPlace) {
   EXPECT_EQ(ask(parameters).end, 3);
 
   parameters = sweep();
-  parameters.define("ratio=0,99");
+  parameters.define("ratio=0.99 m");
   ask(parameters);
   expect_part(errors(parameters), "in.prm:2: with --define, Model/Definitions:");
 }

@@ -93,14 +93,15 @@ TEST_F(InputValues, TellsListsFromDecimalCommas) {
 TEST_F(InputValues, ReadsAssignments) {
   const std::vector<std::pair<std::string, std::string>> expected{{"a", "1"}, {"b_2", "if(x == 1, a, 2)"}};
   EXPECT_EQ(value("a=1;; b_2 = if(x == 1, a, 2);").assignments(), expected);
-  expect_refusal(&Value::assignments, "a = 1; a = 2", "'a' is defined twice");
+  expect_refusal([](const Value &key) { key.assignments(); }, "a = 1; a = 2", "'a' is defined twice");
   for (const char *text : {"a = 1 b = 2", "a = 1, b = 2"})
-    expect_refusal(&Value::assignments, text, "a ';' is missing before 'b ='");
+    expect_refusal([](const Value &key) { key.assignments(); }, text, "a ';' is missing before 'b ='");
   for (const char *text : {"a", "a =", "a == 1", "a <= 1"})
-    expect_refusal(&Value::assignments, text, "write name = formula");
+    expect_refusal([](const Value &key) { key.assignments(); }, text, "write name = formula");
   // Names end up in CSV, XML and JSON.
   for (const char *name : {"a,b", "a<b", "\"a\"", "a b", "2a", "\u03BA"})
-    expect_refusal(&Value::assignments, name + std::string(" = 1"), "not a valid name");
+    expect_refusal([](const Value &key) { key.assignments(); }, name + std::string(" = 1"),
+                   "not a valid name");
 }
 
 TEST_F(InputValues, QuotesProtectBoundaryNames) {
@@ -133,7 +134,8 @@ TEST_F(InputValues, AStraySeparatorIsNoPartOfAPath) {
 TEST_F(InputValues, LimitsLists) {
   EXPECT_EQ(value(repeated("1,", 100'000)).list().size(), 100'000U);
   expect_refusal(&Value::reals, repeated("1,", 100'001), "more than 100000 items");
-  expect_refusal(&Value::assignments, repeated("a=1;", 10'001), "more than 10000 entries");
+  expect_refusal([](const Value &key) { key.assignments(); }, repeated("a=1;", 10'001),
+                 "more than 10000 entries");
 }
 
 } // namespace

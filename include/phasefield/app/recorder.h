@@ -33,7 +33,9 @@ public:
   Position position() const { return {written_until, snapshots.entries(), has_stopped}; }
   bool has_finished() const { return has_stopped || written_until >= parameters.times.back(); }
   /// If `Time/Stop when` has ended the run.
-  std::optional<double> stop_time() const { return has_stopped ? std::optional(written_until) : std::nullopt; }
+  std::optional<double> stop_time() const {
+    return has_stopped ? std::optional(written_until) : std::nullopt;
+  }
   const Measurement &latest() const { return measurement; }
   void sync() {
     statistics.sync();

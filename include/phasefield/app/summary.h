@@ -17,7 +17,8 @@ struct Costs {
   std::size_t reductions = 0;
 };
 
-/// Writes `summary.json`. `cause` is the reason for the status "stopped" or "failed". `stop_time` is where `Time/Stop when` held. Collective.
+/// Writes `summary.json`. `cause` is the reason for the status "stopped" or "failed". `stop_time` is where
+/// `Time/Stop when` held. Collective.
 void write_summary(const Simulation &, const Log &, const Costs &before, const std::string &status,
                    const std::string &cause, std::optional<double> stop_time = {});
 

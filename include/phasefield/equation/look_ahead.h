@@ -10,7 +10,8 @@ namespace phasefield {
 ///
 /// A formula has an excursion where one of its parts leaves the values that it has at the two ends, as a
 /// pulse does. A step that ends inside the excursion shows it to the error estimate. Position and the fields
-/// enter as intervals, so every rank finds the same without communicating.
+/// enter as intervals, so every rank finds the same without communicating. A random field has an excursion in
+/// every span of its duration.
 class LookAhead {
 public:
   /// `duration` is that of the whole run.
@@ -21,6 +22,14 @@ public:
                                        const std::vector<Range> &fields, double share) const;
 
 private:
+  LookAhead(std::vector<Expression> formulas, const FieldLayout &, double duration);
+
+  /// The time by which a random field that acts on a formula has been going for its duration.
+  std::optional<double> find_renewal(const Interval &times, std::vector<Interval> inputs) const;
+
+  std::size_t n_formulas;
+  /// Of the random fields, which follow the formulas among the program's outputs.
+  std::vector<double> random_durations;
   IntervalProgram program;
   double duration;
 };

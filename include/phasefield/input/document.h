@@ -3,6 +3,7 @@
 #include <filesystem>
 #include <map>
 #include <optional>
+#include <set>
 #include <string>
 #include <vector>
 
@@ -53,6 +54,10 @@ struct Document {
   std::map<std::string, Heading> headings;
   std::vector<Message> errors;
   std::size_t n_lines = 0;
+  /// The values and formulas that a later `set`, --set or --define has put another in place of.
+  std::vector<std::string> replaced_values;
+  /// By --define.
+  std::set<std::string> redefined_names;
 
   /// Replaces any earlier entry for that key.
   void add(Entry entry);

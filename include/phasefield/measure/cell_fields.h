@@ -20,7 +20,6 @@ class CellFields {
 public:
   explicit CellFields(const Space &);
 
-
   void set(const std::vector<const double *> &arrays);
 
   /// The value of an array, or with a direction its derivative by that coordinate. Without an array, the
