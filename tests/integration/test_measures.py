@@ -73,6 +73,30 @@ def test_a_cap_on_a_sphere(solve):
            "largest(u)": 1, "at(u, 0, 0.6, 0.8)": 0.64, "mean(grad2(u))": 2 / 3}, 1e-4)
 
 
+@pytest.mark.parametrize("symmetry, volume, area", [("none", 0.37, 1), ("cylindrical", pi * 0.37**2, 0.74 * pi),
+                                                    ("spherical", 4 / 3 * pi * 0.37**3, 4 * pi * 0.37**2)])
+def test_a_particle_in_one_dimension(solve, symmetry, volume, area):
+    check(solve, "0.37^2 - x^2", {"Lower corner": 0, "Upper corner": 1, "Cells": 5, "Symmetry": symmetry},
+          {"volume(u > 0)": volume, "contour(u)": area, "front(u, 0, 1)": 0.37, "count(abs(u) > 0.1)": 2,
+           "largest(u)": 0.37**2, "at(u, 0)": 0.37**2, "at(grad_x(u), 0.3)": -0.6, "mean(grad_x(u) / x)": -2}
+          | ({"mean(grad_x(u) / x)": np.nan} if symmetry == "none" else {}), 1e-9, ranks=2, Adaptivity=UNEVEN)
+
+
+def test_a_ball_and_a_ring_about_an_axis(solve):
+    check(solve, "0.09 - x^2 - (y - 0.52)^2", {**SQUARE, "Symmetry": "cylindrical"},
+          {"volume(u > 0)": 0.036 * pi, "contour(u)": 0.36 * pi, "count(u > 0)": 1, "largest(u)": 0.09,
+           "front(u, 0, 0, 0, 1)": 0.82, "volume(hypot(x - 0.6, y - 0.5) < 0.2)": 2 * pi**2 * 0.6 * 0.04,
+           "contour(hypot(x - 0.6, y - 0.5) - 0.2)": 4 * pi**2 * 0.6 * 0.2}, 1e-5, ranks=3)
+
+
+def test_measures_reach_into_the_bulges_of_curved_elements(solve, tmp_path):
+    mesh = gmsh(tmp_path, 'SetFactory("OpenCASCADE"); Disk(1) = {0, 0, 0, 1}; Transfinite Curve{1} = 12;', 2,
+                "-order", "3")
+    check(solve, "x", {**mesh, "Refinements": 1},
+          {"volume(u > 0.5)": pi / 3 - sqrt(3) / 4, "contour(u - 0.5)": sqrt(3), "largest(0.6 * u + 0.8 * y)": 1,
+           "at(u, 0.999 * cos(0.4), 0.999 * sin(0.4))": 0.999 * np.cos(0.4)}, 1e-4, ranks=2)
+
+
 def test_regions_with_corners_thin_layers_and_plateaus(solve):
     check(solve, DISC, SQUARE,
           {"volume(u > 0 and x < 0.47)": 0.045 * pi, "volume(not (u > 0 and x < 0.47))": 1 - 0.045 * pi,

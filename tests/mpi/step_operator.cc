@@ -60,13 +60,18 @@ protected:
       const bool is_cahn_hilliard = coin();
       set(is_cahn_hilliard ? "Equation=Cahn-Hilliard" : "Equation=Allen-Cahn");
       set("Initial condition=0");
-      set(text("Gradient coefficient=", is_cahn_hilliard && name != "a" && coin() ? 0 : uniform(0.01, 0.1)));
+      const double kappa = is_cahn_hilliard && name != "a" && coin() ? 0 : uniform(0.01, 0.1);
+      set(text("Gradient coefficient=", kappa));
       set(coin() ? text("Mobility=", uniform(0.5, 2))
                  : text("Mobility=1.5 + sin(3 * x + ", mobility_holds_fields ? any_field() : "y", ")"));
       if (coin())
         set("Source=" + formula());
       if (has_boundary && coin())
-        set(is_cahn_hilliard || coin() ? "Flux=all: 0.1 * (" + formula() + ")" : "Dirichlet=all: x");
+        set(coin()             ? "Flux=all: 0.1 * (" + formula() + ")"
+            : is_cahn_hilliard ? "Reservoir=all: y"
+                               : "Dirichlet=all: x");
+      if (has_boundary && is_cahn_hilliard && kappa > 0 && coin())
+        set("Dirichlet=all: x");
     }
     model.emplace(input);
     input.finish();
