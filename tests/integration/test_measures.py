@@ -78,14 +78,15 @@ def test_a_cap_on_a_sphere(solve):
 def test_a_particle_in_one_dimension(solve, symmetry, volume, area):
     check(solve, "0.37^2 - x^2", {"Lower corner": 0, "Upper corner": 1, "Cells": 5, "Symmetry": symmetry},
           {"volume(u > 0)": volume, "contour(u)": area, "front(u, 0, 1)": 0.37, "count(abs(u) > 0.1)": 2,
-           "largest(u)": 0.37**2, "at(u, 0)": 0.37**2, "at(grad_x(u), 0.3)": -0.6, "mean(grad_x(u) / x)": -2}
-          | ({"mean(grad_x(u) / x)": np.nan} if symmetry == "none" else {}), 1e-9, ranks=2, Adaptivity=UNEVEN)
+           "largest(u)": 0.37**2, "at(u, 0)": 0.37**2, "at(grad_x(u), 0.3)": -0.6},
+          1e-9, ranks=2, Adaptivity=UNEVEN)
 
 
 def test_a_ball_and_a_ring_about_an_axis(solve):
     check(solve, "0.09 - x^2 - (y - 0.52)^2", {**SQUARE, "Symmetry": "cylindrical"},
           {"volume(u > 0)": 0.036 * pi, "contour(u)": 0.36 * pi, "count(u > 0)": 1, "largest(u)": 0.09,
-           "front(u, 0, 0, 0, 1)": 0.82, "volume(hypot(x - 0.6, y - 0.5) < 0.2)": 2 * pi**2 * 0.6 * 0.04,
+           "front(u, 0, 0, 0, 1)": 0.82, "mean(grad_x(u) / x)": -2,
+           "volume(hypot(x - 0.6, y - 0.5) < 0.2)": 2 * pi**2 * 0.6 * 0.04,
            "contour(hypot(x - 0.6, y - 0.5) - 0.2)": 4 * pi**2 * 0.6 * 0.2}, 1e-5, ranks=3)
 
 
