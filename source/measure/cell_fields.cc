@@ -20,11 +20,11 @@ public:
   }
 
   /// The derivative by a unit coordinate, or the value.
-  double of(const double *nodal_values, int direction = -1) const {
+  double of(const double *nodal_values, std::size_t stride, int direction = -1) const {
     std::array<const LagrangeBasis::Line *, 3> factors{};
     for (int d = 0; d < dimension; ++d)
       factors[d] = d == direction ? &derivatives[d] : &values[d];
-    return contract(nodal_values, size, dimension, factors);
+    return contract(nodal_values, stride, size, dimension, factors);
   }
 
 private:
@@ -38,21 +38,31 @@ private:
 
 CellFields::CellFields(const Space &space)
     : space(space), dimension(space.domain().dimension), basis(space.reference().lobatto.points),
-      n_nodes(space.reference().n_nodes), nodes(space, space.reference().lobatto.points) {}
+      n_nodes(space.reference().n_nodes), nodes(space, space.reference().lobatto.points) {
+  for (std::size_t cell = 0; cell < space.cells().size(); ++cell) {
+    are_affine.push_back(space.domain().trees[space.cells()[cell].tree].is_rectangular ? 1 : 0);
+    const std::array<Point, 3> tangents = geometry({cell, {}}).tangents;
+    sides.push_back({length(tangents[0]), length(tangents[1])});
+  }
+  const Partitioner &partitioner = space.nodes().partitioner();
+  Vector is_ghost(partitioner.n_owned(), 0);
+  is_ghost.resize(partitioner.size(), 1);
+  partitioner.compress(is_ghost.data(), Partitioner::Operation::max);
+  for (std::size_t i = 0; i < partitioner.size(); ++i)
+    if (i >= partitioner.n_owned() || is_ghost[i] > 0)
+      shared.push_back(static_cast<int>(i));
+}
 
 void CellFields::set(const std::vector<const double *> &arrays) {
   values.resize(arrays.size());
-  derivatives.clear();
+  for (auto &[operand, derivative] : derivatives)
+    derivative.is_current = false;
   for (std::size_t a = 0; a < arrays.size(); ++a) {
     const Vector ghosted = space.nodes().with_ghosts(arrays[a]);
-    values[a].resize(nodes.size());
-    for (std::size_t cell = 0; cell < space.cells().size(); ++cell)
-      space.nodes().gather(cell, ghosted, values[a].data() + cell * n_nodes);
+    values[a].resize(space.cells().size(), n_nodes);
+    for (std::size_t b = 0; b < values[a].n_batches(); ++b)
+      space.nodes().gather(b * batch_size, ghosted, values[a].batch(b));
   }
-}
-
-bool CellFields::is_affine(std::size_t cell) const {
-  return space.domain().trees[space.cells()[cell].tree].is_rectangular;
 }
 
 CellFields::Geometry CellFields::geometry(const CellPoint &point) const {
@@ -71,9 +81,9 @@ CellFields::Geometry CellFields::geometry(const CellPoint &point) const {
   const PointBasis at_point(basis, dimension, point.unit, true);
   for (int c = 0; c < 3; ++c) {
     const bool varies = c < space.domain().n_coordinates();
-    result.position[c] = varies ? at_point.of(&coordinates[c][first]) : coordinates[c][first];
+    result.position[c] = varies ? at_point.of(&coordinates[c][first], 1) : coordinates[c][first];
     for (int d = 0; d < dimension && varies; ++d)
-      result.tangents[d][c] = at_point.of(&coordinates[c][first], d);
+      result.tangents[d][c] = at_point.of(&coordinates[c][first], 1, d);
   }
   return result;
 }
@@ -86,59 +96,72 @@ double CellFields::density(const CellPoint &point) const {
                                                                         : std::abs(dot(normal, tangents[2])));
 }
 
-bool CellFields::has_constant_density(std::size_t cell) const {
-  return is_affine(cell) && space.domain().symmetry == Symmetry::none;
-}
-
-const Vector &CellFields::weights() const {
-  if (node_weights.empty()) {
+const CellTable &CellFields::weights() const {
+  if (node_weights.n_points == 0) {
+    node_weights.resize(space.cells().size(), n_nodes);
     CellMass mass(space);
-    for (const Cell &cell : space.cells()) {
-      const std::vector<double> &own = mass(cell);
-      node_weights.insert(node_weights.end(), own.begin(), own.end());
+    for (std::size_t cell = 0; cell < space.cells().size(); ++cell) {
+      const std::vector<double> &own = mass(space.cells()[cell]);
+      for (int node = 0; node < n_nodes; ++node)
+        node_weights.batch(cell / batch_size)[node][cell % batch_size] = own[node];
+      volumes.push_back(std::accumulate(own.begin(), own.end(), 0.));
     }
   }
   return node_weights;
 }
 
 const Vector &CellFields::cell_volumes() const {
-  for (std::size_t cell = volumes.size(); cell < space.cells().size(); ++cell)
-    volumes.push_back(
-        std::accumulate(&weights()[cell * n_nodes], weights().data() + (cell + 1) * n_nodes, 0.));
+  weights();
   return volumes;
 }
 
-Vector CellFields::derivative_at_nodes(std::size_t array, int direction) const {
-  const ReferenceCell &reference = space.reference();
-  for (std::size_t cell = dual_bases.size(); cell < space.cells().size(); ++cell) {
-    auto &duals = dual_bases.emplace_back();
-    for (std::size_t node = 0; node < (is_affine(cell) ? 1 : n_nodes); ++node)
-      duals.push_back(dual_basis(geometry({cell, reference.points[node]}).tangents, dimension));
-  }
-  Vector result(nodes.size());
-  Vector along(n_nodes);
+void CellFields::find_dual_bases() const {
+  const int n_points = std::count(are_affine.begin(), are_affine.end(), 0) > 0 ? n_nodes : 1;
+  std::vector<std::array<Point, 3>> bases;
   for (std::size_t cell = 0; cell < space.cells().size(); ++cell)
-    for (int d = 0; d < dimension; ++d) {
-      const auto &duals = dual_bases[cell];
-      const std::size_t stride = duals.size() > 1 ? 1 : 0;
-      if (stride == 0 && duals[0][d][direction] == 0)
-        continue;
-      apply_along(reference.derivative, d, dimension, &values[array][cell * n_nodes], along.data());
-      for (std::size_t node = 0; node < n_nodes; ++node)
-        result[cell * n_nodes + node] += duals[node * stride][d][direction] * along[node];
-    }
-  return result;
+    for (int node = 0; node < n_points; ++node)
+      bases.push_back(dual_basis(geometry({cell, space.reference().points[node]}).tangents, dimension));
+  for (int d = 0; d < dimension; ++d)
+    for (int c = 0; c < 3; ++c)
+      dual_bases[d][c].assign(space.cells().size(), n_points,
+                              [&](std::size_t cell, int node) { return bases[cell * n_points + node][d][c]; });
 }
 
-const Vector &CellFields::at_nodes(const Operand &operand) const {
-  if (!operand.array)
-    return nodes.coordinates()[operand.direction.value_or(0)];
+void CellFields::differentiate(std::size_t array, int direction, CellTable &result) const {
+  if (dual_bases[0][0].n_points == 0)
+    find_dual_bases();
+  const int stride = dual_bases[0][0].n_points > 1 ? 1 : 0;
+  result.resize(space.cells().size(), n_nodes);
+  AlignedVector<Batch> along(n_nodes);
+  for (std::size_t b = 0; b < result.n_batches(); ++b) {
+    Batch *sums = result.batch(b);
+    std::fill_n(sums, n_nodes, Batch{});
+    for (int d = 0; d < dimension; ++d) {
+      const Batch *factors = dual_bases[d][direction].batch(b);
+      if (stride == 0 && !any_lane(factors[0] != 0))
+        continue;
+      apply_along(space.reference().derivative, d, dimension, values[array].batch(b), along.data());
+      for (int node = 0; node < n_nodes; ++node)
+        sums[node] += factors[node * stride] * along[node];
+    }
+  }
+}
+
+const CellTable &CellFields::at_nodes(const Operand &operand) const {
+  const int direction = operand.direction.value_or(0);
+  if (!operand.array) {
+    if (node_coordinates[direction].n_points == 0)
+      node_coordinates[direction].assign(space.cells().size(), n_nodes, [&](std::size_t cell, int node) {
+        return nodes.coordinates()[direction][cell * n_nodes + node];
+      });
+    return node_coordinates[direction];
+  }
   if (!operand.direction)
     return values[*operand.array];
-  const auto [found, is_new] = derivatives.try_emplace({*operand.array, *operand.direction});
-  if (is_new)
-    found->second = derivative_at_nodes(*operand.array, *operand.direction);
-  return found->second;
+  Derivative &derivative = derivatives[{*operand.array, direction}];
+  if (!std::exchange(derivative.is_current, true))
+    differentiate(*operand.array, direction, derivative.table);
+  return derivative.table;
 }
 
 void CellFields::at_point(const CellPoint &point, const std::vector<Operand> &operands,
@@ -152,15 +175,15 @@ void CellFields::at_point(const CellPoint &point, const std::vector<Operand> &op
   const auto duals = has_derivatives ? dual_basis(here.tangents, dimension) : std::array<Point, 3>{};
   for (const auto &[array, direction] : operands) {
     double &result = *results++ = 0;
-    const double *nodal = array ? &values[*array][point.cell * n_nodes] : nullptr;
+    const double *nodal = array ? values[*array].of(point.cell) : nullptr;
     if (!direction)
-      result = at_point.of(nodal);
+      result = at_point.of(nodal, batch_size);
     else if (!array)
       result = here.position[*direction];
     else
       for (int d = 0; d < dimension; ++d)
         if (const double factor = duals[d][*direction]; factor != 0)
-          result += factor * at_point.of(nodal, d);
+          result += factor * at_point.of(nodal, batch_size, d);
   }
 }
 

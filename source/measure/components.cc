@@ -3,86 +3,12 @@
 #include <phasefield/base/disjoint_sets.h>
 #include <phasefield/base/parallel.h>
 
+#include <bitset>
+
 namespace phasefield {
 namespace {
 
 constexpr int none = -1;
-
-/// Finds the pieces within one cell. Neighbours along a grid line are connected, and so are opposite corners
-/// of a square or cube of the grid, if its centre is inside.
-class CellPieces {
-public:
-  explicit CellPieces(CellFormula &formula)
-      : formula(formula), reference(formula.fields().space.reference()), labels(reference.n_nodes),
-        neighbors(reference.n_nodes) {
-    for (int a = 0; a < reference.n_nodes; ++a)
-      for (int step = 0; step < power(3, reference.dimension); ++step) {
-        int b = a;
-        int n_moves = 0;
-        bool exists = true;
-        for (int d = 0; d < reference.dimension; ++d) {
-          const int move = step / power(3, d) % 3 - 1;
-          const int index = reference.index_along(a, d) + move;
-          exists = exists && index >= 0 && index <= reference.degree;
-          n_moves += std::abs(move);
-          b += move * reference.stride(d);
-        }
-        if (exists && n_moves == 1)
-          neighbors[a].push_back(b);
-        else if (exists && a < b)
-          diagonals.emplace_back(a, b);
-      }
-  }
-
-  /// Numbers the pieces from 0 in `labels`, and returns how many there are.
-  int find(std::size_t cell, const double *values) {
-    std::fill(labels.begin(), labels.end(), none);
-    int n_pieces = 0;
-    for (int seed = 0; seed < reference.n_nodes; ++seed) {
-      if (!(values[seed] > 0) || labels[seed] != none)
-        continue;
-      labels[seed] = n_pieces++;
-      for (front.assign(1, seed); !front.empty();) {
-        const int node = front.back();
-        front.pop_back();
-        for (const int next : neighbors[node])
-          if (values[next] > 0 && labels[next] == none) {
-            labels[next] = labels[seed];
-            front.push_back(next);
-          }
-      }
-    }
-    return n_pieces > 1 ? join_diagonals(cell, n_pieces) : n_pieces;
-  }
-
-  const std::vector<int> &node_labels() const { return labels; }
-
-private:
-  int join_diagonals(std::size_t cell, int n_pieces) {
-    for (const auto &[a, b] : diagonals) {
-      const int kept = std::min(labels[a], labels[b]);
-      const int joined = std::max(labels[a], labels[b]);
-      if (kept == none || kept == joined)
-        continue;
-      Vector value;
-      formula.at_points(
-          {{cell, mean_of(reference.points, {static_cast<unsigned>(a), static_cast<unsigned>(b)})}}, value);
-      if (!(value[0] > 0))
-        continue;
-      for (int &label : labels)
-        label = label == joined ? kept : label > joined ? label - 1 : label;
-      --n_pieces;
-    }
-    return n_pieces;
-  }
-
-  CellFormula &formula;
-  const ReferenceCell &reference;
-  std::vector<int> labels;
-  std::vector<std::vector<int>> neighbors;
-  std::vector<std::pair<int, int>> diagonals;
-  std::vector<int> front;
-};
 
 using Link = std::array<int, 2>;
 
@@ -90,52 +16,148 @@ using Link = std::array<int, 2>;
 struct Pieces {
   int count = 0;
   std::vector<Link> links;
-  /// For each entry of a ghosted vector, a piece that holds it.
+  /// For each entry of a ghosted vector on a cell's boundary, a piece that holds it.
   std::vector<int> at_node;
+};
 
-  void add_node(int index, int piece) {
-    int &known = at_node[index];
-    if (known == none)
-      known = piece;
-    else if (known != piece && (links.empty() || links.back()[0] != known || links.back()[1] != piece))
-      links.push_back({known, piece});
+/// Finds the pieces within one cell after another. Neighbours along a grid line are connected, and so are
+/// opposite corners of a square or cube of the grid, if its centre is inside.
+template <std::size_t max_nodes>
+class CellPieces {
+public:
+  using Nodes = std::bitset<max_nodes>;
+
+  explicit CellPieces(CellFormula &formula) : formula(formula), reference(formula.fields().space.reference()) {
+    for (int node = 0; node < reference.n_nodes; ++node) {
+      all[node] = true;
+      for (int d = 0; d < reference.dimension; ++d) {
+        const int index = reference.index_along(node, d);
+        strides[d] = reference.stride(d);
+        has_next[d][node] = index < reference.degree;
+        on_boundary[node] = on_boundary[node] || index % reference.degree == 0;
+      }
+    }
   }
+
+  Pieces find() {
+    const NodeMap &nodes = formula.fields().space.nodes();
+    const SignTable &signs = formula.signs_at_nodes();
+    Pieces pieces{0, {}, std::vector<int>(nodes.ghosted_size(), none)};
+    std::size_t n_links = 0;
+    for (std::size_t cell = 0; cell < nodes.n_cells(); ++cell) {
+      Nodes inside;
+      for (int k = 0; k < signs.n_words; ++k)
+        inside |= Nodes(signs.word(cell, k)) << k * SignTable::word_size;
+      if (inside.none())
+        continue;
+      split(cell, inside);
+      if (pieces.links.size() < n_links + max_nodes)
+        pieces.links.resize(2 * (n_links + max_nodes));
+      const int *indices = nodes.indices_of(cell);
+      for (const Nodes &part : parts) {
+        const int piece = pieces.count++;
+        int last = none;
+        // Without branches, which would be hard to predict.
+        for_each_node(part & on_boundary, [&](int node) {
+          const int known = std::exchange(pieces.at_node[indices[node]], piece);
+          pieces.links[n_links] = {known, piece};
+          n_links += static_cast<std::size_t>(known != none) & static_cast<std::size_t>(known != last);
+          last = known;
+        });
+      }
+    }
+    pieces.links.resize(n_links);
+    return pieces;
+  }
+
+private:
+  static SignTable::Word lowest_word(const Nodes &nodes) { return (nodes & Nodes(~0ULL)).to_ullong(); }
+
+  template <typename Visit>
+  static void for_each_node(Nodes nodes, const Visit &visit) {
+    for (std::size_t first = 0; first < max_nodes; first += SignTable::word_size, nodes >>= SignTable::word_size)
+      for_each_bit(lowest_word(nodes),
+                   [&](int bit) { visit(static_cast<int>(first) + bit); });
+  }
+
+  static int first_of(Nodes nodes) {
+    int first = 0;
+    for (; lowest_word(nodes) == 0; nodes >>= SignTable::word_size)
+      first += SignTable::word_size;
+    return first + __builtin_ctzll(lowest_word(nodes));
+  }
+
+  Nodes widened(const Nodes &nodes, int d) const {
+    return nodes | (nodes & has_next[d]) << strides[d] | (nodes >> strides[d] & has_next[d]);
+  }
+
+  void split(std::size_t cell, Nodes rest) {
+    parts.clear();
+    while (rest.any()) {
+      Nodes part = rest == all ? all : Nodes().set(first_of(rest));
+      for (Nodes before; part != before && part != rest;) {
+        before = part;
+        for (int d = 0; d < reference.dimension; ++d)
+          part = widened(part, d) & rest;
+      }
+      rest &= ~part;
+      parts.push_back(part);
+    }
+    for (std::size_t a = 0; a + 1 < parts.size(); ++a)
+      for (std::size_t b = a + 1; b < parts.size(); ++b)
+        if (meet_diagonally(cell, parts[a], parts[b])) {
+          parts[a] |= parts[b];
+          parts.erase(parts.begin() + b);
+          b = a;
+        }
+  }
+
+  bool meet_diagonally(std::size_t cell, const Nodes &part, const Nodes &other) {
+    std::vector<CellPoint> centers;
+    for_each_node(part, [&](unsigned a) {
+      Nodes around = Nodes().set(a);
+      for (int d = 0; d < reference.dimension; ++d)
+        around = widened(around, d);
+      for_each_node(around & other, [&](unsigned b) {
+        centers.push_back({cell, mean_of(reference.points, {a, b})});
+      });
+    });
+    Vector values;
+    if (!centers.empty())
+      formula.at_points(centers, values);
+    return std::any_of(values.begin(), values.end(), [](double value) { return value > 0; });
+  }
+
+  CellFormula &formula;
+  const ReferenceCell &reference;
+  Nodes all, on_boundary;
+  /// By direction.
+  std::array<Nodes, 3> has_next;
+  std::array<int, 3> strides{};
+  /// The pieces of the present cell.
+  std::vector<Nodes> parts;
 };
 
 Pieces pieces_of_cells(CellFormula &formula) {
-  const Space &space = formula.fields().space;
-  const int n_nodes = space.reference().n_nodes;
-  const Vector &values = formula.at_nodes();
-  Pieces pieces{0, {}, std::vector<int>(space.nodes().ghosted_size(), none)};
-  CellPieces in_cell(formula);
-  for (std::size_t cell = 0; cell < space.cells().size(); ++cell) {
-    const double *own = &values[cell * n_nodes];
-    const auto n_inside = std::count_if(own, own + n_nodes, [](double value) { return value > 0; });
-    if (n_inside == 0)
-      continue;
-    const int *indices = space.nodes().indices_of(cell);
-    const bool is_full = n_inside == n_nodes;
-    const int n_pieces = is_full ? 1 : in_cell.find(cell, own);
-    for (int node = 0; node < n_nodes; ++node)
-      if (const int label = is_full ? 0 : in_cell.node_labels()[node]; label != none)
-        pieces.add_node(indices[node], pieces.count + label);
-    pieces.count += n_pieces;
-  }
-  return pieces;
+  constexpr std::size_t line = LagrangeBasis::max_size;
+  return formula.signs_at_nodes().n_words == 1 ? CellPieces<SignTable::word_size>(formula).find()
+                                               : CellPieces<line * line * line>(formula).find();
 }
 
 /// A node that is inside for one rank becomes so for all that know it. A hanging node then joins the nearest
 /// of the nodes that it follows, if that is inside.
-void join_across_faces(const NodeMap &nodes, Pieces &pieces) {
+void join_across_faces(const NodeMap &nodes, const std::vector<int> &shared, Pieces &pieces) {
   const Partitioner &partitioner = nodes.partitioner();
-  Vector is_inside(partitioner.size());
-  for (std::size_t i = 0; i < is_inside.size(); ++i)
-    is_inside[i] = pieces.at_node[i] == none ? 0 : 1;
-  partitioner.compress(is_inside.data(), Partitioner::Operation::max);
-  partitioner.update_ghosts(is_inside.data());
-  for (std::size_t i = 0; i < is_inside.size(); ++i)
-    if (is_inside[i] > 0 && pieces.at_node[i] == none)
-      pieces.at_node[i] = pieces.count++;
+  if (parallel::n_ranks() > 1) {
+    Vector is_inside(partitioner.size());
+    for (const int i : shared)
+      is_inside[i] = pieces.at_node[i] == none ? 0 : 1;
+    partitioner.compress(is_inside.data(), Partitioner::Operation::max);
+    partitioner.update_ghosts(is_inside.data());
+    for (const int i : shared)
+      if (is_inside[i] > 0 && pieces.at_node[i] == none)
+        pieces.at_node[i] = pieces.count++;
+  }
 
   for (auto index = static_cast<int>(partitioner.size()); index < static_cast<int>(nodes.ghosted_size());
        ++index) {
@@ -145,8 +167,8 @@ void join_across_faces(const NodeMap &nodes, Pieces &pieces) {
     nodes.for_each_node(index,
                         [&](int, double weight) { largest_weight = std::max(largest_weight, weight); });
     nodes.for_each_node(index, [&](int node, double weight) {
-      if (weight > 0.99 * largest_weight && is_inside[node] > 0)
-        pieces.add_node(node, pieces.at_node[index]);
+      if (weight > 0.99 * largest_weight && pieces.at_node[node] != none)
+        pieces.links.push_back({pieces.at_node[node], pieces.at_node[index]});
     });
   }
 }
@@ -157,7 +179,8 @@ double count_components(CellFormula &formula) {
   const NodeMap &nodes = formula.fields().space.nodes();
   const Partitioner &partitioner = nodes.partitioner();
   Pieces pieces = pieces_of_cells(formula);
-  join_across_faces(nodes, pieces);
+  const std::vector<int> &shared_nodes = formula.fields().shared_nodes();
+  join_across_faces(nodes, shared_nodes, pieces);
   DisjointSets sets(pieces.count);
   for (const auto &[a, b] : pieces.links)
     sets.unite(a, b);
@@ -170,11 +193,12 @@ double count_components(CellFormula &formula) {
 
   // The root joins the pieces that share a node with another rank's.
   const std::vector<int> starts = parallel::range_starts(n_own);
+  const int start = starts[parallel::rank()];
   const auto global_number = [&](std::size_t node) {
-    return pieces.at_node[node] == none ? none : starts[parallel::rank()] + numbers[pieces.at_node[node]];
+    return pieces.at_node[node] == none ? none : start + numbers[pieces.at_node[node]];
   };
   std::vector<int> owners_numbers(partitioner.size());
-  for (std::size_t node = 0; node < partitioner.n_owned(); ++node)
+  for (const int node : shared_nodes)
     owners_numbers[node] = global_number(node);
   partitioner.update_ghosts(owners_numbers.data());
   std::vector<std::vector<Link>> outgoing(parallel::n_ranks());
@@ -191,7 +215,7 @@ double count_components(CellFormula &formula) {
     count -= all.find(a) == all.find(b) ? 0 : 1;
     all.unite(a, b);
   }
-  return parallel::sum(has_nan(formula.at_nodes()) ? NAN : static_cast<double>(count));
+  return parallel::sum(formula.signs_at_nodes().has_nan ? NAN : static_cast<double>(count));
 }
 
 } // namespace phasefield

@@ -71,27 +71,71 @@ double climb(CellFormula &formula, Peak peak) {
   return peak.value;
 }
 
+/// For each lane, the highest value of a cell's grid, and a bound on the gain of its `Peak`.
+std::pair<Batch, Batch> highest_and_gain(const Batch *values, const LagrangeBasis &grid, int dimension,
+                                         const std::vector<std::array<double, 2>> &bend_weights) {
+  const int n_points = power(grid.size, dimension);
+  Batch highest = values[0];
+  for (int point = 1; point < n_points; ++point)
+    highest = values[point] > highest || is_nan(values[point]) ? values[point] : highest;
+  Batch gain{};
+  for (int stride = 1; stride < n_points; stride *= grid.size) {
+    Batch sharpest{};
+    for (int outer = 0; outer < n_points; outer += stride * grid.size)
+      for (int i = 1; i + 1 < grid.size; ++i)
+        for (int point = outer + i * stride; point < outer + (i + 1) * stride; ++point) {
+          const Batch bend = bend_weights[i][0] * (values[point] - values[point - stride]) +
+                             bend_weights[i][1] * (values[point] - values[point + stride]);
+          sharpest = bend > sharpest ? bend : sharpest;
+        }
+    gain += sharpest;
+  }
+  return {highest, gain};
+}
+
+/// A parabola's top is at most half an interval from the highest of its three points.
+std::vector<std::array<double, 2>> bend_weights_of(const LagrangeBasis &grid) {
+  std::vector<std::array<double, 2>> weights(grid.size);
+  for (int i = 1; i + 1 < grid.size; ++i) {
+    const double before = grid.points[i] - grid.points[i - 1];
+    const double after = grid.points[i + 1] - grid.points[i];
+    const double factor = std::pow(std::max(before, after) / 2, 2) / (before + after);
+    weights[i] = {factor / before, factor / after};
+  }
+  return weights;
+}
+
 } // namespace
 
 double largest_value(CellFormula &formula) {
-  const Vector &values = formula.on_grid();
-  const std::size_t n_cells = formula.fields().space.cells().size();
-  std::vector<Peak> peaks;
-  peaks.reserve(n_cells);
-  Vector bounds{has_nan(values) ? 1. : 0., -std::numeric_limits<double>::infinity()};
-  for (std::size_t cell = 0; cell < n_cells; ++cell) {
-    peaks.push_back(
-        peak_of(cell, &values[cell * (values.size() / n_cells)], formula.grid(), formula.fields().dimension));
-    bounds[1] = std::max(bounds[1], peaks.back().value);
+  const CellTable &table = formula.on_grid();
+  const LagrangeBasis &grid = formula.grid();
+  const int dimension = formula.fields().dimension;
+  const auto bend_weights = bend_weights_of(grid);
+  AlignedVector<Batch> ceilings(table.n_batches());
+  Batch highest = Batch{} - HUGE_VAL;
+  for (std::size_t b = 0; b < table.n_batches(); ++b) {
+    const auto [own, gain] = highest_and_gain(table.batch(b), grid, dimension, bend_weights);
+    ceilings[b] = own + optimism * gain;
+    highest = own > highest || is_nan(own) ? own : highest;
   }
+  Vector bounds{any_lane(is_nan(highest)) ? 1. : 0., -HUGE_VAL};
+  for (std::size_t lane = 0; lane < batch_size; ++lane)
+    bounds[1] = std::max(bounds[1], highest[lane]);
   parallel::max(bounds);
   if (bounds[0] > 0)
     return NAN;
-  const double on_grid = bounds[1];
-  double largest = on_grid;
-  for (const Peak &peak : peaks)
-    if (peak.value + optimism * peak.gain > on_grid + 1e-13 * std::abs(on_grid))
+  double largest = bounds[1];
+  const double threshold = largest + 1e-13 * std::abs(largest);
+  Vector values;
+  for (std::size_t cell = 0; cell < table.n_cells; ++cell) {
+    if (!(ceilings[cell / batch_size][cell % batch_size] > threshold))
+      continue;
+    table.copy(cell, values);
+    if (const Peak peak = peak_of(cell, values.data(), grid, dimension);
+        peak.value + optimism * peak.gain > threshold)
       largest = std::max(largest, climb(formula, peak));
+  }
   return parallel::max(largest);
 }
 

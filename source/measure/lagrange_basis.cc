@@ -65,15 +65,16 @@ double LagrangeBasis::root(const double *values, int stride, int interval) const
   return x;
 }
 
-double contract(const double *values, int size, int dimension,
+double contract(const double *values, std::size_t stride, int size, int dimension,
                 const std::array<const LagrangeBasis::Line *, 3> &factors) {
   double total = 0;
+  std::size_t point = 0;
   for (int k = 0; k < (dimension > 2 ? size : 1); ++k) {
     double plane = 0;
     for (int j = 0; j < (dimension > 1 ? size : 1); ++j) {
       double line = 0;
-      for (int i = 0; i < size; ++i)
-        line += (*factors[0])[i] * *values++;
+      for (int i = 0; i < size; ++i, ++point)
+        line += (*factors[0])[i] * values[point * stride];
       plane += dimension > 1 ? (*factors[1])[j] * line : line;
     }
     total += dimension > 2 ? (*factors[2])[k] * plane : plane;

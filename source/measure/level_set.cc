@@ -3,21 +3,18 @@
 #include <phasefield/base/parallel.h>
 #include <phasefield/measure/bracket.h>
 #include <phasefield/measure/cut_box.h>
+#include <phasefield/measure/cut_rectangles.h>
 
 namespace phasefield {
 namespace {
 
-/// A patch is halved if the normal turns by more than about 35 degrees within one of its boxes.
-constexpr double resolved_cosine = 0.8;
-/// How often, by dimension. Formulas other than polynomials may describe thin layers, and corners.
+/// How often a cell may be halved, by dimension. Formulas other than polynomials may describe thin layers, and corners.
 constexpr std::array<int, 3> polynomial_depths{0, 2, 1};
 constexpr std::array<int, 3> formula_depths{10, 4, 3};
 /// A second difference is sharp from the first share of the largest difference, or from the second where the
 /// values turn back.
 constexpr double sharp_bend = 0.3;
 constexpr double sharp_turn = 0.1;
-/// Of a patch's largest value: what counts as zero, so that two cells agree about a contour on their face.
-constexpr double rounding = 1e-12;
 
 /// A cube within a cell's unit cube.
 struct Patch {
@@ -40,12 +37,26 @@ public:
       indices.push_back({point % grid.size, point / grid.size % grid.size, point / strides[2]});
   }
 
-  /// Whether all of a cell lies on one side.
-  bool is_uncut(const double *cell_values) const {
-    int n_inside = 0;
-    for (int point = 0; point < n_points; ++point)
-      n_inside += cell_values[point] > 0 ? 1 : 0;
-    return n_inside % n_points == 0 && (formula.is_polynomial() || !may_hide_zeros(cell_values));
+  /// Whether the values bend sharply next to zero, as they do round a layer that is thinner than the grid.
+  bool may_hide_zeros(const double *own) const {
+    double steepest = 0;
+    double sharpest = 0;
+    for (int d = 0; d < dimension; ++d)
+      for (int point = 0; point < n_points; ++point) {
+        const int i = indices[point][d];
+        if (i == 0 || i + 1 == grid.size)
+          continue;
+        const double before = own[point - strides[d]];
+        const double after = own[point + strides[d]];
+        const double share =
+            (grid.points[i] - grid.points[i - 1]) / (grid.points[i + 1] - grid.points[i - 1]);
+        const double bend = 2 * std::abs(own[point] - before - share * (after - before));
+        steepest = std::max({steepest, std::abs(after - own[point]), std::abs(own[point] - before)});
+        if (bend > std::min({std::abs(before), std::abs(own[point]), std::abs(after)}))
+          sharpest = std::max(
+              sharpest, bend / ((own[point] > before) == (after > own[point]) ? sharp_bend : sharp_turn));
+      }
+    return sharpest > steepest;
   }
 
   CutSums cut(std::size_t cell, const double *cell_values) {
@@ -98,29 +109,7 @@ private:
     for (const double value : values)
       largest = std::max(largest, std::isfinite(value) ? std::abs(value) : 0);
     for (double &value : values)
-      value = std::abs(value) < rounding * largest && value != barely_positive ? 0 : value;
-  }
-
-  /// Whether the values bend sharply next to zero, as they do round a layer that is thinner than the grid.
-  bool may_hide_zeros(const double *own) const {
-    double steepest = 0;
-    double sharpest = 0;
-    for (int d = 0; d < dimension; ++d)
-      for (int point = 0; point < n_points; ++point) {
-        const int i = indices[point][d];
-        if (i == 0 || i + 1 == grid.size)
-          continue;
-        const double before = own[point - strides[d]];
-        const double after = own[point + strides[d]];
-        const double share =
-            (grid.points[i] - grid.points[i - 1]) / (grid.points[i + 1] - grid.points[i - 1]);
-        const double bend = 2 * std::abs(own[point] - before - share * (after - before));
-        steepest = std::max({steepest, std::abs(after - own[point]), std::abs(own[point] - before)});
-        if (bend > std::min({std::abs(before), std::abs(own[point]), std::abs(after)}))
-          sharpest = std::max(
-              sharpest, bend / ((own[point] > before) == (after > own[point]) ? sharp_bend : sharp_turn));
-      }
-    return sharpest > steepest;
+      value = std::abs(value) < zero_share * largest && value != barely_positive ? 0 : value;
   }
 
   void find_on_polynomial(int point, int direction, Crossing &crossing, const Patch &patch) const {
@@ -267,20 +256,35 @@ private:
 } // namespace
 
 LevelSetMeasures measure_level_set(CellFormula &formula) {
-  const Vector &values = formula.on_grid();
-  const Vector &volumes = formula.fields().cell_volumes();
-  Vector sums(2, has_nan(values) ? NAN : 0);
+  const CellFields &fields = formula.fields();
+  const SignTable &signs = formula.signs_on_grid();
+  const Vector &volumes = fields.cell_volumes();
+  LevelSetMeasures own{signs.has_nan ? NAN : 0, signs.has_nan ? NAN : 0};
   CellCutter cutter(formula);
-  for (std::size_t cell = 0; cell < volumes.size() && !std::isnan(sums[0]); ++cell) {
-    const double *own = &values[cell * (values.size() / volumes.size())];
-    if (cutter.is_uncut(own)) {
-      sums[0] += own[0] > 0 ? volumes[cell] : 0;
-      continue;
+  Vector values;
+  std::vector<std::size_t> rectangles, others;
+  for (std::size_t cell = 0; cell < volumes.size() && !signs.has_nan; ++cell) {
+    bool is_cut = signs.is_mixed(cell);
+    if (!is_cut && !formula.is_polynomial()) {
+      formula.on_grid().copy(cell, values);
+      is_cut = cutter.may_hide_zeros(values.data());
     }
-    const CutSums cut = cutter.cut(cell, own);
-    sums[0] += volumes[cell] * cut.inside / (cut.inside + cut.outside);
-    sums[1] += cut.surface;
+    if (!is_cut)
+      own.volume += static_cast<double>(signs.word(cell, 0) & 1) * volumes[cell];
+    else if (fields.dimension == 2 && formula.is_polynomial() && fields.has_constant_density(cell))
+      rectangles.push_back(cell);
+    else
+      others.push_back(cell);
   }
+  for (const std::size_t cell : rectangles.empty() ? rectangles : cut_rectangles(formula, rectangles, own))
+    others.push_back(cell);
+  for (const std::size_t cell : others) {
+    formula.on_grid().copy(cell, values);
+    const CutSums cut = cutter.cut(cell, values.data());
+    own.volume += volumes[cell] * cut.inside / (cut.inside + cut.outside);
+    own.surface += cut.surface;
+  }
+  Vector sums{own.volume, own.surface};
   parallel::sum(sums);
   return {sums[0], sums[1]};
 }

@@ -98,9 +98,22 @@ double Measurer::evaluate(std::size_t formula, Scalars &scalars) {
 /// By the nodal rule, as the mass and the energy are.
 double Measurer::integrate(CellFormula &formula) const {
   const Space &space = formula.fields().space;
-  return parallel::sum(formula.is_continuous(space.domain())
-                           ? weighted_sum(space.mass(), formula.at_owned_nodes(nodal_arrays).data())
-                           : weighted_sum(formula.fields().weights(), formula.at_nodes().data()));
+  if (formula.is_continuous(space.domain()))
+    return parallel::sum(weighted_sum(space.mass(), formula.at_owned_nodes(nodal_arrays).data()));
+  const CellTable &weights = formula.fields().weights();
+  const CellTable &values = formula.at_nodes();
+  Batch sums{};
+  for (std::size_t b = 0; b < weights.n_batches(); ++b) {
+    Batch in_cells{};
+    // A node on an axis has no weight, and the formula may have no value there.
+    for (int node = 0; node < weights.n_points; ++node)
+      in_cells += weights.batch(b)[node] == 0 ? 0 : weights.batch(b)[node] * values.batch(b)[node];
+    sums += in_cells;
+  }
+  double total = 0;
+  for (std::size_t lane = 0; lane < batch_size; ++lane)
+    total += sums[lane];
+  return parallel::sum(total);
 }
 
 double Measurer::find_front(Task &task, CellFormula &formula, const Vector &coordinates) {

@@ -59,7 +59,7 @@ std::string refusal_of_segment(const Vector &coordinates, const Domain &domain) 
     return text("has ", coordinates.size(), " coordinates, and needs ", 2 * n, ": those of two points in ", n,
                 "D");
   const Segment segment = Segment::between_points(coordinates);
-  if (has_nan(coordinates))
+  if (std::any_of(coordinates.begin(), coordinates.end(), [](double value) { return std::isnan(value); }))
     return {};
   if (segment.length() == 0 || !std::isfinite(segment.length()))
     return "needs two points at a positive, finite distance";

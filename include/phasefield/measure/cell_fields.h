@@ -1,5 +1,6 @@
 #pragma once
 
+#include <phasefield/measure/cell_table.h>
 #include <phasefield/measure/lagrange_basis.h>
 #include <phasefield/measure/point_locator.h>
 #include <phasefield/space/sampling.h>
@@ -15,7 +16,7 @@ struct CellPoint {
 };
 
 /// Some nodal arrays as the polynomials that they are on each of a rank's cells, with the cells' geometry.
-/// Only `set` communicates.
+/// Only the constructor and `set` communicate.
 class CellFields {
 public:
   explicit CellFields(const Space &);
@@ -28,8 +29,7 @@ public:
     std::optional<std::size_t> array;
     std::optional<int> direction;
   };
-  /// At the nodes of each cell, cell after cell.
-  const Vector &at_nodes(const Operand &) const;
+  const CellTable &at_nodes(const Operand &) const;
   void at_point(const CellPoint &, const std::vector<Operand> &, double *values) const;
 
   struct Geometry {
@@ -40,11 +40,18 @@ public:
   Geometry geometry(const CellPoint &) const;
   /// The measure of the whole body for each unit of the unit cube's.
   double density(const CellPoint &) const;
-  bool has_constant_density(std::size_t cell) const;
+  bool has_constant_density(std::size_t cell) const {
+    return is_affine(cell) && space.domain().symmetry == Symmetry::none;
+  }
 
-  /// Of the nodal rule, in the order of `at_nodes`.
-  const Vector &weights() const;
+  /// Of the nodal rule. They are zero in the lanes past the last cell.
+  const CellTable &weights() const;
   const Vector &cell_volumes() const;
+  /// The lengths of each cell's first two edges.
+  const std::vector<std::array<double, 2>> &rectangle_sides() const { return sides; }
+
+  /// The entries of a ghosted vector that another rank has too.
+  const std::vector<int> &shared_nodes() const { return shared; }
 
   /// Nothing if another rank has the point.
   std::optional<CellPoint> find(const TreePoint &) const;
@@ -54,16 +61,27 @@ public:
   const LagrangeBasis basis;
 
 private:
-  bool is_affine(std::size_t cell) const;
-  Vector derivative_at_nodes(std::size_t array, int direction) const;
+  /// A table that keeps its memory from one state to the next.
+  struct Derivative {
+    CellTable table;
+    bool is_current = false;
+  };
 
-  const std::size_t n_nodes;
+  bool is_affine(std::size_t cell) const { return are_affine[cell] != 0; }
+  void find_dual_bases() const;
+  void differentiate(std::size_t array, int direction, CellTable &) const;
+
+  const int n_nodes;
   CellPoints nodes;
-  std::vector<Vector> values;
-  mutable std::map<std::pair<std::size_t, int>, Vector> derivatives;
-  /// Of each cell: the `dual_basis` at each node, or at one if the cell is affine.
-  mutable std::vector<std::vector<std::array<Point, 3>>> dual_bases;
-  mutable Vector node_weights;
+  std::vector<int> shared;
+  std::vector<char> are_affine;
+  std::vector<std::array<double, 2>> sides;
+  std::vector<CellTable> values;
+  mutable std::map<std::pair<std::size_t, int>, Derivative> derivatives;
+  mutable std::array<CellTable, 3> node_coordinates;
+  /// By unit coordinate and direction: the `dual_basis` at each node, or at one if all cells are affine.
+  mutable std::array<std::array<CellTable, 3>, 3> dual_bases;
+  mutable CellTable node_weights;
   mutable Vector volumes;
 };
 

@@ -23,8 +23,9 @@ public:
   void bind(const CellFields &, const Scalars &);
   const CellFields &fields() const { return *bound_fields; }
 
-  /// At the nodes of each cell, cell after cell. It is computed once after each `bind`.
-  const Vector &at_nodes();
+  /// These tables are computed once after each `bind`.
+  const CellTable &at_nodes();
+  const SignTable &signs_at_nodes();
   /// At the nodes that this rank owns, given the arrays there. The formula must be continuous.
   Vector at_owned_nodes(const std::vector<const double *> &arrays) const;
   void at_points(const std::vector<CellPoint> &, Vector &values);
@@ -32,29 +33,30 @@ public:
   /// The points along each direction at which a cell is searched for zeros and extremes. They are the nodes,
   /// unless those are too few for a formula that is not a polynomial.
   const LagrangeBasis &grid() const;
-  /// Lexicographic in each cell, cell after cell.
-  const Vector &on_grid();
+  /// Lexicographic in each cell.
+  const CellTable &on_grid();
+  const SignTable &signs_on_grid();
 
 private:
-  void evaluate(std::size_t n, const std::vector<const double *> &operand_values, Vector &result) const;
+  void evaluate(std::size_t n, const std::vector<const double *> &operand_values, double *result) const;
 
   std::vector<CellFields::Operand> operands;
   std::vector<std::string> scalar_names;
   Program program;
   bool is_linear;
+  /// Whether it is just its one operand, whose table then serves as it is.
+  bool is_operand;
 
   const CellFields *bound_fields = nullptr;
   Vector scalar_values;
   bool has_node_values = false;
   bool has_grid_values = false;
-  Vector node_values;
-  Vector grid_values;
+  bool has_node_signs = false;
+  CellTable node_values;
+  CellTable grid_values;
+  SignTable node_signs;
+  SignTable grid_signs;
   Vector scratch;
 };
-
-inline bool has_nan(const Vector &values) {
-  return !all_finite(values.data(), values.size()) &&
-         std::any_of(values.begin(), values.end(), [](double value) { return std::isnan(value); });
-}
 
 } // namespace phasefield

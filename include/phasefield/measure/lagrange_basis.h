@@ -23,14 +23,12 @@ public:
   Line points{};
   /// At each point, the `derivatives`.
   std::array<Line, max_size> derivatives_at_points{};
-
-private:
   /// By polynomial, then by power of x - 1/2.
   std::array<Line, max_size> coefficients{};
 };
 
-/// The sum of a cell's lexicographic values, times a factor for each direction.
-double contract(const double *values, int size, int dimension,
+/// The sum of a cell's lexicographic values, which are `stride` apart, times a factor for each direction.
+double contract(const double *values, std::size_t stride, int size, int dimension,
                 const std::array<const LagrangeBasis::Line *, 3> &factors);
 
 } // namespace phasefield
