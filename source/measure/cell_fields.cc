@@ -55,8 +55,6 @@ CellFields::CellFields(const Space &space)
 
 void CellFields::set(const std::vector<const double *> &arrays) {
   values.resize(arrays.size());
-  for (auto &[operand, derivative] : derivatives)
-    derivative.is_current = false;
   for (std::size_t a = 0; a < arrays.size(); ++a) {
     const Vector ghosted = space.nodes().with_ghosts(arrays[a]);
     values[a].resize(space.cells().size(), n_nodes);
@@ -127,47 +125,40 @@ void CellFields::find_dual_bases() const {
                               [&](std::size_t cell, int node) { return bases[cell * n_points + node][d][c]; });
 }
 
-void CellFields::differentiate(std::size_t array, int direction, CellTable &result) const {
+void CellFields::differentiate(std::size_t array, int direction, std::size_t batch, Batch *result) const {
   if (dual_bases[0][0].n_points == 0)
     find_dual_bases();
   const int stride = dual_bases[0][0].n_points > 1 ? 1 : 0;
-  result.resize(space.cells().size(), n_nodes);
-  AlignedVector<Batch> along(n_nodes);
-  for (std::size_t b = 0; b < result.n_batches(); ++b) {
-    Batch *sums = result.batch(b);
-    std::fill_n(sums, n_nodes, Batch{});
-    for (int d = 0; d < dimension; ++d) {
-      const Batch *factors = dual_bases[d][direction].batch(b);
-      if (stride == 0 && !any_lane(factors[0] != 0))
-        continue;
-      apply_along(space.reference().derivative, d, dimension, values[array].batch(b), along.data());
-      for (int node = 0; node < n_nodes; ++node)
-        sums[node] += factors[node * stride] * along[node];
-    }
+  unit_derivative.resize(n_nodes);
+  bool is_first = true;
+  for (int d = 0; d < dimension; ++d) {
+    const Batch *factors = dual_bases[d][direction].batch(batch);
+    if (stride == 0 && !any_lane(factors[0] != 0))
+      continue;
+    apply_along(space.reference().derivative, d, dimension, values[array].batch(batch), unit_derivative.data());
+    for (int node = 0; node < n_nodes; ++node)
+      result[node] = (is_first ? Batch{} : result[node]) + factors[node * stride] * unit_derivative[node];
+    is_first = false;
   }
+  if (is_first)
+    std::fill_n(result, n_nodes, Batch{});
 }
 
 const CellTable &CellFields::at_nodes(const Operand &operand) const {
-  const int direction = operand.direction.value_or(0);
-  if (!operand.array) {
-    if (node_coordinates[direction].n_points == 0)
-      node_coordinates[direction].assign(space.cells().size(), n_nodes, [&](std::size_t cell, int node) {
-        return nodes.coordinates()[direction][cell * n_nodes + node];
-      });
-    return node_coordinates[direction];
-  }
-  if (!operand.direction)
+  if (operand.array)
     return values[*operand.array];
-  Derivative &derivative = derivatives[{*operand.array, direction}];
-  if (!std::exchange(derivative.is_current, true))
-    differentiate(*operand.array, direction, derivative.table);
-  return derivative.table;
+  const int direction = operand.direction.value_or(0);
+  if (node_coordinates[direction].n_points == 0)
+    node_coordinates[direction].assign(space.cells().size(), n_nodes, [&](std::size_t cell, int node) {
+      return nodes.coordinates()[direction][cell * n_nodes + node];
+    });
+  return node_coordinates[direction];
 }
 
 void CellFields::at_point(const CellPoint &point, const std::vector<Operand> &operands,
                           double *results) const {
   const auto any = [&](const auto &holds) { return std::any_of(operands.begin(), operands.end(), holds); };
-  const bool has_derivatives = any([](const Operand &operand) { return operand.array && operand.direction; });
+  const bool has_derivatives = any([](const Operand &operand) { return operand.is_derivative(); });
   const PointBasis at_point(basis, dimension, point.unit, has_derivatives);
   const Geometry here = any([](const Operand &operand) { return operand.direction.has_value(); })
                             ? geometry(point)

@@ -6,6 +6,12 @@ namespace phasefield {
 namespace {
 
 constexpr int least_grid_degree = 3;
+/// So many values are computed at a time, which keeps the gradients in the cache.
+constexpr std::size_t chunk_size = 1024;
+
+std::size_t batches_in_chunk(int n_nodes) {
+  return std::max<std::size_t>(1, chunk_size / (n_nodes * batch_size));
+}
 
 } // namespace
 
@@ -27,13 +33,14 @@ CellFormula::CellFormula(const Expression &formula, const std::vector<std::strin
     for (int d = 0; d < 3; ++d)
       claim(variable_name(array_names[a], gradient_operand(d)), {a, d});
   is_linear = inputs.size() == n_values && formula.is_affine_in({inputs.begin(), inputs.end()});
-  is_operand = inputs.size() == 1 && formula.is_same_as(Expression::variable(inputs[0]));
+  is_operand = n_values == 1 && inputs.size() == 1 && formula.is_same_as(Expression::variable(inputs[0]));
   scalar_names.assign(unclaimed.begin(), unclaimed.end());
   inputs.insert(inputs.end(), unclaimed.begin(), unclaimed.end());
   program = Program({formula}, inputs);
 }
 
-bool CellFormula::is_continuous(const Domain &domain) const {
+bool CellFormula::is_continuous() const {
+  const Domain &domain = fields().space.domain();
   return std::none_of(operands.begin(), operands.end(), [&](const CellFields::Operand &operand) {
     return operand.direction && (operand.array || domain.periodic[*operand.direction]);
   });
@@ -59,17 +66,29 @@ void CellFormula::evaluate(std::size_t n, const std::vector<const double *> &ope
     program.evaluate(n, inputs, {result});
 }
 
+void CellFormula::evaluate_batches(std::size_t first, std::size_t count, Batch *result) {
+  const std::size_t n_nodes = fields().space.reference().n_nodes;
+  derivatives.resize(operands.size() * count * n_nodes);
+  std::vector<const double *> inputs(operands.size());
+  for (std::size_t k = 0; k < operands.size(); ++k) {
+    const auto &[array, direction] = operands[k];
+    Batch *own = &derivatives[k * count * n_nodes];
+    for (std::size_t b = 0; array && direction && b < count; ++b)
+      fields().differentiate(*array, *direction, first + b, own + b * n_nodes);
+    inputs[k] = reinterpret_cast<const double *>(array && direction ? own : fields().at_nodes(operands[k]).batch(first));
+  }
+  evaluate(count * n_nodes * batch_size, inputs, reinterpret_cast<double *>(result));
+}
+
 const CellTable &CellFormula::at_nodes() {
   if (is_operand)
     return fields().at_nodes(operands[0]);
   if (std::exchange(has_node_values, true))
     return node_values;
-  std::vector<const double *> inputs;
-  inputs.reserve(operands.size());
-  for (const CellFields::Operand &operand : operands)
-    inputs.push_back(fields().at_nodes(operand).data());
   node_values.resize(fields().space.cells().size(), fields().space.reference().n_nodes);
-  evaluate(node_values.size(), inputs, node_values.data());
+  const std::size_t step = batches_in_chunk(node_values.n_points);
+  for (std::size_t first = 0; first < node_values.n_batches(); first += step)
+    evaluate_batches(first, std::min(step, node_values.n_batches() - first), node_values.batch(first));
   return node_values;
 }
 
@@ -79,14 +98,37 @@ const SignTable &CellFormula::signs_at_nodes() {
   return node_signs;
 }
 
-Vector CellFormula::at_owned_nodes(const std::vector<const double *> &arrays) const {
-  std::vector<const double *> inputs;
-  inputs.reserve(operands.size());
-  for (const auto &[array, direction] : operands)
-    inputs.push_back(array ? arrays[*array] : fields().space.coordinates()[direction.value_or(0)].data());
-  Vector result(fields().space.size());
-  evaluate(result.size(), inputs, result.data());
-  return result;
+double CellFormula::integral(const std::vector<const double *> &arrays) {
+  const Space &space = fields().space;
+  double total = 0;
+  if (is_continuous()) {
+    std::vector<const double *> inputs(operands.size());
+    scratch.resize(chunk_size);
+    for (std::size_t first = 0; first < space.size(); first += chunk_size) {
+      for (std::size_t k = 0; k < operands.size(); ++k) {
+        const auto &[array, direction] = operands[k];
+        inputs[k] = (array ? arrays[*array] : space.coordinates()[direction.value_or(0)].data()) + first;
+      }
+      const std::size_t n = std::min(chunk_size, space.size() - first);
+      evaluate(n, inputs, scratch.data());
+      total += inner_product(&space.mass()[first], scratch.data(), n);
+    }
+    return total;
+  }
+  const CellTable &weights = fields().weights();
+  const std::size_t step = batches_in_chunk(weights.n_points);
+  AlignedVector<Batch> values(step * weights.n_points);
+  Batch sums{};
+  for (std::size_t first = 0; first < weights.n_batches(); first += step) {
+    const std::size_t count = std::min(step, weights.n_batches() - first);
+    evaluate_batches(first, count, values.data());
+    // A node on an axis has no weight, and the formula may have no value there.
+    for (std::size_t i = 0; i < count * weights.n_points; ++i)
+      sums += weights.batch(first)[i] == 0 ? 0 : weights.batch(first)[i] * values[i];
+  }
+  for (std::size_t lane = 0; lane < batch_size; ++lane)
+    total += sums[lane];
+  return total;
 }
 
 void CellFormula::at_points(const std::vector<CellPoint> &points, Vector &values) {

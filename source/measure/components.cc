@@ -55,13 +55,15 @@ public:
         pieces.links.resize(2 * (n_links + max_nodes));
       const int *indices = nodes.indices_of(cell);
       for (const Nodes &part : parts) {
-        const int piece = pieces.count++;
+        // Most parts continue a piece that has reached their first node, which saves a link.
+        const int reached = pieces.at_node[indices[first_of(part)]];
+        const int piece = reached == none ? pieces.count++ : reached;
         int last = none;
         // Without branches, which would be hard to predict.
         for_each_node(part & on_boundary, [&](int node) {
           const int known = std::exchange(pieces.at_node[indices[node]], piece);
           pieces.links[n_links] = {known, piece};
-          n_links += static_cast<std::size_t>(known != none) & static_cast<std::size_t>(known != last);
+          n_links += static_cast<int>(known != none) & static_cast<int>(known != piece) & static_cast<int>(known != last);
           last = known;
         });
       }

@@ -48,7 +48,7 @@ Peak peak_of(std::size_t cell, const double *values, const LagrangeBasis &grid, 
 }
 
 /// A pattern search, which needs no derivatives and so also finds the top of a kink.
-double climb(CellFormula &formula, Peak peak) {
+double climb(CellFormula &formula, double sign, Peak peak) {
   const int dimension = formula.fields().dimension;
   const std::vector<Point> pattern = tensor_points({-1, 0, 1}, dimension);
   std::vector<CellPoint> trials(pattern.size(), peak.point);
@@ -61,9 +61,9 @@ double climb(CellFormula &formula, Peak peak) {
     formula.at_points(trials, values);
     const double before = peak.value;
     for (std::size_t k = 0; k < pattern.size(); ++k)
-      if (values[k] > peak.value) {
+      if (sign * values[k] > peak.value) {
         peak.point = trials[k];
-        peak.value = values[k];
+        peak.value = sign * values[k];
       }
     if (peak.value == before)
       step /= 4;
@@ -71,26 +71,25 @@ double climb(CellFormula &formula, Peak peak) {
   return peak.value;
 }
 
-/// For each lane, the highest value of a cell's grid, and a bound on the gain of its `Peak`.
-std::pair<Batch, Batch> highest_and_gain(const Batch *values, const LagrangeBasis &grid, int dimension,
-                                         const std::vector<std::array<double, 2>> &bend_weights) {
-  const int n_points = power(grid.size, dimension);
-  Batch highest = values[0];
-  for (int point = 1; point < n_points; ++point)
-    highest = values[point] > highest || is_nan(values[point]) ? values[point] : highest;
+/// For each lane, a bound on the gain of a cell's `Peak`.
+Batch gain_bound(const Batch *values, double sign, int n_points,
+                 const std::vector<std::array<double, 2>> &bend_weights) {
+  const auto size = static_cast<int>(bend_weights.size());
   Batch gain{};
-  for (int stride = 1; stride < n_points; stride *= grid.size) {
+  for (int stride = 1; stride < n_points; stride *= size) {
     Batch sharpest{};
-    for (int outer = 0; outer < n_points; outer += stride * grid.size)
-      for (int i = 1; i + 1 < grid.size; ++i)
-        for (int point = outer + i * stride; point < outer + (i + 1) * stride; ++point) {
-          const Batch bend = bend_weights[i][0] * (values[point] - values[point - stride]) +
-                             bend_weights[i][1] * (values[point] - values[point + stride]);
+    for (int i = 1; i + 1 < size; ++i) {
+      const double before = sign * bend_weights[i][0], after = sign * bend_weights[i][1];
+      for (int outer = i * stride; outer < n_points; outer += stride * size)
+        for (int point = outer; point < outer + stride; ++point) {
+          const Batch bend = before * (values[point] - values[point - stride]) +
+                             after * (values[point] - values[point + stride]);
           sharpest = bend > sharpest ? bend : sharpest;
         }
+    }
     gain += sharpest;
   }
-  return {highest, gain};
+  return gain;
 }
 
 /// A parabola's top is at most half an interval from the highest of its three points.
@@ -107,19 +106,24 @@ std::vector<std::array<double, 2>> bend_weights_of(const LagrangeBasis &grid) {
 
 } // namespace
 
-double largest_value(CellFormula &formula) {
+double largest_value(CellFormula &formula, double sign) {
   const CellTable &table = formula.on_grid();
   const LagrangeBasis &grid = formula.grid();
   const int dimension = formula.fields().dimension;
-  const auto bend_weights = bend_weights_of(grid);
-  AlignedVector<Batch> ceilings(table.n_batches());
+  AlignedVector<Batch> tops(table.n_batches());
   Batch highest = Batch{} - HUGE_VAL;
+  auto nans = is_nan(Batch{});
   for (std::size_t b = 0; b < table.n_batches(); ++b) {
-    const auto [own, gain] = highest_and_gain(table.batch(b), grid, dimension, bend_weights);
-    ceilings[b] = own + optimism * gain;
-    highest = own > highest || is_nan(own) ? own : highest;
+    Batch top = Batch{} - HUGE_VAL;
+    for (int point = 0; point < table.n_points; ++point) {
+      const Batch value = sign * table.batch(b)[point];
+      top = value > top ? value : top;
+      nans |= is_nan(value);
+    }
+    tops[b] = top;
+    highest = top > highest ? top : highest;
   }
-  Vector bounds{any_lane(is_nan(highest)) ? 1. : 0., -HUGE_VAL};
+  Vector bounds{any_lane(nans) ? 1. : 0., -HUGE_VAL};
   for (std::size_t lane = 0; lane < batch_size; ++lane)
     bounds[1] = std::max(bounds[1], highest[lane]);
   parallel::max(bounds);
@@ -127,14 +131,19 @@ double largest_value(CellFormula &formula) {
     return NAN;
   double largest = bounds[1];
   const double threshold = largest + 1e-13 * std::abs(largest);
+  const auto bend_weights = bend_weights_of(grid);
+  for (std::size_t b = 0; b < table.n_batches(); ++b)
+    tops[b] += optimism * gain_bound(table.batch(b), sign, table.n_points, bend_weights);
   Vector values;
   for (std::size_t cell = 0; cell < table.n_cells; ++cell) {
-    if (!(ceilings[cell / batch_size][cell % batch_size] > threshold))
+    if (!(tops[cell / batch_size][cell % batch_size] > threshold))
       continue;
     table.copy(cell, values);
+    for (double &value : values)
+      value *= sign;
     if (const Peak peak = peak_of(cell, values.data(), grid, dimension);
         peak.value + optimism * peak.gain > threshold)
-      largest = std::max(largest, climb(formula, peak));
+      largest = std::max(largest, climb(formula, sign, peak));
   }
   return parallel::max(largest);
 }

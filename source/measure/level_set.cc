@@ -11,10 +11,8 @@ namespace {
 /// How often a cell may be halved, by dimension. Formulas other than polynomials may describe thin layers, and corners.
 constexpr std::array<int, 3> polynomial_depths{0, 2, 1};
 constexpr std::array<int, 3> formula_depths{10, 4, 3};
-/// A second difference is sharp from the first share of the largest difference, or from the second where the
-/// values turn back.
-constexpr double sharp_bend = 0.3;
-constexpr double sharp_turn = 0.1;
+/// A second difference is sharp from this share of the largest difference.
+constexpr double sharp_bend = 0.1;
 
 /// A cube within a cell's unit cube.
 struct Patch {
@@ -53,10 +51,9 @@ public:
         const double bend = 2 * std::abs(own[point] - before - share * (after - before));
         steepest = std::max({steepest, std::abs(after - own[point]), std::abs(own[point] - before)});
         if (bend > std::min({std::abs(before), std::abs(own[point]), std::abs(after)}))
-          sharpest = std::max(
-              sharpest, bend / ((own[point] > before) == (after > own[point]) ? sharp_bend : sharp_turn));
+          sharpest = std::max(sharpest, bend);
       }
-    return sharpest > steepest;
+    return sharpest > sharp_bend * steepest;
   }
 
   CutSums cut(std::size_t cell, const double *cell_values) {

@@ -95,27 +95,6 @@ double Measurer::evaluate(std::size_t formula, Scalars &scalars) {
   return formulas[formula](scalars);
 }
 
-/// By the nodal rule, as the mass and the energy are.
-double Measurer::integrate(CellFormula &formula) const {
-  const Space &space = formula.fields().space;
-  if (formula.is_continuous(space.domain()))
-    return parallel::sum(weighted_sum(space.mass(), formula.at_owned_nodes(nodal_arrays).data()));
-  const CellTable &weights = formula.fields().weights();
-  const CellTable &values = formula.at_nodes();
-  Batch sums{};
-  for (std::size_t b = 0; b < weights.n_batches(); ++b) {
-    Batch in_cells{};
-    // A node on an axis has no weight, and the formula may have no value there.
-    for (int node = 0; node < weights.n_points; ++node)
-      in_cells += weights.batch(b)[node] == 0 ? 0 : weights.batch(b)[node] * values.batch(b)[node];
-    sums += in_cells;
-  }
-  double total = 0;
-  for (std::size_t lane = 0; lane < batch_size; ++lane)
-    total += sums[lane];
-  return parallel::sum(total);
-}
-
 double Measurer::find_front(Task &task, CellFormula &formula, const Vector &coordinates) {
   const Segment segment = Segment::between_points(coordinates);
   if (!std::isfinite(segment.length()))
@@ -138,11 +117,13 @@ double Measurer::compute(Task &task, const Scalars &scalars) {
 
   switch (task.kind) {
   case Functional::integral:
-    return integrate(formula);
+    return parallel::sum(formula.integral(nodal_arrays));
   case Functional::mean:
-    return integrate(formula) / fields->space.volume();
+    return parallel::sum(formula.integral(nodal_arrays)) / fields->space.volume();
   case Functional::largest:
-    return largest_value(formula);
+    return largest_value(formula, 1);
+  case Functional::smallest:
+    return -largest_value(formula, -1);
   case Functional::at:
     coordinates.resize(3);
     return values_at(formula, {locator->find({coordinates[0], coordinates[1], coordinates[2]})})[0];

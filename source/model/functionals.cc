@@ -88,12 +88,11 @@ void define_functionals(Symbols &symbols, const std::shared_ptr<Functionals> &li
     Functional::Kind kind;
     const char *arguments;
     std::size_t n_points = 0;
-    double sign = 1;
   };
   for (const Definition &definition :
        {Definition{"integral", Functional::integral, "(g)"}, Definition{"mean", Functional::mean, "(g)"},
         Definition{"largest", Functional::largest, "(g)"},
-        Definition{"smallest", Functional::largest, "(g)", 0, -1},
+        Definition{"smallest", Functional::smallest, "(g)"},
         Definition{"at", Functional::at, "(g, x, ...)", 1},
         Definition{"front", Functional::front, "(g, x1, ..., x2, ...)", 2},
         Definition{"volume", Functional::volume, "(a > b)"},
@@ -106,9 +105,8 @@ void define_functionals(Symbols &symbols, const std::shared_ptr<Functionals> &li
       const Expression formula =
           kind == Functional::volume || kind == Functional::count    ? region_of(arguments[0], name)
           : kind == Functional::contour || kind == Functional::front ? zero_set_of(arguments[0])
-                                                                     : definition.sign * arguments[0];
-      return definition.sign *
-             add({kind, formula, {arguments.begin() + 1, arguments.end()}, name, ""}, *list, symbols);
+                                                                     : arguments[0];
+      return add({kind, formula, {arguments.begin() + 1, arguments.end()}, name, ""}, *list, symbols);
     };
     symbols.define_function(name, {1 + definition.n_points, 1 + 3 * definition.n_points,
                                    name + definition.arguments, true, call});

@@ -5,8 +5,6 @@
 #include <phasefield/measure/point_locator.h>
 #include <phasefield/space/sampling.h>
 
-#include <map>
-
 namespace phasefield {
 
 /// A point in one of this rank's cells.
@@ -28,8 +26,13 @@ public:
   struct Operand {
     std::optional<std::size_t> array;
     std::optional<int> direction;
+
+    bool is_derivative() const { return array && direction; }
   };
+  /// Of an operand that is no derivative.
   const CellTable &at_nodes(const Operand &) const;
+  /// At the nodes of one batch of cells.
+  void differentiate(std::size_t array, int direction, std::size_t batch, Batch *result) const;
   void at_point(const CellPoint &, const std::vector<Operand> &, double *values) const;
 
   struct Geometry {
@@ -61,15 +64,8 @@ public:
   const LagrangeBasis basis;
 
 private:
-  /// A table that keeps its memory from one state to the next.
-  struct Derivative {
-    CellTable table;
-    bool is_current = false;
-  };
-
   bool is_affine(std::size_t cell) const { return are_affine[cell] != 0; }
   void find_dual_bases() const;
-  void differentiate(std::size_t array, int direction, CellTable &) const;
 
   const int n_nodes;
   CellPoints nodes;
@@ -77,7 +73,7 @@ private:
   std::vector<char> are_affine;
   std::vector<std::array<double, 2>> sides;
   std::vector<CellTable> values;
-  mutable std::map<std::pair<std::size_t, int>, Derivative> derivatives;
+  mutable AlignedVector<Batch> unit_derivative;
   mutable std::array<CellTable, 3> node_coordinates;
   /// By unit coordinate and direction: the `dual_basis` at each node, or at one if all cells are affine.
   mutable std::array<std::array<CellTable, 3>, 3> dual_bases;

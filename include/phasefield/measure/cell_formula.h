@@ -3,6 +3,8 @@
 #include <phasefield/formula/program.h>
 #include <phasefield/measure/cell_fields.h>
 
+#include <map>
+
 namespace phasefield {
 
 /// The variables that have one value in the whole domain, such as the time.
@@ -14,8 +16,6 @@ public:
   /// Any variable that is not a coordinate, an array or an array's gradient must be among the scalars.
   CellFormula(const Expression &, const std::vector<std::string> &array_names);
 
-  /// Whether a node has one value in all its cells: it holds no gradient, and no coordinate that is periodic.
-  bool is_continuous(const Domain &) const;
   /// Whether it is linear in the arrays and coordinates, and so is one of the elements' polynomials.
   bool is_polynomial() const { return is_linear; }
 
@@ -26,8 +26,8 @@ public:
   /// These tables are computed once after each `bind`.
   const CellTable &at_nodes();
   const SignTable &signs_at_nodes();
-  /// At the nodes that this rank owns, given the arrays there. The formula must be continuous.
-  Vector at_owned_nodes(const std::vector<const double *> &arrays) const;
+  /// Over this rank's share, by the nodal rule. The arrays are those that the fields were set to.
+  double integral(const std::vector<const double *> &arrays);
   void at_points(const std::vector<CellPoint> &, Vector &values);
 
   /// The points along each direction at which a cell is searched for zeros and extremes. They are the nodes,
@@ -38,6 +38,10 @@ public:
   const SignTable &signs_on_grid();
 
 private:
+  /// Whether a node has one value in all its cells: it holds no gradient, and no coordinate that is periodic.
+  bool is_continuous() const;
+  /// At the nodes of the cells in some batches.
+  void evaluate_batches(std::size_t first, std::size_t count, Batch *result);
   void evaluate(std::size_t n, const std::vector<const double *> &operand_values, double *result) const;
 
   std::vector<CellFields::Operand> operands;
@@ -56,6 +60,7 @@ private:
   CellTable grid_values;
   SignTable node_signs;
   SignTable grid_signs;
+  AlignedVector<Batch> derivatives;
   Vector scratch;
 };
 

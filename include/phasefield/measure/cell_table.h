@@ -32,7 +32,7 @@ public:
 
   /// The first of a cell's values, which are `batch_size` apart.
   const double *of(std::size_t cell) const {
-    return data() + cell / batch_size * batch_size * n_points + cell % batch_size;
+    return reinterpret_cast<const double *>(batch(cell / batch_size)) + cell % batch_size;
   }
   void copy(std::size_t cell, Vector &values) const {
     values.resize(n_points);
@@ -40,9 +40,6 @@ public:
       values[point] = of(cell)[point * batch_size];
   }
 
-  std::size_t size() const { return batches.size() * batch_size; }
-  double *data() { return reinterpret_cast<double *>(batches.data()); }
-  const double *data() const { return reinterpret_cast<const double *>(batches.data()); }
 
   std::size_t n_cells = 0;
   int n_points = 0;

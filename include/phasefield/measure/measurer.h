@@ -55,7 +55,6 @@ private:
   };
 
   double compute(Task &, const Scalars &);
-  double integrate(CellFormula &) const;
   double find_front(Task &, CellFormula &, const Vector &coordinates);
 
   std::vector<ScalarFormula> formulas;

@@ -8,7 +8,7 @@ namespace phasefield {
 
 /// A number that is taken of the whole solution, such as integral(g). In formulas it is a variable.
 struct Functional {
-  enum Kind { integral, mean, largest, at, front, volume, contour, count };
+  enum Kind { integral, mean, largest, smallest, at, front, volume, contour, count };
 
   Kind kind;
   /// g. For a region, a function that is positive just there.
