@@ -14,6 +14,29 @@ constexpr double coarsening_margin = 1.5;
 /// The indicator looks after a perturbation that is larger than this share of its field's scale.
 constexpr double unseen_share = 0.01;
 
+/// Makes the indicator infinite in each cell that has a node with a positive mark.
+void force_refinement(const Space &space, const Vector &marks, Vector &indicators) {
+  const NodeMap &nodes = space.nodes();
+  const Vector ghosted = nodes.with_ghosts(marks.data());
+  for (std::size_t c = 0; c < indicators.size(); ++c)
+    for (int i = 0; i < space.reference().n_nodes; ++i)
+      if (const int index = nodes.indices_of(c)[i]; !nodes.is_hanging(index) && ghosted[index] > 0)
+        indicators[c] = std::numeric_limits<double>::infinity();
+}
+
+bool needs_refinement(const Space &space, const Vector &indicators, unsigned finest) {
+  bool found = false;
+  for (std::size_t c = 0; c < indicators.size(); ++c)
+    found = found || (indicators[c] > forcing_excess && space.cells()[c].level < finest);
+  return parallel::any(found);
+}
+
+std::vector<unsigned> without_coarsening(const Space &space, std::vector<unsigned> levels) {
+  for (std::size_t c = 0; c < levels.size(); ++c)
+    levels[c] = std::max(levels[c], space.cells()[c].level);
+  return levels;
+}
+
 } // namespace
 
 AdaptivityParameters::AdaptivityParameters(Parameters &input, const Model &model) {
@@ -36,7 +59,7 @@ AdaptivityParameters::AdaptivityParameters(Parameters &input, const Model &model
 RefinementCriterion::RefinementCriterion(const Model &model, const AdaptivityParameters &parameters,
                                          unsigned coarsest_level, int degree)
     : coarsest(coarsest_level), finest(coarsest_level + parameters.extra_refinements),
-      threshold(std::pow(1e-4 / parameters.strictness, degree / (degree + 1.))),
+      threshold(std::pow(1e-4 / parameters.strictness, degree / (degree + 1.))), held_walls(model),
       least_rate(1 / parameters.duration) {
   if (parameters.extra_refinements > 0)
     stability.emplace(model);
@@ -58,28 +81,41 @@ Vector RefinementCriterion::indicators(const Discretization &discretization, con
     size *= unseen_share;
   for (const auto &unstable : stability->unstable_cells(discretization, time, state, sizes, least_rate))
     result[unstable.cell] = std::numeric_limits<double>::infinity();
-  if (!fine_region)
+  if (!fine_region && !held_walls.has_constraints())
     return result;
 
-  const NodeMap &nodes = discretization.space.nodes();
-  Vector inside(discretization.n_nodes());
-  fine_region->evaluate(discretization.space.coordinates(), time, discretization.fields(state),
-                        {inside.data()});
-  inside = nodes.with_ghosts(inside.data());
-  for (std::size_t c = 0; c < result.size(); ++c)
-    for (int i = 0; i < discretization.space.reference().n_nodes; ++i)
-      if (const int index = nodes.indices_of(c)[i]; !nodes.is_hanging(index) && inside[index] > 0)
-        result[c] = std::numeric_limits<double>::infinity();
+  Vector marks(discretization.n_nodes());
+  if (fine_region)
+    fine_region->evaluate(discretization.space.coordinates(), time, discretization.fields(state),
+                          {marks.data()});
+  held_walls.mark_constraints(discretization, marks);
+  force_refinement(discretization.space, marks, result);
   return result;
+}
+
+void RefinementCriterion::add_jumps(const Discretization &discretization, const FieldScales &scales,
+                                    double time, const Vector &state, Vector &indicators) const {
+  Vector marks(discretization.n_nodes());
+  held_walls.mark_constraints(discretization, marks);
+  held_walls.mark_jumps(discretization, scales, threshold, time, state, marks);
+  force_refinement(discretization.space, marks, indicators);
 }
 
 bool RefinementCriterion::is_too_coarse(const Discretization &discretization, const FieldScales &scales,
                                         double time, const Vector &state) const {
-  const Vector values = indicators(discretization, scales, time, state, finest);
-  bool found = false;
-  for (std::size_t c = 0; c < values.size(); ++c)
-    found = found || (values[c] > forcing_excess && discretization.space.cells()[c].level < finest);
-  return parallel::any(found);
+  return needs_refinement(discretization.space, indicators(discretization, scales, time, state, finest),
+                          finest);
+}
+
+std::optional<std::vector<unsigned>>
+RefinementCriterion::levels_for_jumps(const Discretization &discretization, const FieldScales &scales,
+                                      double time, const Vector &state) const {
+  const Space &space = discretization.space;
+  Vector values(space.cells().size());
+  add_jumps(discretization, scales, time, state, values);
+  if (!needs_refinement(space, values, finest))
+    return {};
+  return without_coarsening(space, levels_for(space, values, 2));
 }
 
 std::vector<unsigned> RefinementCriterion::levels_for(const Space &space, const Vector &values,
@@ -118,6 +154,7 @@ std::vector<unsigned> RefinementCriterion::initial_levels(const Discretization &
                                                           const Vector &state) const {
   scales.observe(field_ranges(discretization, state));
   Vector values = indicators(discretization, scales, 0, state, finest + 1);
+  add_jumps(discretization, scales, 0, state, values);
   std::vector<bool> looks_smooth(values.size());
   for (std::size_t c = 0; c < values.size(); ++c)
     looks_smooth[c] = values[c] <= 1 && discretization.space.cells()[c].level < finest;
@@ -130,10 +167,7 @@ std::vector<unsigned> RefinementCriterion::initial_levels(const Discretization &
     if (is_missed)
       values[c] = forcing_excess;
   }
-  std::vector<unsigned> wanted = levels_for(discretization.space, values, 1);
-  for (std::size_t c = 0; c < wanted.size(); ++c)
-    wanted[c] = std::max(wanted[c], discretization.space.cells()[c].level);
-  return wanted;
+  return without_coarsening(discretization.space, levels_for(discretization.space, values, 1));
 }
 
 } // namespace phasefield

@@ -144,8 +144,8 @@ bool has_other_equations(const json &stored, const Simulation &simulation) {
 }
 
 bool needs_restart(const json &stored, const Simulation &simulation, double written_until) {
-  const TimeSettings &time = simulation.problem.scheme.time;
   const auto &integrator = simulation.integrator;
+  const TimeSettings &time = integrator.control.settings();
   const bool holds_breakpoint = std::any_of(time.breakpoints.begin(), time.breakpoints.end(), [&](double at) {
     return at > integrator.history.times.front() &&
            (at < integrator.time() || (at == integrator.time() && !integrator.progress.must_restart));
@@ -234,7 +234,7 @@ std::optional<Recorder::Position> load_checkpoint(CheckpointStore &store, Simula
     integrator.history.interpolate(position.time, integrator.progress.last_order + 1, state);
     if (const std::string error = simulation.system.examine(position.time, state); !error.empty())
       throw InputError("cannot resume: " + error);
-    integrator.restart_from(position.time, std::move(state));
+    simulation.restart_from(position.time, std::move(state));
   }
   return position;
 }

@@ -24,6 +24,13 @@ DataAdvice::DataAdvice(Simulation &simulation, Log &log)
        {&simulation.problem.output.integrals, &simulation.problem.output.derived})
     for (const auto &[name, formula] : *output)
       in_domain.push_back(formula);
+  in_domain.push_back(simulation.problem.adaptivity.fine_region);
+  for (const Expression &formula : simulation.problem.measuring.formulas())
+    in_domain.push_back(formula);
+  for (const Functional &functional : *model.functionals) {
+    in_domain.push_back(functional.formula);
+    in_domain.insert(in_domain.end(), functional.coordinates.begin(), functional.coordinates.end());
+  }
   watch(in_domain, nullptr);
   for (const BoundaryData *data : on_walls)
     for (const BoundaryData::Entry &entry : data->entries)

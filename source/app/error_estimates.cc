@@ -94,21 +94,26 @@ ErrorEstimates::Source ErrorEstimates::Estimate::main_source() const {
   return kind != Column::extreme && (std::isnan(errors[time]) || errors[space] > errors[time]) ? space : time;
 }
 
-ErrorEstimates::ErrorEstimates(const Problem &problem, double volume)
+ErrorEstimates::ErrorEstimates(const Problem &problem, double volume, std::optional<double> stop_time)
     : times(problem.output.times),
       starts_from_noise(std::any_of(problem.model.fields.begin(), problem.model.fields.end(), uses_noise)),
       n_compared_times(times.size()) {
+  if (problem.measuring.stop_condition)
+    end_time = stop_time.value_or(times.back());
   parallel::on_root([&] {
     const Statistics run = read_statistics(problem.output.directory / "statistics.csv", times);
     for (const Column &column : problem.output.columns)
       if (column.kind != Column::bookkeeping)
         estimates.push_back({column.name, column.kind, finite_range(run.at(column.name)).magnitude(),
                              scale_of(column, run, volume)});
+    if (end_time)
+      estimates.push_back({"stopped_at", Column::bookkeeping, *end_time, *end_time});
   });
 }
 
 void ErrorEstimates::compare(Source source, const std::filesystem::path &run,
-                             const std::filesystem::path &better_run, const std::string &cure) {
+                             const std::filesystem::path &better_run, const std::string &cure,
+                             std::optional<double> stop_time) {
   parallel::on_root([&] {
     const Statistics first = read_statistics(run / "statistics.csv", times);
     const Statistics second = read_statistics(better_run / "statistics.csv", times);
@@ -117,7 +122,12 @@ void ErrorEstimates::compare(Source source, const std::filesystem::path &run,
     const bool skips_start = starts_from_noise && rows.size() > 1 && first.at("time")[rows[0].first] == 0;
     const RowPairs judged_rows(rows.begin() + skips_start, rows.end());
     for (Estimate &estimate : estimates) {
-      const auto difference_over = [&](const RowPairs &chosen) {
+      const auto difference_over = [&](const RowPairs &chosen) -> double {
+        if (end_time && &estimate == &estimates.back())
+          return std::abs(stop_time.value_or(times.back()) - *end_time);
+        // Runs that stop early may share nothing but their start.
+        if (end_time && rows.size() < 2)
+          return NAN;
         return largest_difference(first.at(estimate.name), second.at(estimate.name), chosen);
       };
       estimate.errors[source] = difference_over(judged_rows);
@@ -125,6 +135,8 @@ void ErrorEstimates::compare(Source source, const std::filesystem::path &run,
     }
   });
   cures[source] = cure;
+  if (end_time)
+    end_time = stop_time.value_or(times.back());
 }
 
 nlohmann::ordered_json ErrorEstimates::as_json() const {
@@ -150,6 +162,8 @@ std::string ErrorEstimates::advice() const {
   if (excess(*worst) > 1)
     return text("The error of ", worst->name, " is ", percent(worst->share()), " of its scale, mostly in ",
                 where, ". First set ", cures[source], ".");
+  if (end_time && n_compared_times < 2)
+    return "The time of the stop is accurate. To judge the columns too, set Output/Times before it.";
   if (cures[time].empty() || cures[space].empty())
     return text("The errors in ", where, " are small. The others are not known.");
   return text("Nothing needs changing.",

@@ -18,7 +18,7 @@ std::string name_of(const Parameters::Change &change) {
 bool is_routine(const Parameters::Change &change) {
   const std::string name = name_of(change);
   return change.section == "Checkpoint" || name == "Output/Directory" || name == "Mesh/File" ||
-         (name == "Time/End" && change.is_increase);
+         name == "Time/Stop when" || (name == "Time/End" && change.is_increase);
 }
 
 std::string shown(const std::string &value) {

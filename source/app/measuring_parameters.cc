@@ -8,8 +8,14 @@ namespace phasefield {
 namespace {
 
 /// Fails the key unless the formula is one number for the whole domain.
-Expression read_scalar(const Value &key, const std::string &formula_text, const Model &model) {
-  Expression formula = key.formula(formula_text);
+Expression read_scalar(const Value &key, const std::string &formula_text, const Model &model,
+                       const std::vector<Column> &columns) {
+  std::set<std::string> offered = model.state_variables();
+  for (const std::string &name : model.unknown_names())
+    offered.insert(name);
+  for (const Column &column : columns)
+    offered.insert(column_variable(column.name));
+  Expression formula = key.formula_offering(formula_text, offered);
   const auto refuse_local = [&](const Expression &scalar, const std::string &cure) {
     for (const std::string &name : scalar.variables())
       if (name != "t" && name.find(' ') == std::string::npos)
@@ -93,13 +99,13 @@ MeasuringParameters::MeasuringParameters(Parameters &input, const Model &model,
       continue;
     }
     columns.push_back({name, nullptr, Column::integral});
-    values.emplace_back(name, read_scalar(values_key, formula, model));
+    values.emplace_back(name, read_scalar(values_key, formula, model, columns));
     add_symbol(name);
   }
 
   if (!stop_key.given() || stop_key.is("never") || stop_key.is("none") || values_key.failed())
     return;
-  stop_condition = read_scalar(stop_key, stop_key.text(), model);
+  stop_condition = read_scalar(stop_key, stop_key.text(), model, columns);
   if (!is_condition(*stop_condition))
     stop_key.fail("is not a condition; compare a column with a number, as in `free_energy < 10`");
 }

@@ -70,7 +70,10 @@ void Recorder::write(double time, const Vector &state, bool is_step, bool is_out
   if (const double stop = has_stopped && written_until >= 0 ? rows.find_stop(written_until, time) : time;
       stop < time) {
     const Vector earlier = simulation.solution_at(stop);
-    write_row(stop, rows.row_of(stop, earlier, false));
+    if (stop > written_until)
+      write_row(stop, rows.row_of(stop, earlier, false));
+    else if (std::binary_search(parameters.times.begin(), parameters.times.end(), stop))
+      return;
     return write_outputs(stop, earlier);
   }
   write_row(time, std::move(row));
@@ -83,12 +86,11 @@ void Recorder::write_row(double time, Row row) {
   written_until = time;
   measurement = std::move(row.measurement);
   // A rate or a ratio may well have no value at the start.
-  if (!row.suspect_value || time == 0)
-    return;
-  if (const std::string &name = simulation.problem.measuring.values[*row.suspect_value].first;
-      reported.insert(&name).second)
-    log.note(text("Note: the value `", name, "` is not finite at t = ", time,
-                  "; look for a point outside the domain, or guard its formula with if()."));
+  for (const std::size_t k : row.suspect_values)
+    if (const std::string &name = simulation.problem.measuring.values[k].first;
+        time > 0 && reported.insert(&name).second)
+      log.note(text("Note: the value `", name, "` is not finite at t = ", time,
+                    "; look for a point outside the domain, or guard its formula with if()."));
 }
 
 void Recorder::write_outputs(double time, const Vector &state) {

@@ -53,8 +53,8 @@ Row RowMaker::row_of(double time, const Vector &state, bool is_step) {
   for (std::size_t k = 0; k < measuring.values.size(); ++k) {
     const double value = row.numbers.emplace_back(measurer.evaluate(k, scalars));
     scalars[column_variable(measuring.values[k].first)] = value;
-    if (!std::isfinite(value) && !measurer.lacks_front() && !row.suspect_value)
-      row.suspect_value = k;
+    if (!std::isfinite(value) && !measurer.has_undefined_input(k, scalars))
+      row.suspect_values.push_back(k);
   }
   row.stops = measuring.stop_condition && measurer.evaluate(measuring.values.size(), scalars) != 0;
   return row;
@@ -65,11 +65,12 @@ double RowMaker::find_stop(double before, double after) {
   // What already holds where the step began, as a count of steps does, belongs to the whole step.
   if (stops_at(before))
     return after;
+  const double start = before;
   while (after - before > precision) {
     const double middle = (before + after) / 2;
     (stops_at(middle) ? after : before) = middle;
   }
-  return after;
+  return before == start ? start : after;
 }
 
 bool RowMaker::still_stops(double time) {

@@ -1,7 +1,6 @@
 #include <phasefield/app/scheme_parameters.h>
 
 #include <phasefield/base/text.h>
-#include <phasefield/formula/switches.h>
 #include <phasefield/scheme/stability.h>
 #include <phasefield/scheme/weights.h>
 
@@ -51,16 +50,6 @@ void read_steps(Parameters &input, TimeSettings &time) {
     breakpoints.fail("a time must not be negative");
 }
 
-void add_switches(const Model &model, TimeSettings &time) {
-  const std::vector<double> given = time.breakpoints;
-  // The last step may pass the end, and t* lies further still. A kink is not worth a constant step's
-  // start-up.
-  for (const double found :
-       switching_times(model.formulas(), 2 * time.end + time.beta * time.step, time.is_adaptive()))
-    if (std::none_of(given.begin(), given.end(), [&](double at) { return is_same_time(at, found); }))
-      time.breakpoints.push_back(found);
-}
-
 } // namespace
 
 SchemeParameters::SchemeParameters(Parameters &input, const Model &model) {
@@ -80,8 +69,6 @@ SchemeParameters::SchemeParameters(Parameters &input, const Model &model) {
   time.beta = has_given_beta ? beta.at_least(1) : system.is_explicit ? default_explicit_beta(time.order) : 1;
   if (time.beta > largest_beta)
     beta.fail(text("must be at most ", largest_beta));
-  if (!input.has_errors())
-    add_switches(model, time);
   system.tolerance = time.tolerance;
   system.order = time.order;
   system.stabilization =

@@ -3,6 +3,7 @@
 #include <phasefield/base/errors.h>
 #include <phasefield/base/text.h>
 #include <phasefield/base/timer.h>
+#include <phasefield/formula/switches.h>
 
 namespace phasefield {
 namespace {
@@ -53,9 +54,44 @@ void Simulation::start_from(Vector state) {
         text("at t = 0, ", error,
              ", and there the slope of the free energy is infinite; change the Initial condition so "
              "that it is positive everywhere, as by 1e-6 in place of 0"));
+  find_switches_past(0);
   integrator.start(std::move(state));
+  if (const std::string error = system.examine(0, integrator.solution()); !error.empty())
+    throw InputError(
+        text("at t = 0, once the walls' values are set, ", error,
+             "; keep the Dirichlet and Reservoir values inside that formula's domain, and let the "
+             "Initial condition meet them"));
   system.begin(integrator.solution());
   system.growth.limit_first_step(discretization(), integrator.solution());
+}
+
+void Simulation::restart_from(double time, Vector state) {
+  integrator.history.push(time, state, 1);
+  refine_for_jumps();
+  integrator.restart_from(time, integrator.solution());
+}
+
+void Simulation::refine_for_jumps() {
+  const double time = integrator.control.after_jump(integrator.time());
+  while (const auto levels = mesh.levels_for_jumps(system.scales, time, integrator.solution()))
+    remesh(*levels);
+}
+
+void Simulation::find_switches_past(double time) {
+  const TimeSettings &given = problem.scheme.time;
+  // The last step may pass the end, and t* lies further still.
+  const double horizon = 2 * given.end + given.beta * given.step;
+  while (switches_known_until < horizon && (last_switch <= time || is_same_time(last_switch, time))) {
+    // A kink is not worth a constant step's start-up.
+    const Switches found =
+        next_switches(problem.model.formulas(), switches_known_until, horizon, given.is_adaptive());
+    switches_known_until = found.searched_until;
+    for (const double at : found.times)
+      if (!is_same_time(at, std::exchange(last_switch, at)) &&
+          std::none_of(given.breakpoints.begin(), given.breakpoints.end(),
+                       [&](double typed) { return is_same_time(typed, at); }))
+        integrator.control.add_breakpoint(at);
+  }
 }
 
 void Simulation::step() {
@@ -66,6 +102,9 @@ void Simulation::step() {
     if (const auto levels = mesh.coarser_levels(system.scales, integrator.time(), integrator.solution()))
       remesh(*levels);
   }
+  find_switches_past(integrator.time());
+  if (integrator.progress.must_restart)
+    refine_for_jumps();
   // A step that its mesh does not resolve is taken again, so an interface cannot outrun the fine cells.
   for (bool may_coarsen = true;; may_coarsen = false) {
     const Vector &candidate = integrator.propose();
@@ -92,6 +131,7 @@ void Simulation::remesh(const std::vector<unsigned> &levels) {
 
 void Simulation::restore(const CellData &values) {
   mesh.restore(values, integrator.stored_vectors());
+  find_switches_past(integrator.time());
   system.attach(discretization());
   system.begin(integrator.solution());
 }

@@ -122,7 +122,7 @@ bool repeat_and_compare(const Problem &problem, const LaunchResult &main_run, Lo
     log.warn("the run was resumed with another input, and --verify repeats it with the present one "
              "throughout, so the "
              "estimates include the effect of that change");
-  ErrorEstimates estimates(problem, main_run.volume);
+  ErrorEstimates estimates(problem, main_run.volume, main_run.stop_time);
   const auto record = [&](nlohmann::ordered_json keys) {
     if (!estimates.is_empty())
       keys["estimated_errors"] = estimates.as_json();
@@ -142,7 +142,8 @@ bool repeat_and_compare(const Problem &problem, const LaunchResult &main_run, Lo
         stop_reason = result.stop_reason;
         if (!result.has_finished)
           return;
-        estimates.compare(repeat.source, run_before, repeat.folder, joined(repeat.own_settings, " and "));
+        estimates.compare(repeat.source, run_before, repeat.folder, joined(repeat.own_settings, " and "),
+                          result.stop_time);
         run_before = repeat.folder;
         if (main_run.stop_time || result.stop_time)
           log.note(result.stop_time ? text("That run stops at t = ", *result.stop_time, ".")

@@ -33,6 +33,20 @@ bool starts_with_numbering(const csv::Sheet &sheet, bool is_row) {
            "as by to_csv(header=False, index=False); if not, write the 0 as 0.0."));
 }
 
+/// Whether the first row, or else the first column, is evenly spaced after its corner, and the next is not.
+bool resembles_coordinates(const csv::Sheet &sheet, bool is_row) {
+  const std::size_t length = is_row ? sheet.n_columns() : sheet.n_rows();
+  const auto is_even = [&](std::size_t k) {
+    const auto at = [&](std::size_t i) { return is_row ? sheet.at(k, i) : sheet.at(i, k); };
+    const double spacing = (at(length - 1) - at(1)) / static_cast<double>(length - 2);
+    for (std::size_t i = 2; i < length; ++i)
+      if (!(std::abs(at(i) - at(i - 1) - spacing) < 0.01 * std::abs(spacing)))
+        return false;
+    return true;
+  };
+  return length > 4 && (is_row ? sheet.n_rows() : sheet.n_columns()) > 1 && is_even(0) && !is_even(1);
+}
+
 bool is_list_of_points(const csv::Sheet &sheet) {
   const auto is_headed = [&](std::size_t column, char axis) {
     const std::vector<std::string> headings = sheet.headings(column);
@@ -69,6 +83,11 @@ Array read_csv_matrix(std::string_view bytes) {
         "0.0, and else remove it");
     sheet.drop_first_column();
   }
+  for (const bool is_row : {true, false})
+    if (resembles_coordinates(sheet, is_row))
+      warnings.push_back(text("the first ", is_row ? "row" : "column",
+                              " is evenly spaced, and is read as data; if it holds labels or coordinates, "
+                              "remove it"));
 
   Array array({sheet.n_columns(), sheet.n_rows(), 1}, {});
   array.bytes.resize(array.size() * sizeof(double));

@@ -54,15 +54,6 @@ std::string with_plain_signs(std::string_view text) {
   return plain;
 }
 
-/// A spreadsheet writes a cell that has no value as #N/A, #DIV/0! and the like, which start no comment.
-bool is_spreadsheet_error(std::string_view rest) {
-  for (const std::string_view name :
-       {"#N/A", "#NV", "#DIV/0!", "#VALUE!", "#WERT!", "#REF!", "#NUM!", "#NAME?", "#NULL!"})
-    if (rest.substr(0, name.size()) == name)
-      return true;
-  return false;
-}
-
 std::string_view without_comment(std::string_view line) {
   const std::string_view start = trimmed(line);
   if (start.substr(0, 1) == "%" || start.substr(0, 2) == "//")
@@ -75,30 +66,6 @@ std::string_view without_comment(std::string_view line) {
       return line.substr(0, i);
   }
   return line;
-}
-
-/// A comma may be a decimal sign, and a blank mere padding, so the other separators go first.
-char separator_of(std::string_view line) {
-  bool is_quoted = false;
-  std::string found;
-  char previous = ',';
-  for (std::size_t i = 0; i < line.size(); ++i) {
-    const char letter = line[i];
-    const bool is_blank = blanks.find(letter) != npos;
-    if (!is_quoted &&
-        (letter == ',' || letter == ';' || letter == '|' || (letter == '\t' && previous != ',')))
-      found += letter;
-    else if (!is_quoted && i > 0 && line[i - 1] == ' ' &&
-             (is_digit(previous) || previous == '.' || previous == '"') &&
-             (is_digit(letter) || std::string_view("+-.\"").find(letter) != npos))
-      found += ' ';
-    is_quoted ^= letter == '"';
-    previous = is_blank ? previous : letter;
-  }
-  for (const char separator : {';', '|', '\t', ' ', ','})
-    if (found.find(separator) != npos)
-      return separator;
-  return ' ';
 }
 
 void split(std::string_view line, char separator, std::vector<std::string_view> &cells) {
@@ -121,7 +88,51 @@ void split(std::string_view line, char separator, std::vector<std::string_view> 
     cells.pop_back();
 }
 
+/// The one that gives the most numbers. A comma may be a decimal sign, and a blank mere padding, so of two
+/// equals the other separators go first.
+char separator_of(std::string_view line) {
+  bool is_quoted = false;
+  std::string found;
+  char previous = ',';
+  for (std::size_t i = 0; i < line.size(); ++i) {
+    const char letter = line[i];
+    const bool is_blank = blanks.find(letter) != npos;
+    if (!is_quoted &&
+        (letter == ',' || letter == ';' || letter == '|' || (letter == '\t' && previous != ',')))
+      found += letter;
+    else if (!is_quoted && i > 0 && line[i - 1] == ' ' &&
+             (is_digit(previous) || previous == '.' || previous == '"') &&
+             (is_digit(letter) || std::string_view("+-.\"").find(letter) != npos))
+      found += ' ';
+    is_quoted ^= letter == '"';
+    previous = is_blank ? previous : letter;
+  }
+  char best = ' ';
+  std::ptrdiff_t most = -1;
+  std::vector<std::string_view> cells;
+  for (const char separator : {';', '|', '\t', ' ', ','}) {
+    if (found.find(separator) == npos)
+      continue;
+    split(line.substr(0, 1000), separator, cells);
+    if (const auto count = std::count_if(cells.begin(), cells.end(),
+                                         [](auto cell) { return read_number(cell).has_value(); });
+        count > most) {
+      most = count;
+      best = separator;
+    }
+  }
+  return best;
+}
+
 } // namespace
+
+bool is_spreadsheet_error(std::string_view rest) {
+  for (const std::string_view name :
+       {"#N/A", "#NV", "#DIV/0!", "#VALUE!", "#WERT!", "#REF!", "#NUM!", "#NAME?", "#NULL!"})
+    if (rest.substr(0, name.size()) == name)
+      return true;
+  return false;
+}
 
 bool resembles_number(std::string_view cell) {
   const std::size_t first = cell.find_first_not_of("+-.,('");
@@ -171,6 +182,20 @@ char Rows::likeliest_separator() const {
     return votes[winner] < 1000;
   });
   return winner;
+}
+
+Row Rows::comment_above(std::size_t line) const {
+  Row row;
+  for (std::size_t start = 0, number = 1; number < line; ++number) {
+    const std::size_t end = text.find('\n', start);
+    const std::string_view own = trimmed(std::string_view(text).substr(start, end - start));
+    if (number + 1 == line && !own.empty() && without_comment(own).empty()) {
+      row.line = number;
+      split(own.substr(std::min(own.find_first_not_of("#%/ "), own.size())), chosen_separator, row.cells);
+    }
+    start = end + 1;
+  }
+  return row;
 }
 
 void Rows::for_each(const std::function<bool(const Row &)> &visit) const {

@@ -23,8 +23,15 @@ std::size_t n_empty_at_start(const Row &row) {
          row.cells.begin();
 }
 
+bool is_missing_value(std::string_view cell) {
+  return cell.empty() || cell == "NA" || cell == "N/A" || cell == "n/a" || cell == "null" ||
+         is_spreadsheet_error(cell);
+}
+
 /// A title, a header or a row of units, and not a row of numbers with a mistake in it.
 bool is_text(const Row &row) {
+  if (row.cells.size() > 1 && std::all_of(row.cells.begin(), row.cells.end(), is_missing_value))
+    return false;
   const std::size_t n_numbers = std::count_if(row.cells.begin(), row.cells.end(), resembles_number);
   return n_numbers == 0 || (2 * n_numbers < row.cells.size() - n_empty_at_start(row) &&
                             !read_number(row.cells[n_empty_at_start(row)]));
@@ -72,6 +79,8 @@ public:
         add_numbers(row);
       return true;
     });
+    if (sheet.heading_rows.empty() && sheet.n_columns() > 2)
+      add_heading(rows.comment_above(first_line));
     settle_decimal_sign();
   }
 
@@ -123,7 +132,11 @@ private:
                             " columns. Save it as .npy, or thin it out."));
   }
 
-  void add_heading(const Row &row) {
+  void add_heading(Row row) {
+    // Blanks also part a heading from its unit.
+    const auto is_unit = [](std::string_view cell) { return cell.find_first_of("([") == 0; };
+    if (rows.separator() == ' ' && row.cells.size() > sheet.width)
+      row.cells.erase(std::remove_if(row.cells.begin(), row.cells.end(), is_unit), row.cells.end());
     if (row.cells.size() == sheet.width && sheet.heading_rows.size() < 20)
       sheet.heading_rows.emplace_back(row.cells.begin(), row.cells.end());
   }
@@ -139,7 +152,7 @@ private:
     if (sheet.lines.empty())
       n_cells_first = row.cells.size();
     // Only a column that the header names may be left out of a row, as one of remarks often is.
-    if (row.cells.size() != n_cells_first && sheet.heading_rows.empty())
+    if (row.cells.size() != n_cells_first && (sheet.heading_rows.empty() || may_be_shifted(row)))
       refuse_length(row);
     sheet.lines.push_back(row.line);
     for (std::size_t column = 0; column < sheet.width; ++column) {
@@ -160,6 +173,13 @@ private:
     }
   }
 
+  /// Blanks cannot mark an empty cell, so the numbers after one would slip into the wrong columns.
+  bool may_be_shifted(const Row &row) const {
+    const std::size_t column = std::min(row.cells.size(), n_cells_first);
+    return rows.separator() == ' ' && (column < row.cells.size() ? read_number(row.cells[column]).has_value()
+                                                                 : std::isfinite(sheet.values[column]));
+  }
+
   [[noreturn]] void refuse_length(const Row &row) const {
     throw InputError(text(
         "line ", sheet.lines.front(), " has ", n_cells_first, " cells, and line ", row.line, " has ",
@@ -167,13 +187,13 @@ private:
         rows.separator() == ',' ? "; a comma within a number needs semicolons between the cells." : "."));
   }
 
-  /// Whether a column has both 950 and 1.200, as it would with thousands.
-  bool has_bare_hundreds() const {
+  /// Whether a column has both 20 and 1.200, as it would with thousands.
+  bool has_whole_numbers() const {
     std::vector<bool> is_doubtful(sheet.width);
     for (const std::size_t cell : doubtful_cells)
       is_doubtful[cell % sheet.width] = true;
     for (std::size_t cell = 0; cell < sheet.values.size(); ++cell)
-      if (is_doubtful[cell % sheet.width] && sheet.signs[cell] == 0 && std::abs(sheet.values[cell]) >= 100)
+      if (is_doubtful[cell % sheet.width] && sheet.signs[cell] == 0 && std::abs(sheet.values[cell]) >= 1)
         return true;
     return false;
   }
@@ -186,7 +206,7 @@ private:
     const char usual = rows.separator() == ';' ? ',' : '.';
     sheet.decimal_sign = !proofs.empty() ? proofs.begin()->first : doubts.empty() ? '.' : usual;
     for (const auto &[sign, doubt] : doubts)
-      if (proofs.empty() && (sign != usual || (rows.separator() != ',' && has_bare_hundreds())))
+      if (proofs.empty() && (sign != usual || (rows.separator() != ',' && has_whole_numbers())))
         throw InputError(text("line ", doubt.line, ": ", doubt.cell, " is ambiguous, as its `", sign,
                               "` may mark thousands or decimals. Save the file without separators of "
                               "thousands, or give this number a fourth decimal."));
@@ -225,8 +245,12 @@ std::vector<std::string> Sheet::headings(std::size_t column) const {
 
 bool Sheet::has_row_labels() const {
   const std::vector<std::string> texts = headings(0);
-  return n_columns() > 1 && !texts.empty() &&
-         (texts[0].empty() || texts[0] == "Unnamed: 0" || texts[0] == "index");
+  const auto heads_labels = [](const std::string &heading) {
+    return heading.empty() || heading == "Unnamed: 0" || heading == "index";
+  };
+  // A title above a later column also leaves the first cell of its row empty.
+  return n_columns() > 1 && !texts.empty() && std::all_of(texts.begin(), texts.end(), heads_labels) &&
+         !headings(1).back().empty();
 }
 
 void Sheet::drop_first_row() {

@@ -131,7 +131,7 @@ std::optional<TableRows> rows_without_noise(const TableRows &rows) {
   if (rows.values.size() <= max_schedule_rows)
     return {};
   const Scales scales(rows);
-  return only(rows, outline(rows, std::max(scales.noise, least_share_of_size * scales.size)));
+  return only(rows, outline(rows, std::max(scales.noise, 1e-9 * scales.size)));
 }
 
 } // namespace phasefield

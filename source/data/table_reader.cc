@@ -4,6 +4,8 @@
 #include <phasefield/base/text.h>
 #include <phasefield/data/csv_sheet.h>
 
+#include <strings.h>
+
 namespace phasefield {
 namespace {
 
@@ -15,15 +17,27 @@ bool counts_rows(const csv::Sheet &sheet) {
 }
 
 /// A heading may end in a unit, as in `T (K)` or `T/K`.
+bool is_headed(const csv::Sheet &sheet, std::size_t column, const std::string &name,
+               bool in_any_case = false) {
+  const std::vector<std::string> headings = sheet.headings(column);
+  return std::any_of(headings.begin(), headings.end(), [&](const std::string &heading) {
+    const std::string word = heading.substr(0, heading.find_first_of(" ([/"));
+    return in_any_case ? strcasecmp(word.c_str(), name.c_str()) == 0 : word == name;
+  });
+}
+
 std::size_t column_of_values(const csv::Sheet &sheet, const std::string &name) {
+  if (sheet.n_columns() == 2 && is_headed(sheet, 0, name) && !is_headed(sheet, 1, name))
+    throw InputError(text("its first column is headed `", name,
+                          "`, but is the function's argument. Swap the columns, or rename the function."));
   if (sheet.n_columns() == 2)
     return 1;
   std::vector<std::size_t> found;
-  for (std::size_t column = 1; column < sheet.n_columns(); ++column)
-    for (const std::string &heading : sheet.headings(column))
-      if (heading.substr(0, heading.find_first_of(" ([/")) == name &&
-          (found.empty() || found.back() != column))
-        found.push_back(column);
+  for (const bool in_any_case : {false, true})
+    if (found.empty())
+      for (std::size_t column = 1; column < sheet.n_columns(); ++column)
+        if (is_headed(sheet, column, name, in_any_case))
+          found.push_back(column);
   if (found.size() == 1)
     return found.front();
   if (sheet.n_columns() == 1) {
@@ -43,6 +57,18 @@ bool may_start_with_numbering(const csv::Sheet &sheet) {
   for (std::size_t row = 1; row < sheet.n_rows(); ++row)
     may = may && sheet.has_decimals(row, 0) && sheet.has_decimals(row, 1);
   return may;
+}
+
+/// In a file with commas and a column of remarks, 1,200 looks like a 1 with the remark 200.
+void refuse_split_thousands(const csv::Sheet &sheet, std::size_t column) {
+  for (std::size_t row = 1; column + 1 < sheet.n_columns() && row < sheet.n_rows(); ++row) {
+    const double before = sheet.at(row - 1, column), value = sheet.at(row, column);
+    if (std::isnan(sheet.at(row - 1, column + 1)) && !sheet.has_decimals(row, column) && value >= 1 &&
+        std::abs(1000 * value + sheet.at(row, column + 1) - before) < std::abs(value - before))
+      throw InputError(text("line ", sheet.line_of(row), ": the cells ", value, " and ",
+                            sheet.at(row, column + 1),
+                            " may be one number. Save the file without separators of thousands."));
+  }
 }
 
 void fill(TableRows &rows, const csv::Sheet &sheet, std::size_t column) {
@@ -76,13 +102,19 @@ TableRows read_table_rows(std::string_view bytes, const std::string &name) {
   if (sheet.n_rows() > max_table_rows)
     throw InputError(
         text("it has ", sheet.n_rows(), " rows, and the limit is ", max_table_rows, ". Thin it out."));
-  if (sheet.n_columns() > 2 && sheet.has_row_labels())
+  TableRows rows;
+  const bool has_labels = sheet.n_columns() > 2 && sheet.has_row_labels();
+  if (has_labels && !is_headed(sheet, 1, name)) {
+    if (!counts_rows(sheet))
+      rows.remarks.warnings.emplace_back("the first column has no heading, and is taken as the labels of the "
+                                         "rows; if it is the argument, give it a heading");
     sheet.drop_first_column();
+  }
   const std::size_t column = column_of_values(sheet, name);
   sheet.require_numbers(0);
   sheet.require_numbers(column);
+  refuse_split_thousands(sheet, column);
 
-  TableRows rows;
   if (may_start_with_numbering(sheet)) {
     // What writes a whole number as 0.0 would not have written the first row so.
     if (sheet.at(1, 0) == std::round(sheet.at(1, 0)))
@@ -100,7 +132,7 @@ TableRows read_table_rows(std::string_view bytes, const std::string &name) {
   rows.remarks.description = text(rows.arguments.size(), " rows (", sheet.description(),
                                   "), with arguments from ", rows.arguments.front(), " to ",
                                   rows.arguments.back(), " and values from ", *lowest, " to ", *highest);
-  if (sheet.n_columns() > 2 && column > 1 && counts_rows(sheet))
+  if (sheet.n_columns() > 2 && (column > 1 || has_labels) && counts_rows(sheet))
     rows.remarks.warnings.emplace_back(
         "the argument is the first column, which only counts the rows; if it is "
         "another, keep two columns alone");

@@ -41,6 +41,8 @@ public:
     return std::max(number_after("\nchannels="), number_after(" SizeC=\"") / n_samples);
   }
 
+  std::size_t n_times() const { return std::max(number_after("\nframes="), number_after(" SizeT=\"")); }
+
   /// The pages run through so many axes, such as depth, time and channel.
   int n_page_axes(std::size_t n_samples) const {
     if (is_of_tifffile()) {
@@ -50,7 +52,7 @@ public:
       return n_axes;
     }
     return (n_channels(n_samples) > 1) + (number_after("\nslices=") > 1 || number_after(" SizeZ=\"") > 1) +
-           (number_after("\nframes=") > 1 || number_after(" SizeT=\"") > 1);
+           (n_times() > 1);
   }
 
 private:
@@ -137,6 +139,14 @@ Array read_tiff(std::string_view bytes, std::size_t byte_limit) {
   if (description.n_channels(page.n_samples) > 1)
     array.warnings.emplace_back("the file calls its pages channels, and they are read as slices along z; if "
                                 "they are not, save one channel alone");
+  if (description.n_times() > 1)
+    array.warnings.emplace_back(
+        "the file calls its pages times, and they are read as slices along z; if they "
+        "are not, save one time alone");
+  if (description.is_of_tifffile() && page.photometric == PHOTOMETRIC_RGB && n_pages == 1 &&
+      !array.warnings.empty())
+    array.warnings.back() +=
+        "; tifffile saves 3 or 4 slices as colours, unless it is given photometric='minisblack'";
   if (description.is_of_tifffile() && page.n_bits == 1 && page.photometric == PHOTOMETRIC_MINISWHITE)
     array.warnings.emplace_back("tifffile has saved True as black, which is read as 0; to read it as 1, save "
                                 "with photometric='minisblack', or as .npy");

@@ -40,7 +40,22 @@ struct Piece {
   Array::Shape offset;
   Array values;
   bool is_of_cells;
+  bool has_gaps;
 };
+
+/// As Resample To Image marks those that lie outside its source.
+bool has_invalid_points(const VtkFile &file, pugi::xml_node arrays, const Array::Shape &shape) {
+  const pugi::xml_node mask = arrays.find_child_by_attribute("DataArray", "Name", "vtkValidPointMask");
+  if (!mask)
+    return false;
+  Array flags(shape, file.type_of(mask));
+  flags.bytes = file.bytes_of(mask, flags.size());
+  const NumberType::Loader load = flags.type.loader();
+  for (std::size_t position = 0; position < flags.size(); ++position)
+    if (load(&flags.bytes[position * flags.type.size]) == 0)
+      return true;
+  return false;
+}
 
 pugi::xml_node chosen_array(pugi::xml_node piece, const std::string &name) {
   std::vector<std::string> names;
@@ -86,7 +101,8 @@ void read_pieces(const VtkFile &file, pugi::xml_node whole_image, const std::str
     values.bytes = file.bytes_of(array, values.size());
     values.kind = text("the ", is_of_cells ? "cell" : "point", " array \"", array.attribute("Name").value(),
                        "\" of a VTK image");
-    pieces.push_back({offset, std::move(values), is_of_cells});
+    pieces.push_back(
+        {offset, std::move(values), is_of_cells, has_invalid_points(file, array.parent(), block.shape)});
   }
 }
 
@@ -160,7 +176,13 @@ Array read_vti(const std::filesystem::path &file, std::string_view bytes, const 
     throw InputError("it holds no values. Save it again.");
   const bool is_of_cells = pieces.front().is_of_cells;
   const Block whole(image, "WholeExtent", is_of_cells);
+  const bool has_gaps =
+      std::any_of(pieces.begin(), pieces.end(), [](const Piece &piece) { return piece.has_gaps; });
   Array array = assemble(std::move(pieces), whole.shape);
+  if (has_gaps)
+    array.warnings.emplace_back(
+        "its vtkValidPointMask marks points that have no value, and they are read as they "
+        "are stored, usually as 0; make sure that they lie outside the domain");
   array.coordinates = coordinates_of(image, whole, is_of_cells);
   return array;
 }

@@ -77,14 +77,10 @@ std::optional<double> LookAhead::find_renewal(const Interval &times, std::vector
     const double span = random_durations[k];
     const auto acts_before = [&](double time) {
       inputs[0] = {times.lowest, time};
-      const std::vector<Interval> free = program.evaluate(inputs);
-      std::vector<Interval> limits(free.size());
-      limits[outputs[n_formulas + k]] = {0, 0};
-      const std::vector<Interval> without = program.evaluate(inputs, &limits);
-      return std::any_of(outputs.begin(), outputs.begin() + n_formulas, [&](std::size_t output) {
-        const double size = without[output].magnitude();
-        return !std::isfinite(size) || distance(free[output], without[output]) > unnoticed_randomness * size;
-      });
+      const std::vector<bool> is_reached =
+          program.reach_of(outputs[n_formulas + k], program.evaluate(inputs), unnoticed_randomness);
+      return std::any_of(outputs.begin(), outputs.begin() + n_formulas,
+                         [&](std::size_t output) { return is_reached[output]; });
     };
     // The slack lets a step pass that ends at the time found here.
     Interval start{times.lowest, times.highest - 1.001 * span};

@@ -178,6 +178,16 @@ Vector SemiDiscreteSystem::potentials(double time, const Vector &state) {
     if (const std::size_t block = form().layout.block_of(f); holds_conserved_value(f))
       for (const int node : discretization->dirichlet_nodes(form().equations[block]))
         discretization->block(values, block)[node] = discretization->block(state, block + 1)[node];
+  for (std::size_t f = 0; f < model.fields.size(); ++f)
+    for (const BoundaryData::Entry &entry : model.fields[f].dirichlet.entries)
+      if (const auto found = held_potentials.find(&entry); found != held_potentials.end()) {
+        const std::vector<int> &nodes = discretization->boundary(entry).nodes;
+        const Vector held =
+            found->second.evaluate_at(nodes, discretization->space, time, discretization->fields(state))[0];
+        for (std::size_t k = 0; k < nodes.size(); ++k)
+          if (std::isfinite(held[k]))
+            discretization->field(values, f)[nodes[k]] = held[k];
+      }
   return values;
 }
 

@@ -40,6 +40,12 @@ SemiDiscreteSystem::SemiDiscreteSystem(const Model &model, const SystemSettings 
   for (const WeakForm::Equation &equation : form().equations)
     for (const BoundaryData::Entry &entry : equation.dirichlet_entries())
       dirichlet_values.emplace(&entry, Formulas({entry.formula}, {}));
+  for (const Field &field : model.fields)
+    for (const BoundaryData::Entry &entry : field.dirichlet.entries)
+      if (field.equation == Equation::allen_cahn && !field.mobility.is_zero())
+        held_potentials.emplace(
+            &entry,
+            Formulas({(field.source - entry.formula.derivative("t")) / field.mobility}, model.field_names()));
 }
 
 void SemiDiscreteSystem::detach() {

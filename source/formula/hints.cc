@@ -145,6 +145,7 @@ std::string unknown_value(const std::string &name, const std::vector<std::string
   if (const std::optional<std::string> refusal = refusal_of_random(name))
     return *refusal;
   static const Table table{{"e", "write exp(a) for e^a and 1e-3 for a power of ten, or define it first"},
+                           {"T", "define it first; the time is 't'"},
                            {"Pi PI M_PI", "did you mean 'pi'?"},
                            {"true True false False", "write 1 for true and 0 for false"},
                            {"NOT Not", "write it in lower case"},

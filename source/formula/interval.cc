@@ -164,7 +164,7 @@ IntervalProgram::IntervalProgram(const std::vector<Expression> &outputs,
                                  const std::vector<std::string> &inputs) {
   std::unordered_map<const graph::Node *, std::size_t> numbers;
   for (const graph::Node *node : graph::post_order(outputs)) {
-    Part part{node->operation, {}, node->value, node->function};
+    Part part{node->operation, {}, node->operands.size(), node->value, node->function};
     for (std::size_t k = 0; k < node->operands.size(); ++k)
       part.operands[k] = numbers.at(&node->operands[k].node());
     if (node->operation == Operation::variable)
@@ -193,6 +193,26 @@ std::vector<Interval> IntervalProgram::evaluate(const std::vector<Interval> &inp
       values[p] = clamped(values[p], (*limits)[p].lowest, (*limits)[p].highest);
   }
   return values;
+}
+
+std::vector<bool> IntervalProgram::reach_of(std::size_t part, const std::vector<Interval> &bounds,
+                                            double share) const {
+  std::vector<bool> is_reached(parts.size());
+  is_reached[part] = true;
+  for (std::size_t p = part + 1; p < parts.size(); ++p) {
+    const Operation operation = parts[p].operation;
+    const Interval &first = bounds[parts[p].n_operands > 0 ? parts[p].operands[0] : p];
+    for (std::size_t k = 0; k < parts[p].n_operands && bounds[p].lowest != bounds[p].highest; ++k) {
+      const std::size_t operand = parts[p].operands[k];
+      const bool is_unchosen = operation == Operation::select &&
+                               ((k == 1 && first.magnitude() == 0) || (k == 2 && !first.contains(0)));
+      const bool is_swamped = (operation == Operation::add || operation == Operation::subtract) &&
+                              std::isfinite(bounds[p].magnitude()) &&
+                              bounds[operand].magnitude() <= share * bounds[p].magnitude();
+      is_reached[p] = is_reached[p] || (is_reached[operand] && !is_unchosen && !is_swamped);
+    }
+  }
+  return is_reached;
 }
 
 } // namespace phasefield

@@ -18,6 +18,9 @@ using graph::Operation;
 /// Interval arithmetic cannot decide every condition, as when both sides are equal for a while. The search
 /// then goes on with the pieces' ends alone.
 constexpr std::size_t max_pieces = 200'000;
+/// With so many pieces, of which so many surely hold a switch, the search starts again on a shorter span.
+constexpr std::size_t crowded_pieces = 4096;
+constexpr std::ptrdiff_t crowded_switches = 20;
 /// Of the horizon. An earlier switch is one at the start.
 constexpr double earliest_share = 1e-20;
 
@@ -101,11 +104,26 @@ std::vector<Expression> conditions_on_time(const std::vector<Expression> &formul
   return conditions;
 }
 
-/// Short pieces of time, outside which the condition does not change.
-std::vector<Interval> undecided_pieces(const Expression &condition, double horizon) {
+double value_at(const Program &program, double time) {
+  double value = 0;
+  program.evaluate(1, {{&time, true}}, {&value});
+  return value;
+}
+
+/// Short pieces of a span, outside which the condition does not change. Nothing if there are too many, and
+/// the span is long enough to be shortened.
+std::optional<std::vector<Interval>> undecided_pieces(const Expression &condition, const Interval &span,
+                                                      double horizon) {
   const IntervalProgram bounds({condition}, {"t"});
-  std::vector<Interval> pieces{{0, horizon}};
+  const Program program({condition}, {"t"});
+  const auto holds_switch = [&](const Interval &piece) {
+    return value_at(program, piece.lowest) != value_at(program, piece.highest);
+  };
+  std::vector<Interval> pieces{span};
   for (bool has_split = true; has_split && pieces.size() < max_pieces;) {
+    if (pieces.size() >= crowded_pieces && span.highest - span.lowest > 1e-6 * span.highest &&
+        std::count_if(pieces.begin(), pieces.end(), holds_switch) >= crowded_switches)
+      return {};
     has_split = false;
     std::vector<Interval> next;
     for (const Interval &piece : pieces) {
@@ -125,14 +143,11 @@ std::vector<Interval> undecided_pieces(const Expression &condition, double horiz
   return pieces;
 }
 
-void add_switches(const Expression &condition, double horizon, std::vector<double> &times) {
+void add_switches(const Expression &condition, const std::vector<Interval> &pieces, double horizon,
+                  std::vector<double> &times) {
   const Program program({condition}, {"t"});
-  const auto truth_at = [&](double time) {
-    double truth = 0;
-    program.evaluate(1, {{&time, true}}, {&truth});
-    return truth;
-  };
-  for (auto [before, after] : undecided_pieces(condition, horizon)) {
+  const auto truth_at = [&](double time) { return value_at(program, time); };
+  for (auto [before, after] : pieces) {
     const double first = truth_at(before);
     if (first == truth_at(after))
       continue;
@@ -153,14 +168,21 @@ bool is_same_time(double a, double b) {
   return std::abs(a - b) <= 1e-13 * std::max(a, b);
 }
 
-std::vector<double> switching_times(const std::vector<Expression> &formulas, double horizon,
-                                    bool with_kinks) {
+Switches next_switches(const std::vector<Expression> &formulas, double from, double horizon,
+                       bool with_kinks) {
   std::vector<double> times;
-  for (const Expression &condition : conditions_on_time(formulas, horizon, with_kinks, times))
-    add_switches(condition, horizon, times);
+  Interval span{from, horizon};
+  for (const Expression &condition : conditions_on_time(formulas, horizon, with_kinks, times)) {
+    std::optional<std::vector<Interval>> pieces;
+    while (!(pieces = undecided_pieces(condition, span, horizon)))
+      span.highest = from + (span.highest - from) / 8;
+    add_switches(condition, *pieces, horizon, times);
+  }
+  times.erase(std::remove_if(times.begin(), times.end(), [&](double time) { return !span.contains(time); }),
+              times.end());
   std::sort(times.begin(), times.end());
   times.erase(std::unique(times.begin(), times.end(), is_same_time), times.end());
-  return times;
+  return {times, span.highest};
 }
 
 } // namespace phasefield

@@ -66,6 +66,19 @@ std::optional<Counterpart> counterpart_of_key(const std::string &typed) {
   return std::nullopt;
 }
 
+std::optional<Counterpart> counterpart_in_section(const std::string &section, const std::string &typed) {
+  static const std::vector<std::pair<std::string, Counterpart>> table{
+      {"order", {"Mesh", "Degree", ""}},
+      {"type", {"Mesh", "Shape", ""}},
+      {"path", {"Mesh", "File", ""}},
+      {"dt step steps timestep nsteps", {"Output", "Interval", "it is a time, not a number of steps"}},
+      {"t temperature", {"Model", "Definitions", "name a constant there, as in T = 900"}}};
+  for (const auto &[words, counterpart] : table)
+    if (fold(section) == fold(counterpart.section) && is_among(compact(typed), words))
+      return counterpart;
+  return std::nullopt;
+}
+
 std::optional<Counterpart> key_for_definition(const std::string &name) {
   // As in kappa_c or M2.
   const std::string stem = name.substr(0, name.find_first_of("_0123456789"));

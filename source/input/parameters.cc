@@ -64,7 +64,9 @@ void Parameters::define(const std::string &assignment) {
   const std::string name = name_in(left_side);
   if (const std::vector<std::string_view> items = prm::split(formula, ','); items.size() > 1)
     refuse("--define " + cite(assignment) + ": a definition has one value, and no decimal comma; for " +
-           "several values, run once for each, as in --define " + name + "=" + std::string(items.front()) +
+           "several values, run once for each, as in --define " + name + "=" +
+           std::string(
+               items.front().substr(std::min(items.front().find_first_not_of("[{"), items.front().size()))) +
            ", and for several names, repeat --define");
 
   auto &entries = state->document.entries;

@@ -84,7 +84,8 @@ private:
       all_keys.push_back(setting.entry.key);
     const std::optional<std::string> here = nearest_name(entry.key, own_keys);
     const std::optional<std::string> anywhere = nearest_name(entry.key, all_keys);
-    const bool is_exact_elsewhere = anywhere && fold(*anywhere) == fold(entry.key);
+    const bool is_exact_elsewhere =
+        anywhere && fold(*anywhere) == fold(entry.key) && !counterpart_in_section(entry.section, entry.key);
 
     if (const std::optional<std::string> counterpart = name_counterpart(entry, here);
         counterpart && !is_exact_elsewhere)
@@ -109,7 +110,9 @@ private:
   }
 
   std::optional<std::string> name_counterpart(const Entry &entry, const std::optional<std::string> &nearest) {
-    const std::optional<Counterpart> counterpart = counterpart_of_key(entry.key);
+    std::optional<Counterpart> counterpart = counterpart_in_section(entry.section, entry.key);
+    if (!counterpart)
+      counterpart = counterpart_of_key(entry.key);
     if (!counterpart || (counterpart->key == nearest && counterpart->remark.empty()))
       return std::nullopt;
     std::vector<std::string> homes;

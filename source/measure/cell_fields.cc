@@ -121,8 +121,9 @@ void CellFields::find_dual_bases() const {
       bases.push_back(dual_basis(geometry({cell, space.reference().points[node]}).tangents, dimension));
   for (int d = 0; d < dimension; ++d)
     for (int c = 0; c < 3; ++c)
-      dual_bases[d][c].assign(space.cells().size(), n_points,
-                              [&](std::size_t cell, int node) { return bases[cell * n_points + node][d][c]; });
+      dual_bases[d][c].assign(space.cells().size(), n_points, [&](std::size_t cell, int node) {
+        return bases[cell * n_points + node][d][c];
+      });
 }
 
 void CellFields::differentiate(std::size_t array, int direction, std::size_t batch, Batch *result) const {
@@ -135,7 +136,8 @@ void CellFields::differentiate(std::size_t array, int direction, std::size_t bat
     const Batch *factors = dual_bases[d][direction].batch(batch);
     if (stride == 0 && !any_lane(factors[0] != 0))
       continue;
-    apply_along(space.reference().derivative, d, dimension, values[array].batch(batch), unit_derivative.data());
+    apply_along(space.reference().derivative, d, dimension, values[array].batch(batch),
+                unit_derivative.data());
     for (int node = 0; node < n_nodes; ++node)
       result[node] = (is_first ? Batch{} : result[node]) + factors[node * stride] * unit_derivative[node];
     is_first = false;

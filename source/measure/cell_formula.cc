@@ -75,7 +75,8 @@ void CellFormula::evaluate_batches(std::size_t first, std::size_t count, Batch *
     Batch *own = &derivatives[k * count * n_nodes];
     for (std::size_t b = 0; array && direction && b < count; ++b)
       fields().differentiate(*array, *direction, first + b, own + b * n_nodes);
-    inputs[k] = reinterpret_cast<const double *>(array && direction ? own : fields().at_nodes(operands[k]).batch(first));
+    inputs[k] = reinterpret_cast<const double *>(
+        array && direction ? own : fields().at_nodes(operands[k]).batch(first));
   }
   evaluate(count * n_nodes * batch_size, inputs, reinterpret_cast<double *>(result));
 }

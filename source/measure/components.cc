@@ -2,6 +2,7 @@
 
 #include <phasefield/base/disjoint_sets.h>
 #include <phasefield/base/parallel.h>
+#include <phasefield/formula/graph.h>
 
 #include <bitset>
 
@@ -27,7 +28,8 @@ class CellPieces {
 public:
   using Nodes = std::bitset<max_nodes>;
 
-  explicit CellPieces(CellFormula &formula) : formula(formula), reference(formula.fields().space.reference()) {
+  explicit CellPieces(CellFormula &formula)
+      : formula(formula), reference(formula.fields().space.reference()) {
     for (int node = 0; node < reference.n_nodes; ++node) {
       all[node] = true;
       for (int d = 0; d < reference.dimension; ++d) {
@@ -63,7 +65,8 @@ public:
         for_each_node(part & on_boundary, [&](int node) {
           const int known = std::exchange(pieces.at_node[indices[node]], piece);
           pieces.links[n_links] = {known, piece};
-          n_links += static_cast<int>(known != none) & static_cast<int>(known != piece) & static_cast<int>(known != last);
+          n_links += static_cast<int>(known != none) & static_cast<int>(known != piece) &
+                     static_cast<int>(known != last);
           last = known;
         });
       }
@@ -77,9 +80,9 @@ private:
 
   template <typename Visit>
   static void for_each_node(Nodes nodes, const Visit &visit) {
-    for (std::size_t first = 0; first < max_nodes; first += SignTable::word_size, nodes >>= SignTable::word_size)
-      for_each_bit(lowest_word(nodes),
-                   [&](int bit) { visit(static_cast<int>(first) + bit); });
+    for (std::size_t first = 0; first < max_nodes;
+         first += SignTable::word_size, nodes >>= SignTable::word_size)
+      for_each_bit(lowest_word(nodes), [&](int bit) { visit(static_cast<int>(first) + bit); });
   }
 
   static int first_of(Nodes nodes) {
@@ -175,6 +178,38 @@ void join_across_faces(const NodeMap &nodes, const std::vector<int> &shared, Pie
   }
 }
 
+/// Ranks number their hanging nodes by themselves, but give a common one the same constraint. This is a hash
+/// of that, or nothing if no other rank can have the node.
+std::optional<std::uint64_t> constraint_hash(const NodeMap &nodes, const std::vector<int> &shared,
+                                             int index) {
+  std::uint64_t hash = 0;
+  bool is_shared = true;
+  nodes.for_each_node(index, [&](int node, double weight) {
+    is_shared = is_shared && std::binary_search(shared.begin(), shared.end(), node);
+    hash += graph::mix(graph::mix(1, nodes.partitioner().global_index(node)), std::llround(1e6 * weight));
+  });
+  return is_shared ? std::optional(hash) : std::nullopt;
+}
+
+/// On the root, the links between the pieces of two ranks that hold one hanging node. Collective.
+template <typename Number>
+std::vector<Link> links_at_hanging_nodes(const NodeMap &nodes, const std::vector<int> &shared,
+                                         const Number &piece_at) {
+  using Holder = std::array<std::uint64_t, 2>;
+  std::vector<std::vector<Holder>> outgoing(parallel::n_ranks());
+  for (std::size_t index = nodes.partitioner().size(); index < nodes.ghosted_size(); ++index)
+    if (const int piece = piece_at(index); piece != none)
+      if (const auto hash = constraint_hash(nodes, shared, static_cast<int>(index)))
+        outgoing.front().push_back({*hash, static_cast<std::uint64_t>(piece)});
+  std::vector<Holder> holders = parallel::all_to_all(outgoing);
+  std::sort(holders.begin(), holders.end());
+  std::vector<Link> links;
+  for (std::size_t k = 1; k < holders.size(); ++k)
+    if (holders[k][0] == holders[k - 1][0])
+      links.push_back({static_cast<int>(holders[k][1]), static_cast<int>(holders[k - 1][1])});
+  return links;
+}
+
 } // namespace
 
 double count_components(CellFormula &formula) {
@@ -204,7 +239,7 @@ double count_components(CellFormula &formula) {
     owners_numbers[node] = global_number(node);
   partitioner.update_ghosts(owners_numbers.data());
   std::vector<std::vector<Link>> outgoing(parallel::n_ranks());
-  std::vector<Link> &shared = outgoing.front();
+  std::vector<Link> &shared = outgoing.front() = links_at_hanging_nodes(nodes, shared_nodes, global_number);
   for (std::size_t node = partitioner.n_owned(); node < partitioner.size(); ++node)
     if (owners_numbers[node] != none)
       shared.push_back({global_number(node), owners_numbers[node]});

@@ -13,8 +13,22 @@ constexpr int newton_steps = 3;
 
 /// The edges of a box, counterclockwise from the bottom, on which a zero set that has the region to its left
 /// starts and ends. The index has a bit for each corner that is inside, in lexicographic order.
-constexpr std::array<std::array<int, 2>, 16> arc_edges{
-    {{}, {0, 3}, {1, 0}, {1, 3}, {3, 2}, {0, 2}, {}, {1, 2}, {2, 1}, {}, {2, 0}, {2, 3}, {3, 1}, {0, 1}, {3, 0}, {}}};
+constexpr std::array<std::array<int, 2>, 16> arc_edges{{{},
+                                                        {0, 3},
+                                                        {1, 0},
+                                                        {1, 3},
+                                                        {3, 2},
+                                                        {0, 2},
+                                                        {},
+                                                        {1, 2},
+                                                        {2, 1},
+                                                        {},
+                                                        {2, 0},
+                                                        {2, 3},
+                                                        {3, 1},
+                                                        {0, 1},
+                                                        {3, 0},
+                                                        {}}};
 
 /// For cells of n by n nodes.
 template <int n>
@@ -41,7 +55,8 @@ public:
     // The area is the integral of x dy round the region. Of the cell's sides, only the right one counts.
     cuts[n_cuts] = {cell, sides, static_cast<double>(inside >> (n * n - 1)), 0,
                     smallest >= zero_share * largest ? 1. : -1.};
-    std::array<std::array<int, std::size_t{n} * n>, 2> numbers; // NOLINT(*-member-init): only crossings are read.
+    std::array<std::array<int, std::size_t{n} * n>, 2>
+        numbers; // NOLINT(*-member-init): only crossings are read.
     for_each_bit(along_x, [&](int node) { numbers[0][node] = add_crossing<0>(nodal, node); });
     for_each_bit(along_y, [&](int node) { numbers[1][node] = add_crossing<1>(nodal, node); });
     for_each_bit((along_x | along_x >> n | along_y) & bits_below(n - 1, n - 1), [&](int node) {
@@ -119,7 +134,9 @@ private:
   }
 
   void find_zeros() {
-    const auto load = [](const Column &column, int k) { return *reinterpret_cast<const Batch *>(&column[k]); };
+    const auto load = [](const Column &column, int k) {
+      return *reinterpret_cast<const Batch *>(&column[k]);
+    };
     const auto store = [](Batch value, Column &column, int k) {
       *reinterpret_cast<Batch *>(&column[k]) = value;
     };
@@ -160,7 +177,8 @@ private:
       store(in_cell * by_y, unit_normal_y, k);
       store(in_space * by_x, normal_x, k);
       store(in_space * by_y * load(aspect, k), normal_y, k);
-      const auto is_sound = step * step < 1e-14 && root >= from && root <= to && in_cell < 0 && in_cell > -1e100;
+      const auto is_sound =
+          step * step < 1e-14 && root >= from && root <= to && in_cell < 0 && in_cell > -1e100;
       store(is_sound ? Batch{} + 1 : Batch{} - 1, is_found, k);
     }
   }
@@ -174,7 +192,8 @@ private:
     cut.area += (x[arc.from] + dx / 2) * dy + 2. / 3 * std::sqrt(square(dx, dy)) * sagitta;
     cut.length += std::sqrt(square(dx * cut.sides[0], dy * cut.sides[1])) *
                   (1 + 1. / 24 * square(change(normal_x), change(normal_y)));
-    cut.least_cosine = std::min(cut.least_cosine, 1 - square(change(unit_normal_x), change(unit_normal_y)) / 2);
+    cut.least_cosine =
+        std::min(cut.least_cosine, 1 - square(change(unit_normal_x), change(unit_normal_y)) / 2);
   }
 
   /// Of each crossing: the values on its grid line and the slopes across that, its edge, and the results.

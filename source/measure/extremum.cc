@@ -71,37 +71,44 @@ double climb(CellFormula &formula, double sign, Peak peak) {
   return peak.value;
 }
 
+/// Three successive points of a grid line, with the weights of the middle one's heights above the others.
+struct Bend {
+  int point;
+  int stride;
+  double before;
+  double after;
+};
+
+/// By direction. Each bounds the gain of a parabola, whose top is at most half an interval from the highest
+/// of its three points.
+std::vector<std::vector<Bend>> bends_of(const LagrangeBasis &grid, int n_points, double sign) {
+  std::vector<std::vector<Bend>> bends;
+  for (int stride = 1; stride < n_points; stride *= grid.size) {
+    std::vector<Bend> &own = bends.emplace_back();
+    for (int point = 0; point < n_points; ++point)
+      if (const int i = point / stride % grid.size; i > 0 && i + 1 < grid.size) {
+        const double before = grid.points[i] - grid.points[i - 1];
+        const double after = grid.points[i + 1] - grid.points[i];
+        const double factor = sign * std::pow(std::max(before, after) / 2, 2) / (before + after);
+        own.push_back({point, stride, factor / before, factor / after});
+      }
+  }
+  return bends;
+}
+
 /// For each lane, a bound on the gain of a cell's `Peak`.
-Batch gain_bound(const Batch *values, double sign, int n_points,
-                 const std::vector<std::array<double, 2>> &bend_weights) {
-  const auto size = static_cast<int>(bend_weights.size());
+Batch gain_bound(const Batch *values, const std::vector<std::vector<Bend>> &bends) {
   Batch gain{};
-  for (int stride = 1; stride < n_points; stride *= size) {
+  for (const std::vector<Bend> &own : bends) {
     Batch sharpest{};
-    for (int i = 1; i + 1 < size; ++i) {
-      const double before = sign * bend_weights[i][0], after = sign * bend_weights[i][1];
-      for (int outer = i * stride; outer < n_points; outer += stride * size)
-        for (int point = outer; point < outer + stride; ++point) {
-          const Batch bend = before * (values[point] - values[point - stride]) +
-                             after * (values[point] - values[point + stride]);
-          sharpest = bend > sharpest ? bend : sharpest;
-        }
+    for (const auto &[point, stride, before, after] : own) {
+      const Batch bend = before * (values[point] - values[point - stride]) +
+                         after * (values[point] - values[point + stride]);
+      sharpest = bend > sharpest ? bend : sharpest;
     }
     gain += sharpest;
   }
   return gain;
-}
-
-/// A parabola's top is at most half an interval from the highest of its three points.
-std::vector<std::array<double, 2>> bend_weights_of(const LagrangeBasis &grid) {
-  std::vector<std::array<double, 2>> weights(grid.size);
-  for (int i = 1; i + 1 < grid.size; ++i) {
-    const double before = grid.points[i] - grid.points[i - 1];
-    const double after = grid.points[i + 1] - grid.points[i];
-    const double factor = std::pow(std::max(before, after) / 2, 2) / (before + after);
-    weights[i] = {factor / before, factor / after};
-  }
-  return weights;
 }
 
 } // namespace
@@ -110,7 +117,8 @@ double largest_value(CellFormula &formula, double sign) {
   const CellTable &table = formula.on_grid();
   const LagrangeBasis &grid = formula.grid();
   const int dimension = formula.fields().dimension;
-  AlignedVector<Batch> tops(table.n_batches());
+  const auto bends = bends_of(grid, table.n_points, sign);
+  AlignedVector<Batch> ceilings(table.n_batches());
   Batch highest = Batch{} - HUGE_VAL;
   auto nans = is_nan(Batch{});
   for (std::size_t b = 0; b < table.n_batches(); ++b) {
@@ -120,7 +128,7 @@ double largest_value(CellFormula &formula, double sign) {
       top = value > top ? value : top;
       nans |= is_nan(value);
     }
-    tops[b] = top;
+    ceilings[b] = top + optimism * gain_bound(table.batch(b), bends);
     highest = top > highest ? top : highest;
   }
   Vector bounds{any_lane(nans) ? 1. : 0., -HUGE_VAL};
@@ -131,12 +139,9 @@ double largest_value(CellFormula &formula, double sign) {
     return NAN;
   double largest = bounds[1];
   const double threshold = largest + 1e-13 * std::abs(largest);
-  const auto bend_weights = bend_weights_of(grid);
-  for (std::size_t b = 0; b < table.n_batches(); ++b)
-    tops[b] += optimism * gain_bound(table.batch(b), sign, table.n_points, bend_weights);
   Vector values;
   for (std::size_t cell = 0; cell < table.n_cells; ++cell) {
-    if (!(tops[cell / batch_size][cell % batch_size] > threshold))
+    if (!(ceilings[cell / batch_size][cell % batch_size] > threshold))
       continue;
     table.copy(cell, values);
     for (double &value : values)

@@ -8,7 +8,8 @@
 namespace phasefield {
 namespace {
 
-/// How often a cell may be halved, by dimension. Formulas other than polynomials may describe thin layers, and corners.
+/// How often a cell may be halved, by dimension. Formulas other than polynomials may describe thin layers,
+/// and corners.
 constexpr std::array<int, 3> polynomial_depths{0, 2, 1};
 constexpr std::array<int, 3> formula_depths{10, 4, 3};
 /// A second difference is sharp from this share of the largest difference.

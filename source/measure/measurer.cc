@@ -35,8 +35,18 @@ double Measurer::ScalarFormula::operator()(const Scalars &scalars) const {
 Measurer::Measurer(const std::vector<Expression> &expressions, const Functionals &functionals,
                    const std::vector<std::string> &array_names, const Domain &domain)
     : formulas(expressions.begin(), expressions.end()) {
-  for (const Expression &expression : expressions)
-    tasks_of.push_back(functionals_in({expression}, functionals));
+  for (const Expression &expression : expressions) {
+    std::set<std::string> &inputs = inputs_of.emplace_back(expression.variables());
+    const std::vector<std::size_t> &own = tasks_of.emplace_back(functionals_in({expression}, functionals));
+    for (auto k = own.rbegin(); k != own.rend(); ++k) {
+      const Functional &functional = functionals[*k];
+      inputs.merge(functional.formula.variables());
+      for (const Expression &coordinate : functional.coordinates)
+        inputs.merge(coordinate.variables());
+      if (functional.kind != Functional::front)
+        inputs.erase(functional.variable);
+    }
+  }
   const std::vector<std::size_t> needed = functionals_in(expressions, functionals);
   std::vector<std::string> used_names;
   for (std::size_t a = 0; a < array_names.size(); ++a)
@@ -85,7 +95,6 @@ void Measurer::set_state(const std::vector<const double *> &arrays) {
     integrand.is_bound = false;
     integrand.level_set.reset();
   }
-  has_missed_front = false;
 }
 
 double Measurer::evaluate(std::size_t formula, Scalars &scalars) {
@@ -95,15 +104,20 @@ double Measurer::evaluate(std::size_t formula, Scalars &scalars) {
   return formulas[formula](scalars);
 }
 
+bool Measurer::has_undefined_input(std::size_t formula, const Scalars &scalars) const {
+  return std::any_of(inputs_of[formula].begin(), inputs_of[formula].end(), [&](const std::string &name) {
+    const auto found = scalars.find(name);
+    return found != scalars.end() && !std::isfinite(found->second);
+  });
+}
+
 double Measurer::find_front(Task &task, CellFormula &formula, const Vector &coordinates) {
   const Segment segment = Segment::between_points(coordinates);
   if (!std::isfinite(segment.length()))
     return NAN;
   if (!task.samples || !(task.samples->segment == segment))
     task.samples.emplace(segment, *locator, formula.fields());
-  const double distance = task.samples->last_zero(formula);
-  has_missed_front = has_missed_front || std::isnan(distance);
-  return distance;
+  return task.samples->last_zero(formula);
 }
 
 double Measurer::compute(Task &task, const Scalars &scalars) {

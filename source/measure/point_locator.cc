@@ -10,6 +10,8 @@ namespace {
 /// Of a coarse cell's size: by how much a point may miss it.
 constexpr double rounding = 1e-9;
 constexpr double miss_of_curved_cell = 1e-4;
+/// The curved wall of a mesh file only approximates the true one.
+constexpr double miss_of_approximate_wall = 5e-3;
 constexpr double miss_of_surface = 0.05;
 /// A curved cell may bulge by this share of its size between the points that give its bounding box.
 constexpr double bulge = 0.15;
@@ -98,6 +100,7 @@ std::optional<TreePoint> PointLocator::find(Point point) const {
     const auto [unit, distance] = project(domain, tree, point);
     const double allowed = domain.is_surface                   ? miss_of_surface
                            : domain.trees[tree].is_rectangular ? rounding
+                           : domain.trees[tree].is_curved()    ? miss_of_approximate_wall
                                                                : miss_of_curved_cell;
     if (distance <= allowed * index->sizes[tree] && distance < least_distance) {
       least_distance = distance;

@@ -84,6 +84,10 @@ StepControl::StepControl(TimeSettings settings) : given(std::move(settings)), wa
   }
 }
 
+void StepControl::add_breakpoint(double time) {
+  given.breakpoints.insert(std::upper_bound(given.breakpoints.begin(), given.breakpoints.end(), time), time);
+}
+
 void StepControl::restart() {
   const double first_guess = 1e-4 * (given.is_adaptive() ? given.end - given.start : given.step);
   state.next_size = state.next_size > 0 ? std::min(first_guess, state.next_size) : first_guess;
@@ -98,9 +102,10 @@ double StepControl::grid_slack(double time) const {
 double StepControl::next_grid_time(double time) const {
   const double next =
       given.start + (std::floor((time - given.start + grid_slack(time)) / given.step) + 1) * given.step;
-  for (const double breakpoint : given.breakpoints)
-    if (std::abs(next - breakpoint) <= grid_slack(next))
-      return breakpoint;
+  if (const auto near =
+          std::lower_bound(given.breakpoints.begin(), given.breakpoints.end(), next - grid_slack(next));
+      near != given.breakpoints.end() && *near <= next + grid_slack(next))
+    return *near;
   return std::abs(next - given.end) <= grid_slack(next) ? given.end : next;
 }
 

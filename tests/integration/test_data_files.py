@@ -119,6 +119,17 @@ def test_a_vtk_image_lies_at_its_own_coordinates_if_they_cover_the_domain(solve,
     assert "stretched over" in check_files(solve, {tmp_path / "voxels.vti": FLAT}, FLAT.shape).err
 
 
+def test_times_and_invalid_points_get_a_warning(solve, tmp_path):
+    tifffile.imwrite(tmp_path / "film.tif", as_picture(SOLID), imagej=True, metadata={"axes": "TYX"})
+    (tmp_path / "cut.vti").write_text(
+        '<VTKFile type="ImageData"><ImageData WholeExtent="0 1 0 0 0 0"><Piece Extent="0 1 0 0 0 0"><PointData>'
+        '<DataArray type="Float64" Name="c" format="ascii">0.5 0</DataArray>'
+        '<DataArray type="Int8" Name="vtkValidPointMask" format="ascii">1 0</DataArray>'
+        "</PointData></Piece></ImageData></VTKFile>")
+    warnings = solve(at_rest(list(tmp_path.glob("*.??[fi]")), SOLID.shape), flags=["--check"]).err
+    assert "calls its pages times" in warnings and "points that have no value" in warnings
+
+
 def test_the_check_warns_of_a_mask_a_colour_map_and_a_stretch(solve, tmp_path):
     square = FLAT[:18]
     for ending in "png", "tif":

@@ -50,6 +50,13 @@ def test_steps_land_on_the_jumps(solve, source, total):
     assert solve(text).last("mass_u") == pytest.approx(total, rel=1e-8)
 
 
+@pytest.mark.parametrize("end, stop", [(1e9, 205), (1e4, 6005)])
+def test_a_schedule_keeps_its_pulses_however_many_there_are(solve, end, stop):
+    text = problem("0", {"u": allen_cahn(Initial_condition=0, Source="mod(t, 10) < 0.01")},
+                   {"Lower corner": 0, "Upper corner": 1, "Degree": 1}, {"End": end, "Stop when": f"t > {stop}"})
+    assert solve(text).last("mass_u") == pytest.approx(0.01 * (stop // 10 + 1), rel=1e-7)
+
+
 @pytest.mark.parametrize("energy", ["c * atanh(c) + log(1 - c^2) / 2",
                                           "(1 - c) * log10(1 - c) + c^2"])
 def test_an_energy_keeps_the_field_inside_its_domain(solve, energy):
@@ -106,10 +113,22 @@ def test_steps_follow_a_weak_random_field_only_while_it_acts(solve):
     assert "shorten Time/Step" in coarse.err
 
 
+def test_steps_follow_a_random_field_that_does_not_widen_the_range_of_its_formula(solve):
+    text = noisy(Source="max(random_field(100, 0.2) > 2.5, x < 2)", time={"End": 10})
+    assert np.diff(solve(text, {"Mesh/Degree": 1}).statistics["time"]).max() < 0.201
+
+
 def test_a_run_with_a_random_force_resumes_exactly(solve):
     text = noisy(Source="random_field(3, 0.5)")
     stopped = solve(text, ONE_STEP, status=3)
     assert_same_statistics(solve(text, folder=stopped.folder, flags=RESUME), solve(text))
+
+
+@pytest.mark.parametrize("settings", [
+    {"Field u/Gradient coefficient": 5e-10, "Model/Free energy": "1e9 * (1 - u^2)^2"},
+    {"Mesh/Upper corner": "1e-7, 1e-7", "Model/Free energy": "1e9 * (1 - u^2)^2"}], ids=["nm", "no kappa"])
+def test_lengths_that_disagree_ask_to_check_the_units(solve, settings):
+    assert "check the units" in solve(noisy(Initial_condition="0.1 * noise"), settings, flags=CHECK).err
 
 
 def test_an_unused_definition_gets_a_warning(solve):
@@ -123,6 +142,9 @@ def test_an_unused_definition_gets_a_warning(solve):
     ({"Field phi/kappa": 1}, "the counterpart is 'Gradient coefficient'"),
     ({"Model/kappa": 1}, "'Gradient coefficient', in subsection Field phi"),
     ({"Time/dt": 1}, "the counterpart is 'Step'"),
+    ({"Mesh/Order": 1}, "the counterpart is 'Degree'"),
+    ({"Output/dt": 1}, "the counterpart is 'Interval'"),
+    ({"Field phi/Mobility": "exp(-1 / T)"}, "define it first"),
     ({"Mesh/nx": 1}, "the counterpart is 'Cells'"),
     ({"Field phi/Neumann": "left: 0"}, "the counterpart is 'Flux'"),
     ({"Time/Steps": 100}, "the counterpart is 'End'"),

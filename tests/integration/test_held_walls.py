@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from checks import mass_drift, orders, point_values, series
-from model_inputs import BOX, DOUBLE_WELL, cahn_hilliard, problem, sweeping_band
+from model_inputs import BOX, DOUBLE_WELL, allen_cahn, cahn_hilliard, problem, sweeping_band
 
 STRIP = {"Lower corner": "0, 0", "Upper corner": "16, 0.5", "Cells": "32, 1"}
 # The energy of a flat interface of the double well, over the strip's width.
@@ -41,6 +41,24 @@ def test_a_held_value_may_jump_and_move_on_a_changing_mesh(solve):
     assert result.summary["remeshes"] > 2
     assert abs(result.statistics["mass_u"]).max() < 1e-12
     assert result.last("min_u") == pytest.approx(-0.9, abs=1e-3)
+
+
+@pytest.mark.parametrize("field", [
+    cahn_hilliard(Dirichlet="right: 1"), cahn_hilliard(Reservoir="right: 0.01 * t"),
+    allen_cahn(Dirichlet="right: 1"), allen_cahn(Dirichlet="right: if(t < 5, -1, 1)")], ids=str)
+def test_an_adaptive_mesh_resolves_a_wall_before_its_value_jumps(solve, field):
+    text = problem(DOUBLE_WELL, {"u": {**field, "Initial_condition": -1}},
+                   {"Lower corner": 0, "Upper corner": 64}, {"End": 60, "Tolerance": 1e-4})
+    uniform, adapted = solve(text, {"Mesh/Refinements": 7}), solve(text, {"Adaptivity/Extra refinements": 7})
+    assert adapted.last("mass_u") + 64 == pytest.approx(uniform.last("mass_u") + 64, rel=2e-3, abs=1e-9)
+    assert adapted.last("free_energy") == pytest.approx(uniform.last("free_energy"), rel=2e-3)
+
+
+def test_the_potential_on_a_held_wall_leaves_out_the_holding_force(solve):
+    field = allen_cahn(Exact_solution="exp(x + t)", Dirichlet="all: exp(x + t)")
+    result = solve(problem(0, {"u": field}, {"Lower corner": 0, "Upper corner": 1, "Cells": 8}, {"End": 0.1}),
+                   {"Output/Values": "wall = at(mu_u, 1)"})
+    assert result.last("wall") == pytest.approx(-np.exp(1.1))
 
 
 def test_a_rich_wall_does_not_drain_a_dilute_solution_past_zero(solve):
@@ -111,6 +129,7 @@ def test_the_potential_in_a_snapshot_is_smooth_up_to_a_held_wall(solve):
     ({"Field u/Reservoir": "left: 1", "Field u/Equation": "Allen-Cahn"}, "use Dirichlet"),
     ({"Field u/Reservoir": "left: 1", "Field u/Flux": "all: 1"}, "already has a flux or a reservoir"),
     ({"Field u/Reservoir": "left: 1; all: 0"}, "two chemical potentials"),
+    ({"Field u/Dirichlet": "left: 1", "Model/Free energy": "(1 - u) * log(1 - u)"}, "walls' values are set"),
     ({"Field u/Dirichlet": "left: 1", "Field u/Gradient coefficient": 0}, "use Reservoir"),
 ])
 def test_a_senseless_condition_is_refused(solve, settings, cause):

@@ -31,7 +31,7 @@ def test_lines_hold_the_fields_at_the_output_times(solve, ranks):
 
 @pytest.mark.parametrize("condition, time, settings", [
     ("corner < 0.5", log(4), {}), ("corner < 0.5", log(4), {"Time/Step": 0.01}),
-    ("smallest(u) < 0.5 and t > 0.1", log(2), {}), ("t >= 1", 1, {})])
+    ("smallest(u) < 0.5 and t > 0.1", log(2), {}), ("t >= 1", 1, {}), ("t > 1", 1, {})])
 def test_a_run_stops_where_the_condition_turns_true(solve, condition, time, settings):
     result = solve(DECAY, {"Time/Stop when": condition, **settings}, ranks=2 if settings else 1)
     stop = result.summary["stopped_at"]
@@ -39,7 +39,7 @@ def test_a_run_stops_where_the_condition_turns_true(solve, condition, time, sett
     assert stop == approx(time, rel=1e-5)
     assert result.last("time") == series(result.folder)[-1][0] == stop
     assert read_table(result.folder / "lines" / "diagonal.csv")["time"][-1] == stop
-    assert np.all(np.diff(result.statistics["time"]) > 0)
+    assert np.all(np.diff(result.statistics["time"]) > 1e-8)
 
 
 def test_a_condition_may_count_steps_hold_at_once_or_never_hold(solve):
@@ -90,11 +90,21 @@ def test_verify_estimates_the_errors_of_values(solve):
     assert result.out.count("That run stops at") == 2
 
 
+def test_verify_judges_the_time_of_a_stop_before_any_output_time(solve):
+    result = solve(DECAY, {"Time/Stop when": "corner < 0.02", "Time/End": 1000, "Output/Interval": 100,
+                           "Time/Step": 0.1, "Time/Order": 1}, flags=["--verify"])
+    errors = result.summary["estimated_errors"]
+    # Half the step leaves half the error.
+    assert errors["stopped_at"]["time"] == approx(abs(result.summary["stopped_at"] - log(100)) / 2, rel=0.1)
+    assert errors["corner"]["time"] is None and "The error of stopped_at" in result.out
+
+
 @pytest.mark.parametrize("settings, note", [
     ({"Field u/Initial condition": "1 + z"}, "uses `z`"),
     ({"Output/Times": "1, 5"}, "no output at t = 5"),
     ({"Output/Derived": "root = sqrt(1 - u)"}, "`root` is not finite"),
     ({"Output/Values": "probe = at(u, t, 0)"}, "`probe` is not finite"),
+    ({"Output/Values": "a = front(u, 0, 0, 1, 0); b = at(u, a, 0); c = log(1 - t); d = c"}, "is not finite"),
 ])
 def test_what_an_input_says_in_vain_gets_one_note(solve, settings, note):
     assert solve(DECAY, settings).out.count(note) == 1

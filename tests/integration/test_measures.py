@@ -90,6 +90,16 @@ def test_a_ball_and_a_ring_about_an_axis(solve):
            "contour(hypot(x - 0.6, y - 0.5) - 0.2)": 4 * pi**2 * 0.6 * 0.2}, 1e-5, ranks=3)
 
 
+def test_a_thread_on_the_axis_is_one_piece_on_any_ranks(solve):
+    check(solve, "x", {**SQUARE, "Refinements": 2, "Symmetry": "cylindrical"}, {"count(x < 0.01)": 1}, 0, ranks=3)
+
+
+def test_a_point_on_the_true_wall_lies_in_a_curved_mesh(solve, tmp_path):
+    mesh = gmsh(tmp_path, 'SetFactory("OpenCASCADE"); Disk(1) = {0, 0, 0, 10}; Transfinite Curve{1} = 11;', 2,
+                "-order", "2")
+    check(solve, "x + y", mesh, {"at(u, 6, 8)": 14, "at(u, 0, 10)": 10}, 1e-3)
+
+
 def test_measures_reach_into_the_bulges_of_curved_elements(solve, tmp_path):
     mesh = gmsh(tmp_path, 'SetFactory("OpenCASCADE"); Disk(1) = {0, 0, 0, 1}; Transfinite Curve{1} = 12;', 2,
                 "-order", "3")
@@ -105,6 +115,15 @@ def test_regions_with_corners_thin_layers_and_plateaus(solve):
            "volume(u^2 < 1e-6)": 0.002 * pi, "volume(max(u, 0) > 0)": 0.09 * pi,
            "volume(min(u, 0) >= 0)": 0.09 * pi, "volume(if(u > 0, 1, -1) > 0)": 0.09 * pi,
            "volume(log(u) > 0)": np.nan}, 1.5e-3)
+
+
+@pytest.mark.parametrize("degree", range(1, 7))
+def test_the_quick_way_for_rectangles_agrees_with_the_general_one(solve, degree):
+    """A formula that is not linear in the field takes the general way, on the same grid from degree 3."""
+    mesh = {**SQUARE, "Upper corner": "1, 0.7", "Degree": degree}
+    found = at_start(solve, "sin(9*x + 1) * cos(11*y) + 0.3 * x - 0.5", mesh,
+                     {"a": "volume(u > 0)", "b": "volume(sinh(u) > 0)", "c": "contour(u)", "d": "contour(sinh(u))"})
+    assert (found["a"], found["c"]) == approx((found["b"], found["d"]), rel=2e-5 if degree > 2 else 5e-3)
 
 
 def test_a_contour_on_the_faces_of_cells_counts_once(solve):
@@ -186,4 +205,5 @@ def test_values_agree_with_the_older_columns(solve):
 def test_a_senseless_measure_is_refused(solve, settings, cause):
     text = problem("u^2", {"u": allen_cahn(Initial_condition=0)}, SQUARE, {"End": 1})
     error = solve(text, settings, flags=["--check"], status=2).err
+    assert "voronoi" not in error
     assert cause in error and error.count("Error: ") == 1

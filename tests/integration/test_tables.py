@@ -47,6 +47,12 @@ def test_a_noisy_log_takes_few_steps_and_keeps_its_short_events(solve, tmp_path,
     assert result.summary["steps"] < 400 and 4321 in result.statistics["time"]
 
 
+def test_a_small_event_in_a_long_clean_table_is_not_stepped_over(solve, tmp_path):
+    times = np.arange(301.0)
+    save(tmp_path / "log.csv", times, 933 - 1.5 * ((times >= 50) & (times <= 55)))
+    assert solve(heated(300, "933 - T(t)")).last("mass_u") == pytest.approx(9, rel=5e-3)
+
+
 def test_a_spline_of_position_is_scipys(solve, tmp_path):
     knots = np.array([0, 0.1, 0.25, 0.3, 0.6, 0.85, 1])
     save(tmp_path / "profile.csv", knots[::-1], np.sin(4 * knots[::-1]))
@@ -81,6 +87,7 @@ def test_only_what_the_run_uses_past_the_ends_is_warned_of_and_once(solve, tmp_p
     assert late.err.count("Warning") == 1 and "`T`" in late.err and "from 0 to 1" in late.err
     quiet = solve(heated(3, "T(t / 3) + if(t < 0.5, T(2 * t), 0)"), {"Field u/Flux": "left: T(5 * x)"})
     assert "`T`" not in quiet.err
+    assert "`T`" in solve(heated(2, "1"), {"Output/Values": "wanted = T(t)"}).err
     assert "argument 2," in solve(heated(1), {"Field u/Initial condition": "T(2 * x)"}, flags=["--check"]).err
 
 

@@ -28,6 +28,11 @@ TEST_F(Csv, ATableIsTheSameHoweverItWasSaved) {
            ",0,1\n0,0,-0.5\n1,1.5,1200\n2,20,3.25",
            ";;\n;t;y\n;0;-0,5\n;t;y\n;1,5;1200\n;20;3,25",
            "t,p,T (K),note\n0,,-0.5,door shut\n1.5,7,1200\n20,7,3.25",
+           ",T,power\n0,-0.5,1\n1.5,1200,2\n20,3.25,5",
+           ",Zone 1,Zone 2\ntime,T,other\n0,-0.5,1\n1.5,1200,2\n20,3.25,5",
+           "# time,power,T\n0,1,-0.5\n1.5,2,1200\n20,5,3.25",
+           "time (s)  power (W)  t (K)\n0 1 -0.5\n1.5 2 1200\n20 5 3.25",
+           "time,T,stamp\n0,-0.5,2024-01-01 10:00:00\n1.5,1200,2024-01-01 10:00:01\n20,3.25,a; b",
        }) {
     const TableRows rows = read_table_rows(file, "T");
     EXPECT_EQ(rows.arguments, (Numbers{0, 1.5, 20})) << file;
@@ -55,6 +60,11 @@ TEST_F(Csv, WhatIsAmbiguousOrMistypedIsRefusedWithItsLine) {
            {"t,T\n0,5,1,5\n1,5,2,5", "4 columns"},
            {"0,1\n2,1\n1,1\n3,1", "line 3: the argument 1 follows 2"},
            {"0,1\n1,1\n1,2\n3,1", "lines 2 and 3 give two values"},
+           {"T,time\n20,0\n400,10", "Swap the columns"},
+           {"t;T\n0;20\n10;1,050\n20;1,200", "ambiguous"},
+           {"t,T,note\n0,950,ramp\n10,1,200", "line 3: the cells 1 and 200"},
+           {"t set T p\n0 20 20 1\n10  400 7", "line 3 has 3"},
+           {"t,T\n0,1\n1,2\nNA,NA", "line 4"},
            {"t,T\n0,1", "one row"},
            {"t,T\n", "no rows of numbers"}})
     EXPECT_TRUE(is_refused([&file = file] { read_table_rows(file, "T"); }, cause)) << file;
@@ -68,6 +78,9 @@ TEST_F(Csv, LabelsThatMayBeDataAreNotDroppedSilently) {
   EXPECT_TRUE(is_refused([] { read_csv_matrix("0,1,2\n1,0,1\n0,0,1"); }, "labels or data"));
   EXPECT_TRUE(is_refused([] { read_csv_matrix(",2,3\n4,5,6"); }, "is empty"));
   EXPECT_TRUE(is_refused([] { read_csv_matrix("x,y,c\n0,0,1\n0,1,1"); }, "list of points"));
+  EXPECT_EQ(read_csv_matrix("1,2,3,4,5\n0.5,0.7,0.1,0.2,0.9").warnings.size(), 1U);
+  EXPECT_EQ(read_csv_matrix(",,title\n7,2,4\n1,5,3").shape, (Array::Shape{3, 2, 1}));
+  EXPECT_EQ(read_table_rows(",power,T\n0,1,20\n10,2,400", "T").remarks.warnings.size(), 1U);
   EXPECT_EQ(read_table_rows("0,1\n0.0,2.5\n1.0,3.5", "T").values, (Numbers{2.5, 3.5}));
 }
 

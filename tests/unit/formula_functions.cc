@@ -132,7 +132,7 @@ TEST(FormulaFunctions, KnowTheirDomainsAndAreNotAffine) {
 
 TEST(FormulaFunctions, JumpAtTheTimesThatAreFound) {
   const auto jumps = [](const std::string &text, bool with_kinks = false) {
-    return switching_times({parse(text)}, 25, with_kinks);
+    return next_switches({parse(text)}, 0, 25, with_kinks).times;
   };
   const auto are = [](const std::vector<double> &times) { return Pointwise(DoubleNear(1e-12), times); };
   EXPECT_THAT(jumps("x * (mod(t, 10) < 1)"), are({1, 10, 11, 20, 21}));

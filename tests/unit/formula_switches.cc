@@ -16,7 +16,7 @@ std::vector<double> switches(const std::string &text, double horizon = 1000) {
   Symbols symbols;
   symbols.add_variable("t");
   symbols.add_variable("x");
-  return switching_times({parse_formula(text, symbols)}, horizon, true);
+  return next_switches({parse_formula(text, symbols)}, 0, horizon, true).times;
 }
 
 TEST(Switches, AreTheTimesThatWereTyped) {

@@ -26,6 +26,11 @@ public:
   /// The levels for a step that this mesh did not resolve, or nothing if it did.
   std::optional<std::vector<unsigned>> levels_for_step(const FieldScales &, double time, const Vector &before,
                                                        const Vector &after, bool may_coarsen) const;
+  /// The levels for a state whose held values are about to be set, or nothing if this mesh will do.
+  std::optional<std::vector<unsigned>> levels_for_jumps(const FieldScales &scales, double time,
+                                                        const Vector &state) const {
+    return adapts ? criterion.levels_for_jumps(*current, scales, time, state) : std::nullopt;
+  }
   /// The levels for a state, if they would save enough cells to be worth a remesh.
   std::optional<std::vector<unsigned>> coarser_levels(const FieldScales &, double time,
                                                       const Vector &state) const;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <phasefield/adapt/held_walls.h>
 #include <phasefield/equation/initial_state.h>
 #include <phasefield/equation/local_stability.h>
 
@@ -36,8 +37,15 @@ public:
   std::vector<unsigned> initial_levels(const Discretization &, FieldScales &, const InitialState &,
                                        const Vector &state) const;
 
+  /// Finer levels for the walls whose held values are about to jump, or nothing if they are fine enough.
+  std::optional<std::vector<unsigned>> levels_for_jumps(const Discretization &, const FieldScales &,
+                                                        double time, const Vector &state) const;
+
 private:
-  /// Over the threshold, and infinite in the fine region and in unstable states.
+  /// Makes the indicators of those walls' cells infinite.
+  void add_jumps(const Discretization &, const FieldScales &, double time, const Vector &state,
+                 Vector &indicators) const;
+  /// Over the threshold, and infinite in the fine region, in unstable states and at constraints.
   Vector indicators(const Discretization &, const FieldScales &, double time, const Vector &state,
                     unsigned skipped_level) const;
   std::vector<unsigned> levels_for(const Space &, const Vector &indicators, unsigned longest_jump) const;
@@ -46,6 +54,7 @@ private:
   unsigned finest;
   double threshold;
   std::optional<Formulas> fine_region;
+  HeldWalls held_walls;
   std::optional<LocalStability> stability;
   double least_rate;
 };

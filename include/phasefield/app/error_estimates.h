@@ -14,12 +14,12 @@ public:
   enum Source { time, space };
 
   /// Reads the run's own statistics. Collective; throws RunError.
-  ErrorEstimates(const Problem &, double volume);
+  ErrorEstimates(const Problem &, double volume, std::optional<double> stop_time);
 
   /// Takes the largest differences between two output folders. `cure` is the setting that sets the second
-  /// apart. Collective; throws RunError.
+  /// apart, and `stop_time` is the second's. Collective; throws RunError.
   void compare(Source, const std::filesystem::path &run, const std::filesystem::path &better_run,
-               const std::string &cure);
+               const std::string &cure, std::optional<double> stop_time);
 
   bool is_empty() const { return cures[time].empty() && cures[space].empty(); }
   /// What is not known is null.
@@ -52,6 +52,8 @@ private:
   std::vector<Estimate> estimates;
   std::array<std::string, 2> cures;
   std::size_t n_compared_times;
+  /// With `Time/Stop when`, the last estimate is of the time at which a run ends. This is the latest run's.
+  std::optional<double> end_time;
 };
 
 } // namespace phasefield

@@ -11,8 +11,8 @@ struct Row {
   Measurement measurement;
   /// Whether `Time/Stop when` holds.
   bool stops = false;
-  /// The first of `Output/Values` that is not finite, unless a front that is absent may be the reason.
-  std::optional<std::size_t> suspect_value;
+  /// Those of `Output/Values` that are not finite, unless an absent front or an earlier column is the reason.
+  std::vector<std::size_t> suspect_values;
 };
 
 /// Measures the states of a simulation. Its functions are collective.
@@ -27,7 +27,7 @@ public:
   Row row_of(double time, const Vector &state, bool is_step);
 
   /// The time within the last step at which `Time/Stop when` turns true, given one at which it is false and a
-  /// later one at which it is true.
+  /// later one at which it is true. It is the first if the condition holds right after that.
   double find_stop(double before, double after);
   /// Whether it holds at a time that `find_stop` gave, perhaps for another input.
   bool still_stops(double time);

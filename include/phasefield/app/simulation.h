@@ -16,6 +16,8 @@ public:
   void start();
   /// As `start`, from a state on the present mesh.
   void start_from(Vector state);
+  /// Forgets the history, and goes on from this state.
+  void restart_from(double time, Vector state);
   /// One accepted step, with any remeshing that it needs. Throws StepFailure or RunError.
   void step();
 
@@ -41,6 +43,12 @@ public:
 private:
   void check_size(double n_cells) const;
   void remesh(const std::vector<unsigned> &levels);
+  void refine_for_jumps();
+  /// Makes breakpoints of the formulas' switches, up to one after this time. There may be too many to list.
+  void find_switches_past(double time);
+
+  double switches_known_until = 0;
+  double last_switch = 0;
 };
 
 } // namespace phasefield

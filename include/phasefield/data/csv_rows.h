@@ -23,6 +23,9 @@ public:
   /// Leaves out comments and empty rows. It stops when `visit` returns false.
   void for_each(const std::function<bool(const Row &)> &visit) const;
 
+  /// The cells of a comment just above a line of the file, where NumPy puts a header.
+  Row comment_above(std::size_t line) const;
+
   /// A blank stands for any run of blanks and tabs.
   char separator() const { return chosen_separator; }
 
@@ -33,6 +36,9 @@ private:
   std::string text;
   char chosen_separator = 0;
 };
+
+/// Whether the text starts as a cell without a value does, such as #N/A or #DIV/0!. That is no comment.
+bool is_spreadsheet_error(std::string_view);
 
 /// Whether it is a number, or may be meant as one: `3OO`, `20%` and `00:01:30` do, but not `2theta` or `1/s`.
 bool resembles_number(std::string_view cell);

@@ -97,6 +97,8 @@ private:
   FormCoefficients lagged;
   FormCoefficients energy_derivatives;
   std::map<const BoundaryData::Entry *, Formulas> dirichlet_values;
+  /// Of a field without a potential of its own: the one that makes it follow its Dirichlet value.
+  std::map<const BoundaryData::Entry *, Formulas> held_potentials;
   LookAhead look_ahead;
   bool has_bounded_domain;
   /// Of the last step that was tried.

@@ -33,6 +33,10 @@ public:
   std::vector<Interval> evaluate(const std::vector<Interval> &inputs,
                                  const std::vector<Interval> *limits = nullptr) const;
 
+  /// For each part, whether the given one may change it by more than a share of its size, within these bounds
+  /// from `evaluate`.
+  std::vector<bool> reach_of(std::size_t part, const std::vector<Interval> &bounds, double share) const;
+
   /// The part that each output is.
   const std::vector<std::size_t> &outputs() const { return output_parts; }
 
@@ -41,6 +45,7 @@ private:
     graph::Operation operation;
     /// Earlier parts. Of a variable, the first is the number of its input.
     std::array<std::size_t, graph::max_operands> operands;
+    std::size_t n_operands;
     double value;
     std::shared_ptr<const ExternalFunction> function;
   };

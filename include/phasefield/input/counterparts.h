@@ -17,6 +17,9 @@ struct Counterpart {
 /// For a key that does not exist. Letter case, blanks and underscores do not matter.
 std::optional<Counterpart> counterpart_of_key(const std::string &typed);
 
+/// For a word whose meaning depends on the section in which it is typed.
+std::optional<Counterpart> counterpart_in_section(const std::string &section, const std::string &typed);
+
 /// The key that a definition of this name is most likely meant for.
 std::optional<Counterpart> key_for_definition(const std::string &name);
 

@@ -69,6 +69,10 @@ public:
   Expression formula(const std::string &part) const;
   /// Also fails, and gives 0, if the formula has any other variable.
   Expression formula(const std::string &part, const std::set<std::string> &allowed_variables) const;
+  /// It may have any variable, but the message about an unknown name offers only these.
+  Expression formula_offering(const std::string &part, const std::set<std::string> &variables) const {
+    return parse(part, &variables).value_or(Expression());
+  }
   /// Adds `name = formula; name(a, b) = formula; ...` to the symbols, except for names that are not free.
   void define_symbols(const std::function<bool(const std::string &)> &is_reserved) const;
   /// `name = formula; ...`, whose names are distinct identifiers. Bad entries are left out.

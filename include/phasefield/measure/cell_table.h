@@ -40,7 +40,6 @@ public:
       values[point] = of(cell)[point * batch_size];
   }
 
-
   std::size_t n_cells = 0;
   int n_points = 0;
 

@@ -24,8 +24,8 @@ public:
   /// The scalars hold every other variable of that formula and of its functionals.
   double evaluate(std::size_t formula, Scalars &);
 
-  /// Whether a `front` has found no zero in this state, which explains a result that is not a number.
-  bool lacks_front() const { return has_missed_front; }
+  /// After `evaluate`: whether it holds a `front` without a zero, or a given scalar that is not finite.
+  bool has_undefined_input(std::size_t formula, const Scalars &) const;
 
 private:
   /// A formula of scalars.
@@ -60,13 +60,14 @@ private:
   std::vector<ScalarFormula> formulas;
   /// For each formula, in the order in which they are needed.
   std::vector<std::vector<std::size_t>> tasks_of;
+  /// For each formula, the variables of its fronts, and all that are no functionals.
+  std::vector<std::set<std::string>> inputs_of;
   std::map<std::size_t, Task> tasks;
   std::vector<Integrand> integrands;
   std::vector<std::size_t> used_arrays;
   std::optional<PointLocator> locator;
   std::optional<CellFields> fields;
   std::vector<const double *> nodal_arrays;
-  bool has_missed_front = false;
 };
 
 /// Why a functional cannot be taken on this domain, or nothing.

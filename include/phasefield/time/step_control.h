@@ -77,6 +77,9 @@ public:
   const TimeSettings &settings() const { return given; }
   State state;
 
+  /// One that was not known at the start. It must be added before a step would cross it.
+  void add_breakpoint(double time);
+
   /// For a history of one level.
   void restart();
   PlannedStep plan(const std::vector<double> &known_times) const;
