@@ -166,6 +166,17 @@ void SemiDiscreteSystem::match_reservoirs(double time, Vector &state) {
   }
 }
 
+std::optional<Vector> SemiDiscreteSystem::without_reservoirs(const Vector &estimate) const {
+  std::optional<Vector> reduced;
+  for (std::size_t f = 0; f < model.fields.size(); ++f)
+    for (const BoundaryData::Entry &entry : model.fields[f].reservoir.entries) {
+      Vector &values = reduced ? *reduced : reduced.emplace(estimate);
+      for (const int node : discretization->boundary(entry).nodes)
+        discretization->field(values, f)[node] = 0;
+    }
+  return reduced;
+}
+
 Vector SemiDiscreteSystem::potentials(double time, const Vector &state) {
   // The free energy holds no rates, so any vector will do for them.
   energy_derivatives.evaluate(*discretization, time, state, state);

@@ -166,8 +166,10 @@ StepOutcome SemiDiscreteSystem::examine_result(const StepEquation<Vector> &equat
   });
 }
 
-double SemiDiscreteSystem::error_norm(const Vector &estimate, const Vector &previous, const Vector &candidate,
-                                      double step_size) {
+double SemiDiscreteSystem::error_norm(const Vector &whole_estimate, const Vector &previous,
+                                      const Vector &candidate, double step_size) {
+  const std::optional<Vector> reduced = without_reservoirs(whole_estimate);
+  const Vector &estimate = reduced ? *reduced : whole_estimate;
   double error =
       relative_error(*discretization, scales, estimate, previous, candidate, step_size / settings.duration);
   // At order 1 the estimate may be the step's whole change.

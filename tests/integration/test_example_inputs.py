@@ -12,7 +12,7 @@ COOKBOOKS = ["grain-growth", "ostwald-ripening", "polymer-blend", "spinodal-3d",
 def test_an_input_passes_the_check(solve, prm):
     result = solve(prm, flags=["--check"])
     assert "The input is valid." in result.out
-    if prm.stem in [*COOKBOOKS, "annealed-tomogram"]:
+    if prm.stem in [*COOKBOOKS, "annealed-tomogram", "growing-sphere", "measures"]:
         assert result.err == ""
 
 
@@ -20,6 +20,17 @@ def test_an_input_passes_the_check(solve, prm):
 def test_a_short_run_on_a_coarse_mesh_lowers_the_energy(solve, name):
     result = solve(name, {"Time/End": 1, "Mesh/Refinements": 2, "Output/Snapshots": "false"})
     assert result.last("free_energy") < result.at(0, "free_energy")
+
+
+def test_the_precipitate_grows_as_finite_volumes_say(solve):
+    result = solve("growing-sphere", {"Output/Snapshots": "false"})
+    assert [result.at(time, "radius") for time in (100, 1000, 1e5)] == pytest.approx([12.8083, 16.1998, 20.9278],
+                                                                                     rel=1e-3)
+
+
+def test_the_droplet_takes_youngs_angle(solve):
+    result = solve("wetting-droplet", {"Output/Snapshots": "false"})
+    assert result.last("contact_angle") == pytest.approx(45, abs=0.5)
 
 
 def test_the_tomogram_coarsens_only_while_the_furnace_is_hot(solve):

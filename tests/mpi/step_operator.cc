@@ -263,9 +263,11 @@ TEST_P(RandomModel, IsSolvedAlikeByEachMethod) {
 
   // An exact solution keeps the conservation laws, and a constant that breaks them is taken off again.
   Vector disturbed = direct;
-  for (const WeakForm::ConservationLaw &law : form.conservation_laws())
-    std::for_each_n(discretization->block(disturbed, law.block), discretization->n_nodes(),
-                    [](double &d) { d += 0.1; });
+  for (const WeakForm::ConservationLaw &law : form.conservation_laws()) {
+    add_shift(0.1, nullptr, discretization->n_nodes(), discretization->block(disturbed, law.block));
+    for (const int node : discretization->dirichlet_nodes(form.equations[law.block]))
+      discretization->block(disturbed, law.block)[node] -= 0.1;
+  }
   step.restore_conservation(disturbed);
   EXPECT_LT(relative_distance(disturbed, direct), 1e-10);
 }

@@ -16,7 +16,12 @@ std::vector<double> switches(const std::string &text, double horizon = 1000) {
   Symbols symbols;
   symbols.add_variable("t");
   symbols.add_variable("x");
-  return next_switches({parse_formula(text, symbols)}, 0, horizon, true).times;
+  std::vector<double> times;
+  for (Switches found{{}, 0}; found.searched_until < horizon;) {
+    found = next_switches({parse_formula(text, symbols)}, found.searched_until, horizon, true);
+    times.insert(times.end(), found.times.begin(), found.times.end());
+  }
+  return times;
 }
 
 TEST(Switches, AreTheTimesThatWereTyped) {

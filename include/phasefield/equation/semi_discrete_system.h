@@ -73,6 +73,9 @@ private:
   /// Gives back the mass that setting those values has changed since `before`.
   void draw_mass_to_boundary(std::size_t field, const Vector &before, Vector &state) const;
   void match_reservoirs(double time, Vector &state);
+  /// An error estimate with zeros for the values on reservoirs, if there are any. Those values are algebraic,
+  /// so no shorter step would lessen what the last solve left in them.
+  std::optional<Vector> without_reservoirs(const Vector &estimate) const;
   /// Returns, on all ranks, why the coefficients cannot be used, or else an error of one rank's.
   std::string evaluate(FormCoefficients &, double time, const Vector &state, const Vector &rates,
                        const std::string &earlier_error);
