@@ -27,11 +27,8 @@ bool is_headed(const csv::Sheet &sheet, std::size_t column, const std::string &n
 }
 
 std::size_t column_of_values(const csv::Sheet &sheet, const std::string &name) {
-  if (sheet.n_columns() == 2 && is_headed(sheet, 0, name) && !is_headed(sheet, 1, name))
-    throw InputError(text("its first column is headed `", name,
-                          "`, but is the function's argument. Swap the columns, or rename the function."));
   if (sheet.n_columns() == 2)
-    return 1;
+    return is_headed(sheet, 0, name) && !is_headed(sheet, 1, name) ? 0 : 1;
   std::vector<std::size_t> found;
   for (const bool in_any_case : {false, true})
     if (found.empty())
@@ -72,9 +69,10 @@ void refuse_split_thousands(const csv::Sheet &sheet, std::size_t column) {
 }
 
 void fill(TableRows &rows, const csv::Sheet &sheet, std::size_t column) {
-  const bool descends = sheet.at(sheet.n_rows() - 1, 0) < sheet.at(0, 0);
+  const std::size_t arguments = column == 0 ? 1 : 0;
+  const bool descends = sheet.at(sheet.n_rows() - 1, arguments) < sheet.at(0, arguments);
   for (std::size_t row = 0; row < sheet.n_rows(); ++row) {
-    const double argument = sheet.at(row, 0), value = sheet.at(row, column);
+    const double argument = sheet.at(row, arguments), value = sheet.at(row, column);
     if (row > 0 && argument == rows.arguments.back()) {
       if (value == rows.values.back())
         continue;
@@ -85,7 +83,7 @@ void fill(TableRows &rows, const csv::Sheet &sheet, std::size_t column) {
     if (row > 0 && (argument < rows.arguments.back()) != descends)
       throw InputError(text("line ", sheet.line_of(row), ": the argument ", argument, " follows ",
                             rows.arguments.back(),
-                            ", which is out of order. Sort the rows by their first column."));
+                            ", which is out of order. Sort the rows by their arguments."));
     rows.arguments.push_back(argument);
     rows.values.push_back(value);
   }
@@ -112,8 +110,12 @@ TableRows read_table_rows(std::string_view bytes, const std::string &name) {
   }
   const std::size_t column = column_of_values(sheet, name);
   sheet.require_numbers(0);
-  sheet.require_numbers(column);
+  sheet.require_numbers(std::max<std::size_t>(column, 1));
   refuse_split_thousands(sheet, column);
+  if (column == 0)
+    rows.remarks.warnings.push_back(
+        text("its first column is headed `", name,
+             "`, so the second is taken as the argument; if that is not meant, rename the function"));
 
   if (may_start_with_numbering(sheet)) {
     // What writes a whole number as 0.0 would not have written the first row so.

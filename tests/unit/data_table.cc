@@ -60,7 +60,6 @@ TEST_F(Csv, WhatIsAmbiguousOrMistypedIsRefusedWithItsLine) {
            {"t,T\n0,5,1,5\n1,5,2,5", "4 columns"},
            {"0,1\n2,1\n1,1\n3,1", "line 3: the argument 1 follows 2"},
            {"0,1\n1,1\n1,2\n3,1", "lines 2 and 3 give two values"},
-           {"T,time\n20,0\n400,10", "Swap the columns"},
            {"t;T\n0;20\n10;1,050\n20;1,200", "ambiguous"},
            {"t,T,note\n0,950,ramp\n10,1,200", "line 3: the cells 1 and 200"},
            {"t set T p\n0 20 20 1\n10  400 7", "line 3 has 3"},
@@ -81,6 +80,7 @@ TEST_F(Csv, LabelsThatMayBeDataAreNotDroppedSilently) {
   EXPECT_EQ(read_csv_matrix("1,2,3,4,5\n0.5,0.7,0.1,0.2,0.9").warnings.size(), 1U);
   EXPECT_EQ(read_csv_matrix(",,title\n7,2,4\n1,5,3").shape, (Array::Shape{3, 2, 1}));
   EXPECT_EQ(read_table_rows(",power,T\n0,1,20\n10,2,400", "T").remarks.warnings.size(), 1U);
+  EXPECT_EQ(read_table_rows("T,time\n20,0\n400,10", "T").values, (Numbers{20, 400}));
   EXPECT_EQ(read_table_rows("0,1\n0.0,2.5\n1.0,3.5", "T").values, (Numbers{2.5, 3.5}));
 }
 
