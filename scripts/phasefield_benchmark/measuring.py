@@ -1,8 +1,10 @@
 """What `Output/Values` adds to a run."""
 
+from statistics import median
+
 from .bench import Bench, counts, energy_error, median_run, seconds
 
-REPEATS = 7
+REPEATS = 21
 VALUES = {
     "five measures of the interface":
         "pieces = count(c > 0.5); area = volume(c > 0.5); perimeter = contour(c - 0.5);"
@@ -19,5 +21,6 @@ def measuring(bench: Bench) -> None:
               for _ in range(REPEATS)]
     plain, *measured = map(median_run, zip(*rounds))
     bench.row("PFHub 1b to t = 10000", seconds(plain), energy_error(plain, "pfhub-1b"), counts(plain))
-    for label, result in zip(VALUES, measured):
-        bench.row(f"with {label}", seconds(result), "", f"{seconds(result) / seconds(plain):.2f} times as long")
+    for k, (label, result) in enumerate(zip(VALUES, measured), 1):
+        ratio = median(seconds(runs[k]) / seconds(runs[0]) for runs in rounds)
+        bench.row(f"with {label}", seconds(result), "", f"{ratio:.2f} times as long")

@@ -1,5 +1,6 @@
 #include <phasefield/measure/cell_fields.h>
 
+#include <phasefield/base/parallel.h>
 #include <phasefield/space/cell_geometry.h>
 
 #include <numeric>
@@ -45,6 +46,7 @@ CellFields::CellFields(const Space &space)
     sides.push_back({length(tangents[0]), length(tangents[1])});
   }
   const Partitioner &partitioner = space.nodes().partitioner();
+  is_nonconforming = parallel::any(space.nodes().ghosted_size() > partitioner.size());
   Vector is_ghost(partitioner.n_owned(), 0);
   is_ghost.resize(partitioner.size(), 1);
   partitioner.compress(is_ghost.data(), Partitioner::Operation::max);

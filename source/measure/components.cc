@@ -62,7 +62,7 @@ public:
         const int piece = reached == none ? pieces.count++ : reached;
         int last = none;
         // Without branches, which would be hard to predict.
-        for_each_node(part & on_boundary, [&](int node) {
+        for_each_node(linking_nodes(part), [&](int node) {
           const int known = std::exchange(pieces.at_node[indices[node]], piece);
           pieces.links[n_links] = {known, piece};
           n_links += static_cast<int>(known != none) & static_cast<int>(known != piece) &
@@ -94,6 +94,14 @@ private:
 
   Nodes widened(const Nodes &nodes, int d) const {
     return nodes | (nodes & has_next[d]) << strides[d] | (nodes >> strides[d] & has_next[d]);
+  }
+
+  /// Where the cells share all their nodes, the ends of a run along a face stand for the nodes between them.
+  Nodes linking_nodes(const Nodes &part) const {
+    Nodes nodes = part & on_boundary;
+    for (int d = 0; d < reference.dimension && shares_all_nodes; ++d)
+      nodes &= ~((part & has_next[d]) << strides[d] & (part >> strides[d] & has_next[d]));
+    return nodes;
   }
 
   void split(std::size_t cell, Nodes rest) {
@@ -135,6 +143,7 @@ private:
 
   CellFormula &formula;
   const ReferenceCell &reference;
+  const bool shares_all_nodes = !formula.fields().has_hanging_nodes() && formula.is_continuous();
   Nodes all, on_boundary;
   /// By direction.
   std::array<Nodes, 3> has_next;

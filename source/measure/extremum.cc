@@ -71,42 +71,50 @@ double climb(CellFormula &formula, double sign, Peak peak) {
   return peak.value;
 }
 
-/// Three successive points of a grid line, with the weights of the middle one's heights above the others.
-struct Bend {
-  int point;
+/// Three successive points of a grid line.
+struct Triple {
+  int middle;
   int stride;
+  /// The sign over each of the two intervals.
   double before;
   double after;
+  /// The first interval's share of both.
+  double share;
+  /// Turns a change of slope into the parabola's greatest gain: its top is at most half an interval from the
+  /// highest point.
+  double reach;
 };
 
-/// By direction. Each bounds the gain of a parabola, whose top is at most half an interval from the highest
-/// of its three points.
-std::vector<std::vector<Bend>> bends_of(const LagrangeBasis &grid, int n_points, double sign) {
-  std::vector<std::vector<Bend>> bends;
+/// By direction.
+std::vector<std::vector<Triple>> triples_of(const LagrangeBasis &grid, int n_points, double sign) {
+  std::vector<std::vector<Triple>> triples;
   for (int stride = 1; stride < n_points; stride *= grid.size) {
-    std::vector<Bend> &own = bends.emplace_back();
+    std::vector<Triple> &own = triples.emplace_back();
     for (int point = 0; point < n_points; ++point)
       if (const int i = point / stride % grid.size; i > 0 && i + 1 < grid.size) {
         const double before = grid.points[i] - grid.points[i - 1];
         const double after = grid.points[i + 1] - grid.points[i];
-        const double factor = sign * std::pow(std::max(before, after) / 2, 2) / (before + after);
-        own.push_back({point, stride, factor / before, factor / after});
+        own.push_back({point, stride, sign / before, sign / after, before / (before + after),
+                       std::pow(std::max(before, after) / 2, 2) / (before + after)});
       }
   }
-  return bends;
+  return triples;
 }
 
 /// For each lane, a bound on the gain of a cell's `Peak`.
-Batch gain_bound(const Batch *values, const std::vector<std::vector<Bend>> &bends) {
+Batch gain_bound(const Batch *values, const std::vector<std::vector<Triple>> &triples) {
   Batch gain{};
-  for (const std::vector<Bend> &own : bends) {
-    Batch sharpest{};
-    for (const auto &[point, stride, before, after] : own) {
-      const Batch bend = before * (values[point] - values[point - stride]) +
-                         after * (values[point] - values[point + stride]);
-      sharpest = bend > sharpest ? bend : sharpest;
+  for (const std::vector<Triple> &own : triples) {
+    Batch largest{};
+    for (const auto &[middle, stride, before, after, share, reach] : own) {
+      const Batch first_slope = before * (values[middle] - values[middle - stride]);
+      const Batch bend = first_slope - after * (values[middle + stride] - values[middle]);
+      const Batch slope_at_start = first_slope + share * bend;
+      // The slope falls by twice the bend from the first point to the last.
+      const Batch rise = slope_at_start * (2 * bend - slope_at_start) > 0 ? reach * bend : 0;
+      largest = rise > largest ? rise : largest;
     }
-    gain += sharpest;
+    gain += largest;
   }
   return gain;
 }
@@ -117,7 +125,7 @@ double largest_value(CellFormula &formula, double sign) {
   const CellTable &table = formula.on_grid();
   const LagrangeBasis &grid = formula.grid();
   const int dimension = formula.fields().dimension;
-  const auto bends = bends_of(grid, table.n_points, sign);
+  const auto triples = triples_of(grid, table.n_points, sign);
   AlignedVector<Batch> ceilings(table.n_batches());
   Batch highest = Batch{} - HUGE_VAL;
   auto nans = is_nan(Batch{});
@@ -128,7 +136,7 @@ double largest_value(CellFormula &formula, double sign) {
       top = value > top ? value : top;
       nans |= is_nan(value);
     }
-    ceilings[b] = top + optimism * gain_bound(table.batch(b), bends);
+    ceilings[b] = top + optimism * gain_bound(table.batch(b), triples);
     highest = top > highest ? top : highest;
   }
   Vector bounds{any_lane(nans) ? 1. : 0., -HUGE_VAL};

@@ -14,6 +14,9 @@ LagrangeBasis::LagrangeBasis(const std::vector<double> &line_points)
                          (points[i] - points[j]);
   }
   for (int i = 0; i < size; ++i)
+    for (int power = 0; power < size; ++power)
+      by_power[power][i] = coefficients[i][power];
+  for (int i = 0; i < size; ++i)
     derivatives_at_points[i] = derivatives(points[i]);
 }
 
@@ -21,7 +24,7 @@ LagrangeBasis::Line LagrangeBasis::values(double x) const {
   Line result{};
   for (int power = size - 1; power >= 0; --power)
     for (int i = 0; i < max_size; ++i)
-      result[i] = result[i] * (x - 0.5) + coefficients[i][power];
+      result[i] = result[i] * (x - 0.5) + by_power[power][i];
   return result;
 }
 
@@ -29,7 +32,7 @@ LagrangeBasis::Line LagrangeBasis::derivatives(double x) const {
   Line result{};
   for (int power = size - 1; power > 0; --power)
     for (int i = 0; i < max_size; ++i)
-      result[i] = result[i] * (x - 0.5) + power * coefficients[i][power];
+      result[i] = result[i] * (x - 0.5) + power * by_power[power][i];
   return result;
 }
 

@@ -260,20 +260,27 @@ LevelSetMeasures measure_level_set(CellFormula &formula) {
   LevelSetMeasures own{signs.has_nan ? NAN : 0, signs.has_nan ? NAN : 0};
   CellCutter cutter(formula);
   Vector values;
-  std::vector<std::size_t> rectangles, others;
+  std::vector<std::size_t> others(volumes.size());
+  std::size_t n_cut = 0;
+  double whole_cells = 0;
   for (std::size_t cell = 0; cell < volumes.size() && !signs.has_nan; ++cell) {
     bool is_cut = signs.is_mixed(cell);
-    if (!is_cut && !formula.is_polynomial()) {
+    if (!formula.is_polynomial() && !is_cut) {
       formula.on_grid().copy(cell, values);
       is_cut = cutter.may_hide_zeros(values.data());
     }
-    if (!is_cut)
-      own.volume += static_cast<double>(signs.word(cell, 0) & 1) * volumes[cell];
-    else if (fields.dimension == 2 && formula.is_polynomial() && fields.has_constant_density(cell))
-      rectangles.push_back(cell);
-    else
-      others.push_back(cell);
+    // Without branches, which would be hard to predict.
+    whole_cells += static_cast<double>(signs.word(cell, 0) & (is_cut ? 0 : 1)) * volumes[cell];
+    others[n_cut] = cell;
+    n_cut += is_cut ? 1 : 0;
   }
+  own.volume += whole_cells;
+  const auto end = others.begin() + static_cast<std::ptrdiff_t>(n_cut);
+  const auto first_rectangle = std::partition(others.begin(), end, [&](std::size_t cell) {
+    return fields.dimension != 2 || !formula.is_polynomial() || !fields.has_constant_density(cell);
+  });
+  const std::vector<std::size_t> rectangles(first_rectangle, end);
+  others.erase(first_rectangle, others.end());
   for (const std::size_t cell : rectangles.empty() ? rectangles : cut_rectangles(formula, rectangles, own))
     others.push_back(cell);
   for (const std::size_t cell : others) {

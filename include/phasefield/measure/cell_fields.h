@@ -56,6 +56,9 @@ public:
   /// The entries of a ghosted vector that another rank has too.
   const std::vector<int> &shared_nodes() const { return shared; }
 
+  /// On any rank.
+  bool has_hanging_nodes() const { return is_nonconforming; }
+
   /// Nothing if another rank has the point.
   std::optional<CellPoint> find(const TreePoint &) const;
 
@@ -70,6 +73,7 @@ private:
   const int n_nodes;
   CellPoints nodes;
   std::vector<int> shared;
+  bool is_nonconforming = false;
   std::vector<char> are_affine;
   std::vector<std::array<double, 2>> sides;
   std::vector<CellTable> values;

@@ -23,6 +23,9 @@ public:
   void bind(const CellFields &, const Scalars &);
   const CellFields &fields() const { return *bound_fields; }
 
+  /// Whether a node has one value in all its cells: it holds no gradient, and no coordinate that is periodic.
+  bool is_continuous() const;
+
   /// These tables are computed once after each `bind`.
   const CellTable &at_nodes();
   const SignTable &signs_at_nodes();
@@ -38,8 +41,6 @@ public:
   const SignTable &signs_on_grid();
 
 private:
-  /// Whether a node has one value in all its cells: it holds no gradient, and no coordinate that is periodic.
-  bool is_continuous() const;
   /// At the nodes of the cells in some batches.
   void evaluate_batches(std::size_t first, std::size_t count, Batch *result);
   void evaluate(std::size_t n, const std::vector<const double *> &operand_values, double *result) const;

@@ -64,7 +64,7 @@ public:
     int n_positive = 0;
     for (int k = 0; k < n_words; ++k)
       n_positive += __builtin_popcountll(word(cell, k));
-    return n_positive != 0 && n_positive != n_points;
+    return static_cast<unsigned>(n_positive - 1) < static_cast<unsigned>(n_points - 1);
   }
 
   int n_words = 0;

@@ -25,6 +25,10 @@ public:
   std::array<Line, max_size> derivatives_at_points{};
   /// By polynomial, then by power of x - 1/2.
   std::array<Line, max_size> coefficients{};
+
+private:
+  /// The transpose, with which all polynomials are evaluated at once.
+  std::array<Line, max_size> by_power{};
 };
 
 /// The sum of a cell's lexicographic values, which are `stride` apart, times a factor for each direction.
