@@ -142,14 +142,28 @@ SegmentSamples::SegmentSamples(const Segment &segment, const PointLocator &locat
   }
 }
 
-double SegmentSamples::last_zero(CellFormula &formula) const {
+Vector SegmentSamples::values_of(CellFormula &formula, std::size_t first, std::size_t count) const {
+  const auto begin = std::lower_bound(numbers.begin(), numbers.end(), first) - numbers.begin();
+  const auto end = std::lower_bound(numbers.begin(), numbers.end(), first + count) - numbers.begin();
   Vector own;
-  formula.at_points(points, own);
-  Vector values(distances.size());
+  formula.at_points({points.begin() + begin, points.begin() + end}, own);
+  Vector values(count);
   for (std::size_t j = 0; j < own.size(); ++j)
-    values[numbers[j]] = own[j];
+    values[numbers[begin + j] - first] = own[j];
   parallel::sum(values);
+  return values;
+}
+
+double SegmentSamples::last_zero(CellFormula &formula) const {
+  // The search runs backwards, and evaluates ever more samples at a time.
+  Vector values(distances.size());
+  std::size_t first_known = values.size();
   for (std::size_t k = values.size(); k-- > 0;) {
+    if (k <= first_known && first_known > 0) {
+      const std::size_t count = std::min(first_known, 64 + 3 * (values.size() - first_known));
+      first_known -= count;
+      std::copy_n(values_of(formula, first_known, count).begin(), count, &values[first_known]);
+    }
     if (is_gap[k])
       continue;
     if (values[k] == 0)

@@ -38,6 +38,9 @@ public:
   const Segment segment;
 
 private:
+  /// Of some successive samples.
+  Vector values_of(CellFormula &, std::size_t first, std::size_t count) const;
+
   const PointLocator &locator;
   /// Of all ranks' points, in order. A gap in the domain has one that no rank owns.
   Vector distances;
