@@ -21,6 +21,11 @@ struct Pieces {
   std::vector<int> at_node;
 };
 
+/// Whether two cells that touch have the same nodes there, with the same values.
+bool cells_agree(const CellFormula &formula) {
+  return !formula.fields().has_hanging_nodes() && formula.is_continuous();
+}
+
 /// Finds the pieces within one cell after another. Neighbours along a grid line are connected, and so are
 /// opposite corners of a square or cube of the grid, if its centre is inside.
 template <std::size_t max_nodes>
@@ -143,7 +148,7 @@ private:
 
   CellFormula &formula;
   const ReferenceCell &reference;
-  const bool shares_all_nodes = !formula.fields().has_hanging_nodes() && formula.is_continuous();
+  const bool shares_all_nodes = cells_agree(formula);
   Nodes all, on_boundary;
   /// By direction.
   std::array<Nodes, 3> has_next;
@@ -226,7 +231,8 @@ double count_components(CellFormula &formula) {
   const Partitioner &partitioner = nodes.partitioner();
   Pieces pieces = pieces_of_cells(formula);
   const std::vector<int> &shared_nodes = formula.fields().shared_nodes();
-  join_across_faces(nodes, shared_nodes, pieces);
+  if (!cells_agree(formula))
+    join_across_faces(nodes, shared_nodes, pieces);
   DisjointSets sets(pieces.count);
   for (const auto &[a, b] : pieces.links)
     sets.unite(a, b);
@@ -248,9 +254,11 @@ double count_components(CellFormula &formula) {
     owners_numbers[node] = global_number(node);
   partitioner.update_ghosts(owners_numbers.data());
   std::vector<std::vector<Link>> outgoing(parallel::n_ranks());
-  std::vector<Link> &shared = outgoing.front() = links_at_hanging_nodes(nodes, shared_nodes, global_number);
+  std::vector<Link> &shared = outgoing.front();
+  if (formula.fields().has_hanging_nodes())
+    shared = links_at_hanging_nodes(nodes, shared_nodes, global_number);
   for (std::size_t node = partitioner.n_owned(); node < partitioner.size(); ++node)
-    if (owners_numbers[node] != none)
+    if (owners_numbers[node] != none && global_number(node) != none)
       shared.push_back({global_number(node), owners_numbers[node]});
   std::sort(shared.begin(), shared.end());
   shared.erase(std::unique(shared.begin(), shared.end()), shared.end());

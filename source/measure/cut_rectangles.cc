@@ -10,6 +10,8 @@ using Word = SignTable::Word;
 /// The crossings that are solved together, which then stay in the first-level cache.
 constexpr int capacity = 256;
 constexpr int newton_steps = 3;
+/// A zero this close to a node may be one on the node, for which `CutBox` has a rule.
+constexpr double near_node = 1e-9;
 
 /// The edges of a box, counterclockwise from the bottom, on which a zero set that has the region to its left
 /// starts and ends. The index has a bit for each corner that is inside, in lexicographic order.
@@ -35,9 +37,9 @@ template <int n>
 class RectangleCutter {
 public:
   RectangleCutter(CellFormula &formula, LevelSetMeasures &sums)
-      : fields(formula.fields()), basis(fields.basis), values(formula.at_nodes()), sums(sums) {}
+      : basis(formula.fields().basis), values(formula.at_nodes()), sums(sums) {}
 
-  void add(std::size_t cell, Word inside) {
+  void add(std::size_t cell, Word inside, const std::array<double, 2> &sides) {
     const Word along_x = (inside ^ inside >> 1) & bits_below(n - 1, n);
     const Word along_y = (inside ^ inside >> n) & bits_below(n, n - 1);
     if ((along_x & along_x >> n & along_y) != 0)
@@ -45,16 +47,8 @@ public:
     if (n_crossings + 2 * n * (n - 1) > capacity)
       finish();
     const double *nodal = values.of(cell);
-    const std::array<double, 2> &sides = fields.rectangle_sides()[cell];
-    double smallest = HUGE_VAL;
-    double largest = 0;
-    for (int node = 0; node < n * n; ++node) {
-      smallest = std::min(smallest, std::abs(nodal[node * batch_size]));
-      largest = std::max(largest, std::abs(nodal[node * batch_size]));
-    }
     // The area is the integral of x dy round the region. Of the cell's sides, only the right one counts.
-    cuts[n_cuts] = {cell, sides, static_cast<double>(inside >> (n * n - 1)), 0,
-                    smallest >= zero_share * largest ? 1. : -1.};
+    cuts[n_cuts] = {cell, sides, static_cast<double>(inside >> (n * n - 1)), 0, 1};
     std::array<std::array<int, std::size_t{n} * n>, 2>
         numbers; // NOLINT(*-member-init): only crossings are read.
     for_each_bit(along_x, [&](int node) { numbers[0][node] = add_crossing<0>(nodal, node); });
@@ -177,8 +171,8 @@ private:
       store(in_cell * by_y, unit_normal_y, k);
       store(in_space * by_x, normal_x, k);
       store(in_space * by_y * load(aspect, k), normal_y, k);
-      const auto is_sound =
-          step * step < 1e-14 && root >= from && root <= to && in_cell < 0 && in_cell > -1e100;
+      const auto is_sound = step * step < 1e-14 && root > from + near_node && root < to - near_node &&
+                            in_cell < 0 && in_cell > -1e100;
       store(is_sound ? Batch{} + 1 : Batch{} - 1, is_found, k);
     }
   }
@@ -206,7 +200,6 @@ private:
   std::array<Cut, capacity> cuts{};
   int n_crossings = 0, n_arcs = 0, n_cuts = 0;
 
-  const CellFields &fields;
   const LagrangeBasis &basis;
   const CellTable &values;
   LevelSetMeasures &sums;
@@ -217,8 +210,12 @@ std::vector<std::size_t> cut_all(CellFormula &formula, const std::vector<std::si
                                  LevelSetMeasures &sums) {
   const SignTable &signs = formula.signs_at_nodes();
   RectangleCutter<n> cutter(formula, sums);
-  for (const std::size_t cell : cells)
-    cutter.add(cell, signs.word(cell, 0));
+  // In a loop of their own, the cache misses overlap.
+  std::vector<std::array<double, 2>> sides(cells.size());
+  for (std::size_t k = 0; k < cells.size(); ++k)
+    sides[k] = formula.fields().rectangle_sides()[cells[k]];
+  for (std::size_t k = 0; k < cells.size(); ++k)
+    cutter.add(cells[k], signs.word(cells[k], 0), sides[k]);
   cutter.finish();
   return std::move(cutter.left_out);
 }

@@ -14,6 +14,8 @@ constexpr std::array<int, 3> polynomial_depths{0, 2, 1};
 constexpr std::array<int, 3> formula_depths{10, 4, 3};
 /// A second difference is sharp from this share of the largest difference.
 constexpr double sharp_bend = 0.1;
+/// Of a patch's largest value: what counts as zero, so that two cells agree about a contour on their face.
+constexpr double zero_share = 1e-12;
 
 /// A cube within a cell's unit cube.
 struct Patch {

@@ -7,8 +7,6 @@ namespace phasefield {
 /// A cell or a part of it is halved if the normal turns by more than about 35 degrees within one of its
 /// boxes.
 inline constexpr double resolved_cosine = 0.8;
-/// Of a cell's largest value: what counts as zero, so that two cells agree about a contour on their face.
-inline constexpr double zero_share = 1e-12;
 
 /// Where the zero set of a function meets an edge of a box.
 struct Crossing {
