@@ -79,6 +79,7 @@ void DataAdvice::after_step() {
                                               discretization.space, time, fields);
     else {
       std::vector<double *> results;
+      results.reserve(group.calls.size());
       arguments.assign(group.calls.size(), Vector(discretization.n_nodes()));
       for (Vector &values : arguments)
         results.push_back(values.data());

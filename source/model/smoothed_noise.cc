@@ -147,8 +147,8 @@ SmoothedNoise::SmoothedNoise(std::uint64_t key, const std::array<Axis, 4> &axes)
 
 double SmoothedNoise::convolve(const std::array<Window, 4> &windows, std::uint64_t time_key,
                                Cache &cache) const {
-  const auto &[in_x, in_y, in_z, in_time] = windows;
-  const auto block = [&, &in_time = in_time](std::uint64_t i, std::uint64_t j, std::uint64_t k) {
+  const Window &in_x = windows[0], &in_y = windows[1], &in_z = windows[2], &in_time = windows[3];
+  const auto block = [&](std::uint64_t i, std::uint64_t j, std::uint64_t k) {
     const std::uint64_t tag =
         time_key + i * 0xd1342543de82ef95 + j * 0xaf251af3b0f025b5 + k * 0xb564ef22ec7aece5;
     const auto [known_tag, numbers] = cache.slot(key, i, j, k);
@@ -174,10 +174,11 @@ double SmoothedNoise::convolve(const std::array<Window, 4> &windows, std::uint64
       for (int i = 0; i < in_x.n_blocks(); ++i) {
         const double *row = block(in_x.blocks[i], in_y.blocks[j], in_z.blocks[k]);
         std::array<double, block_width> columns{};
-        for (int r = 0; r < n_rows; ++r, row += block_width)
+        for (int r = 0; r < n_rows; ++r, row += block_width) {
 #pragma omp simd
           for (int x = 0; x < block_width; ++x)
             columns[x] += row_weights[r] * row[x];
+        }
 #pragma omp simd
         for (int x = 0; x < block_width; ++x)
           sums[x] += in_x.weights[i * block_width + x] * columns[x];

@@ -13,7 +13,8 @@ def coupled_fields(mesh, shapes, walls, **others):
     common = {"Gradient_coefficient": KAPPA, "Source": "manufactured"}
     fields = {"a": allen_cahn(Exact_solution="exact_a", **common, **walls.get("a", {})),
               "c": cahn_hilliard(Exact_solution="exact_c", Mobility=MOBILITY, **common, **walls.get("c", {}))}
-    definitions = f"growth = (1 + t) / 2; exact_a = growth * {shapes[0]}; exact_c = 0.2 + growth * {shapes[1]}"
+    definitions = (f"growth = (1 + t) / 2; exact_a = growth * {shapes[0]};"
+                   f"exact_c = 0.2 + growth * {shapes[1]}")
     return problem("(a^4 + c^4) / 4 + a^2 + c^2 + a^2 * (c - 0.2)^2 / 10", fields, mesh,
                    {"End": 0.2, "Step": 0.05, "Order": 2, "Start values": "exact"},
                    {"Definitions": definitions}, Solver={"Tolerance": 1e-12},

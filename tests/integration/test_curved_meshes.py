@@ -14,7 +14,7 @@ from small_runs import RESUME, generations
 
 OCC = 'SetFactory("OpenCASCADE"); Mesh.MeshSizeMax = 0.6;\n'
 DISC = OCC + "Disk(1) = {0, 0, 0, 1}; Transfinite Curve{1} = 12;"
-# The part of a ring between the radii 1 and 2 in the first quadrant, in 4 x 1 cells or twice as many triangles.
+# A quarter of a ring between the radii 1 and 2, in 4 x 1 cells or twice as many triangles.
 ARC = """Point(1) = {1, 0, 0}; Point(2) = {2, 0, 0}; Line(1) = {1, 2}; Transfinite Curve{1} = 2;
 arc[] = Extrude {{0, 0, 1}, {0, 0, 0}, Pi/2} {Curve{1}; Layers{4}; %s};"""
 QUADRILATERALS, TRIANGLES = ARC % "Recombine;", ARC % ""
@@ -24,7 +24,7 @@ BALL = OCC + "Sphere(1) = {0, 0, 0, 1};"
 HALF_DISC = OCC + """Disk(1) = {0, 0, 0, 1}; Rectangle(2) = {-2, -2, 0, 2, 4};
 BooleanDifference{Surface{1}; Delete;}{Surface{2}; Delete;}"""
 
-# The geometry, its dimension, the order, the true measure, and a tolerance far below the error of straight edges.
+# The geometry, its dimension, the order, the true measure, and a tolerance that straight edges would miss.
 ELEMENTS = {
     "quad9": (QUADRILATERALS, 2, 2, 3 * pi / 4, 1e-4),
     "quad8": (QUADRILATERALS + INCOMPLETE, 2, 2, 3 * pi / 4, 1e-4),

@@ -122,7 +122,8 @@ def test_a_vtk_image_lies_at_its_own_coordinates_if_they_cover_the_domain(solve,
 def test_times_and_invalid_points_get_a_warning(solve, tmp_path):
     tifffile.imwrite(tmp_path / "film.tif", as_picture(SOLID), imagej=True, metadata={"axes": "TYX"})
     (tmp_path / "cut.vti").write_text(
-        '<VTKFile type="ImageData"><ImageData WholeExtent="0 1 0 0 0 0"><Piece Extent="0 1 0 0 0 0"><PointData>'
+        '<VTKFile type="ImageData"><ImageData WholeExtent="0 1 0 0 0 0">'
+        '<Piece Extent="0 1 0 0 0 0"><PointData>'
         '<DataArray type="Float64" Name="c" format="ascii">0.5 0</DataArray>'
         '<DataArray type="Int8" Name="vtkValidPointMask" format="ascii">1 0</DataArray>'
         "</PointData></Piece></ImageData></VTKFile>")

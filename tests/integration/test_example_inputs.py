@@ -24,8 +24,8 @@ def test_a_short_run_on_a_coarse_mesh_lowers_the_energy(solve, name):
 
 def test_the_precipitate_grows_as_finite_volumes_say(solve):
     result = solve("growing-sphere", {"Output/Snapshots": "false"})
-    assert [result.at(time, "radius") for time in (100, 1000, 1e5)] == pytest.approx([12.8083, 16.1998, 20.9278],
-                                                                                     rel=1e-3)
+    radii = [result.at(time, "radius") for time in (100, 1000, 1e5)]
+    assert radii == pytest.approx([12.8083, 16.1998, 20.9278], rel=1e-3)
 
 
 def test_the_droplet_takes_youngs_angle(solve):

@@ -53,12 +53,12 @@ def test_steps_land_on_the_jumps(solve, source, total):
 @pytest.mark.parametrize("end, stop", [(1e9, 205), (1e4, 6005)])
 def test_a_schedule_keeps_its_pulses_however_many_there_are(solve, end, stop):
     text = problem("0", {"u": allen_cahn(Initial_condition=0, Source="mod(t, 10) < 0.01")},
-                   {"Lower corner": 0, "Upper corner": 1, "Degree": 1}, {"End": end, "Stop when": f"t > {stop}"})
+                   {"Lower corner": 0, "Upper corner": 1, "Degree": 1},
+                   {"End": end, "Stop when": f"t > {stop}"})
     assert solve(text).last("mass_u") == pytest.approx(0.01 * (stop // 10 + 1), rel=1e-7)
 
 
-@pytest.mark.parametrize("energy", ["c * atanh(c) + log(1 - c^2) / 2",
-                                          "(1 - c) * log10(1 - c) + c^2"])
+@pytest.mark.parametrize("energy", ["c * atanh(c) + log(1 - c^2) / 2", "(1 - c) * log10(1 - c) + c^2"])
 def test_an_energy_keeps_the_field_inside_its_domain(solve, energy):
     field = cahn_hilliard(Initial_condition="0.999999 * cos(pi * x)", Gradient_coefficient=1e-3)
     result = solve(problem(energy, {"c": field}, {**BOX, "Cells": "8, 1"}, {"End": 0.01, "Step": 0.005}))
@@ -89,7 +89,8 @@ def test_a_random_field_is_the_same_on_other_meshes_and_ranks(solve):
 
 def test_a_random_force_gives_the_variance_of_the_langevin_equation(solve):
     text = noisy(100, Source="random_field(1, 0.5)", Gradient_coefficient=1e-9, time={"End": 5})
-    result = solve(text, {"Output/Integrals": "square = u^2 / 100^2", "Mesh/Refinements": 4, "Mesh/Degree": 2})
+    result = solve(text, {"Output/Integrals": "square = u^2 / 100^2",
+                          "Mesh/Refinements": 4, "Mesh/Degree": 2})
     variance, _ = integrate.quad(lambda s: np.exp(-s - 2 * s**2), 0, np.inf)
     assert result.last("square") == pytest.approx(variance, rel=0.15)
 
@@ -132,7 +133,8 @@ def test_lengths_that_disagree_ask_to_check_the_units(solve, settings):
 
 
 def test_an_unused_definition_gets_a_warning(solve):
-    result = solve(DECAY, {"Model/Definitions": "kappa = 0.1; M = 5; unused = 1"}, flags=["--define", "unused=5"])
+    result = solve(DECAY, {"Model/Definitions": "kappa = 0.1; M = 5; unused = 1"},
+                   flags=["--define", "unused=5"])
     kappa, mobility, other = result.summary["warnings"]
     assert "'set Gradient coefficient = kappa' in subsection Field phi" in kappa
     assert "set Mobility = M" in mobility and "nothing uses 'unused'" in other
@@ -150,7 +152,7 @@ def test_an_unused_definition_gets_a_warning(solve):
     ({"Time/Steps": 100}, "the counterpart is 'End'"),
     ({"Mesh/Shape": "Circle"}, "write 'ball'"),
     ({"Mesh/Shape": "square"}, "write 'box'"),
-    ({"Field phi/Equation": "Cahn-Hilliard", "Field phi/Gradient coefficient": 0, "Model/Free energy": "2 * phi"},
-     "is linear in `phi`")])
+    ({"Field phi/Equation": "Cahn-Hilliard", "Field phi/Gradient coefficient": 0,
+      "Model/Free energy": "2 * phi"}, "is linear in `phi`")])
 def test_a_newcomer_is_told_what_to_write(solve, settings, cure):
     assert cure in only_error(solve(DECAY, settings, flags=CHECK, status=2).err)

@@ -73,8 +73,9 @@ def test_a_cap_on_a_sphere(solve):
            "largest(u)": 1, "at(u, 0, 0.6, 0.8)": 0.64, "mean(grad2(u))": 2 / 3}, 1e-4)
 
 
-@pytest.mark.parametrize("symmetry, volume, area", [("none", 0.37, 1), ("cylindrical", pi * 0.37**2, 0.74 * pi),
-                                                    ("spherical", 4 / 3 * pi * 0.37**3, 4 * pi * 0.37**2)])
+@pytest.mark.parametrize("symmetry, volume, area", [
+    ("none", 0.37, 1), ("cylindrical", pi * 0.37**2, 0.74 * pi),
+    ("spherical", 4 / 3 * pi * 0.37**3, 4 * pi * 0.37**2)])
 def test_a_particle_in_one_dimension(solve, symmetry, volume, area):
     check(solve, "0.37^2 - x^2", {"Lower corner": 0, "Upper corner": 1, "Cells": 5, "Symmetry": symmetry},
           {"volume(u > 0)": volume, "contour(u)": area, "front(u, 0, 1)": 0.37, "count(abs(u) > 0.1)": 2,
@@ -91,7 +92,8 @@ def test_a_ball_and_a_ring_about_an_axis(solve):
 
 
 def test_a_thread_on_the_axis_is_one_piece_on_any_ranks(solve):
-    check(solve, "x", {**SQUARE, "Refinements": 2, "Symmetry": "cylindrical"}, {"count(x < 0.01)": 1}, 0, ranks=3)
+    check(solve, "x", {**SQUARE, "Refinements": 2, "Symmetry": "cylindrical"}, {"count(x < 0.01)": 1}, 0,
+          ranks=3)
 
 
 def test_a_point_on_the_true_wall_lies_in_a_curved_mesh(solve, tmp_path):
@@ -104,7 +106,8 @@ def test_measures_reach_into_the_bulges_of_curved_elements(solve, tmp_path):
     mesh = gmsh(tmp_path, 'SetFactory("OpenCASCADE"); Disk(1) = {0, 0, 0, 1}; Transfinite Curve{1} = 12;', 2,
                 "-order", "3")
     check(solve, "x", {**mesh, "Refinements": 1},
-          {"volume(u > 0.5)": pi / 3 - sqrt(3) / 4, "contour(u - 0.5)": sqrt(3), "largest(0.6 * u + 0.8 * y)": 1,
+          {"volume(u > 0.5)": pi / 3 - sqrt(3) / 4, "contour(u - 0.5)": sqrt(3),
+           "largest(0.6 * u + 0.8 * y)": 1,
            "at(u, 0.999 * cos(0.4), 0.999 * sin(0.4))": 0.999 * np.cos(0.4)}, 1e-4, ranks=2)
 
 
@@ -122,7 +125,8 @@ def test_the_quick_way_for_rectangles_agrees_with_the_general_one(solve, degree)
     """A formula that is not linear in the field takes the general way, on the same grid from degree 3."""
     mesh = {**SQUARE, "Upper corner": "1, 0.7", "Degree": degree}
     found = at_start(solve, "sin(9*x + 1) * cos(11*y) + 0.3 * x - 0.5", mesh,
-                     {"a": "volume(u > 0)", "b": "volume(sinh(u) > 0)", "c": "contour(u)", "d": "contour(sinh(u))"})
+                     {"a": "volume(u > 0)", "b": "volume(sinh(u) > 0)",
+                      "c": "contour(u)", "d": "contour(sinh(u))"})
     assert (found["a"], found["c"]) == approx((found["b"], found["d"]), rel=2e-5 if degree > 2 else 5e-3)
 
 
@@ -160,7 +164,8 @@ def test_pieces_are_counted_across_ranks_and_periodic_sides(solve, ranks, others
 
 
 def test_a_front_skips_the_hole_of_an_annulus(solve):
-    check(solve, "x", {"Shape": "shell", "Radius": 1, "Inner radius": 0.5, "Center": "0, 0", "Refinements": 2},
+    check(solve, "x",
+          {"Shape": "shell", "Radius": 1, "Inner radius": 0.5, "Center": "0, 0", "Refinements": 2},
           {"front(u, -2, 0, 2, 0)": np.nan, "front(u * (u + 0.501), -2, 0, 2, 0)": 1.499,
            "at(u, sqrt(0.5), sqrt(0.5))": sqrt(0.5), "volume(u > 0)": 0.375 * pi}, 1e-5)
 

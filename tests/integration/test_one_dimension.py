@@ -22,7 +22,8 @@ def unmixing(mesh, model=None, **keys):
 
 @pytest.mark.parametrize("text", [
     unmixing({"Periodic": "all"}),
-    unmixing({}, {"Wall energy": "left: 0.2 * u; right: u^2"}, Flux="right: 0.01")], ids=["periodic", "walls"])
+    unmixing({}, {"Wall energy": "left: 0.2 * u; right: u^2"}, Flux="right: 0.01")],
+    ids=["periodic", "walls"])
 def test_a_line_agrees_with_a_strip(solve, text):
     strip = solve(text, STRIP)
     for method, ranks in ("multigrid", 2), ("amg", 1), ("direct", 3):
@@ -71,7 +72,8 @@ def test_voronoi_grains_fill_a_line(solve):
 
 
 @pytest.mark.parametrize("corner, cells, count", [
-    ("200, 10", "auto", 20), ("3, 2", "Auto", 6), ("1, 1.1, 4", "auto", 4), ("7", "auto", 1), ("1, 2, 3", 2, 8)])
+    ("200, 10", "auto", 20), ("3, 2", "Auto", 6), ("1, 1.1, 4", "auto", 4), ("7", "auto", 1),
+    ("1, 2, 3", 2, 8)])
 def test_cells_may_be_one_number_or_auto(solve, corner, cells, count):
     origin = ", ".join("0" for _ in corner.split(","))
     mesh = {"Lower corner": origin, "Upper corner": corner, "Cells": cells, "Periodic": "all"}

@@ -59,7 +59,8 @@ def test_a_spline_of_position_is_scipys(solve, tmp_path):
     result = solve(problem(0, {"u": allen_cahn(Initial_condition="s(x)", Mobility=0)},
                            {**BOX, "Cells": "20, 1", "Refinements": 0, "Degree": 3}, {"End": 1},
                            {"Splines": 's = "profile.csv"'}))
-    assert result.last("mass_u") == pytest.approx(CubicSpline(knots, np.sin(4 * knots)).integrate(0, 1), 1e-13)
+    exact = CubicSpline(knots, np.sin(4 * knots)).integrate(0, 1)
+    assert result.last("mass_u") == pytest.approx(exact, 1e-13)
     assert f'"{tmp_path / "profile.csv"}"' in (result.folder / "parameters.prm").read_text()
 
 

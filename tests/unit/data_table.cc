@@ -14,10 +14,8 @@ using Csv = FileTest;
 TEST_F(Csv, ATableIsTheSameHoweverItWasSaved) {
   for (const char *file : {
            "0,-0.5\n1.5,1200\n20,3.25",
-           "\xEF\xBB\xBFRun 3 of "
-           "5\r\nSample,12\r\n\r\ntime,T\r\n1/s,K\r\n0,-0.5,\r\n,,\r\n1.5,1200,\r\n20,3.25,\r\n",
-           "sep=;\nt;T\n0;\xE2\x88\x92"
-           "0,5\n1,5;1.200\n20;3,25\nEnd of log\n",
+           "\uFEFFRun 3\r\nSample,12\r\n\r\ntime,T\r\n1/s,K\r\n0,-0.5,\r\n,,\r\n1.5,1200,\r\n20,3.25,\r\n",
+           "sep=;\nt;T\n0;\u22120,5\n1,5;1.200\n20;3,25\nEnd of log\n",
            "# t T\r0\t-0,5\r1,5\t1 200\r20\t3,25",
            "Furnace log 2\n  0   -.5 # cold\n 1.5  1.2D3\n20 +3.25\n",
            "0 -0,5\n1,5 1200\n20 3,25",
