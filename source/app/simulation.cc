@@ -67,6 +67,7 @@ void Simulation::start_from(Vector state) {
 
 void Simulation::restart_from(double time, Vector state) {
   integrator.history.push(time, state, 1);
+  integrator.progress.must_restart = true;
   refine_for_jumps();
   integrator.restart_from(time, integrator.solution());
 }
@@ -127,6 +128,10 @@ void Simulation::remesh(const std::vector<unsigned> &levels) {
   system.detach();
   mesh.remesh(levels, integrator.stored_vectors(), system.conservation_laws());
   system.attach(discretization());
+  // No shorter step would lessen a jump back to a held value. A restart sets those values by itself.
+  for (History<Vector> *history : {&integrator.history, &integrator.grid})
+    for (std::size_t k = 0; k < history->size() && !integrator.progress.must_restart; ++k)
+      system.restore_held_values(integrator.control.after_jump(history->times[k]), history->levels[k]);
 }
 
 void Simulation::restore(const CellData &values) {

@@ -97,7 +97,7 @@ void ResolutionCheck::report(const Discretization &discretization,
   mixed_units = describe_mixed_units(discretization.model, phases, discretization.space.domain(), size);
   if (!mixed_units.empty()) {
     has_warned = true;
-    return log.warn(mixed_units);
+    log.warn(mixed_units);
   }
   const std::optional<Demand> demand = strictest_demand(discretization, phases);
   if (!demand)
@@ -110,7 +110,8 @@ void ResolutionCheck::report(const Discretization &discretization,
       " is like tanh(x / w) with w = ", rounded(width), ". The finest cells are ", rounded(size / width),
       " w wide, and degree ", degree, " resolves up to ", rounded(demand->cell_size / width), " w",
       demand->cell_size < widest_cell(degree) * width ? ", since the profile has a sharper part." : "."));
-  judge(discretization, phases, demand, log);
+  if (mixed_units.empty())
+    judge(discretization, phases, demand, log);
 }
 
 void ResolutionCheck::check(const Discretization &discretization,

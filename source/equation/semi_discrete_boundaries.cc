@@ -83,6 +83,16 @@ std::string SemiDiscreteSystem::impose_dirichlet(double time, const Vector *base
   return error;
 }
 
+void SemiDiscreteSystem::restore_held_values(double time, Vector &state) const {
+  if (dirichlet_values.empty())
+    return;
+  Vector held = state;
+  impose_dirichlet(time, nullptr, held);
+  for (std::size_t f = 0; f < model.fields.size(); ++f)
+    if (!form().layout.potential_of(f))
+      std::copy_n(discretization->field(held, f), discretization->n_nodes(), discretization->field(state, f));
+}
+
 std::vector<bool> SemiDiscreteSystem::closed_held_nodes(std::size_t field) const {
   const std::size_t block = form().layout.block_of(field);
   Mask is_held(discretization->n_nodes());

@@ -109,7 +109,8 @@ std::optional<std::string> counterpart_of_choice(const std::string &key, const s
       {"Nonlinear term", "implicit semiimplicit newton", "write 'linearized'"},
       {"Nonlinear term", "imex", "write 'explicit'"},
       {"Method", "lu umfpack mumps klu superlu", "write 'direct'"},
-      {"Method", "cg gmres iterative", "write 'auto', 'multigrid' or 'amg', which all use GMRES"}};
+      {"Method", "cg gmres iterative",
+       "write 'auto', 'multigrid' or 'amg', which use GMRES, or else 'direct'"}};
   const std::string word = compact(typed);
   for (const Row &row : table)
     if (row.key == key && is_among(word, row.words))

@@ -36,6 +36,9 @@ public:
   /// Sets the Dirichlet values and the chemical potentials, and keeps the mass where none may pass.
   void make_consistent(double time, Vector &state) override;
 
+  /// Sets the Dirichlet values of the fields that are not conserved, which a new mesh may have lost.
+  void restore_held_values(double time, Vector &state) const;
+
   double allowed_step(double time, double step_size, double beta) override;
 
   /// Call it with the first state, or the one that a run resumes from.
