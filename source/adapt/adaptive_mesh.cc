@@ -67,10 +67,8 @@ std::optional<std::vector<unsigned>> AdaptiveMesh::levels_for_step(const FieldSc
                                                                    bool may_coarsen) const {
   if (!adapts || !criterion.is_too_coarse(*current, scales, time, after))
     return {};
-  std::vector<unsigned> levels = criterion.levels(*current, scales, time, {&before, &after});
-  for (std::size_t c = 0; c < levels.size() && !may_coarsen; ++c)
-    levels[c] = std::max(levels[c], current->space.cells()[c].level);
-  return levels;
+  const std::vector<unsigned> levels = criterion.levels(*current, scales, time, {&before, &after});
+  return may_coarsen ? levels : without_coarsening(current->space, levels);
 }
 
 std::optional<std::vector<unsigned>> AdaptiveMesh::coarser_levels(const FieldScales &scales, double time,

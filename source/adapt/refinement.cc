@@ -31,13 +31,13 @@ bool needs_refinement(const Space &space, const Vector &indicators, unsigned fin
   return parallel::any(found);
 }
 
+} // namespace
+
 std::vector<unsigned> without_coarsening(const Space &space, std::vector<unsigned> levels) {
   for (std::size_t c = 0; c < levels.size(); ++c)
     levels[c] = std::max(levels[c], space.cells()[c].level);
   return levels;
 }
-
-} // namespace
 
 AdaptivityParameters::AdaptivityParameters(Parameters &input, const Model &model) {
   extra_key = input.get("Adaptivity", "Extra refinements", "0",
@@ -52,7 +52,7 @@ AdaptivityParameters::AdaptivityParameters(Parameters &input, const Model &model
                 "A formula of position, time and the fields, such as `x < 10`. Cells where it "
                 "is positive take the finest level.");
   if (region.given())
-    fine_region = restricted_formula(region, region.text(), model.state_variables());
+    fine_region = region.formula(region.text(), model.state_variables());
 }
 
 // The error of a cell is the first mode that it lacks, which is about the indicator to the power (p + 1) / p.

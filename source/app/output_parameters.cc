@@ -68,7 +68,7 @@ NamedFormulas read_named_formulas(const Value &key, const Model &model,
       key.fail(text("`", name,
                     "` is already the name of a field, a built-in value or another output; choose another"));
     else
-      formulas.emplace_back(name, restricted_formula(key, formula, variables));
+      formulas.emplace_back(name, key.formula(formula, variables));
   return formulas;
 }
 

@@ -143,10 +143,6 @@ Array read_tiff(std::string_view bytes, std::size_t byte_limit) {
     array.warnings.emplace_back(
         "the file calls its pages times, and they are read as slices along z; if they "
         "are not, save one time alone");
-  if (description.is_of_tifffile() && page.photometric == PHOTOMETRIC_RGB && n_pages == 1 &&
-      !array.warnings.empty())
-    array.warnings.back() +=
-        "; tifffile saves 3 or 4 slices as colours, unless it is given photometric='minisblack'";
   if (description.is_of_tifffile() && page.n_bits == 1 && page.photometric == PHOTOMETRIC_MINISWHITE)
     array.warnings.emplace_back("tifffile has saved True as black, which is read as 0; to read it as 1, save "
                                 "with photometric='minisblack', or as .npy");

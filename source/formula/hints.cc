@@ -18,7 +18,7 @@ using Table = std::vector<std::pair<std::string, std::string>>;
 
 std::optional<std::string> look_up(const Table &table, std::string_view word) {
   for (const auto &[words, cure] : table)
-    if ((" " + words + " ").find(" " + std::string(word) + " ") != std::string::npos)
+    if (is_among(word, words))
       return cure;
   return std::nullopt;
 }

@@ -78,6 +78,10 @@ std::string cite(std::string_view text) {
   return "'" + shorten(text) + "'";
 }
 
+bool is_among(std::string_view word, const std::string &words) {
+  return (" " + words + " ").find(" " + std::string(word) + " ") != std::string::npos;
+}
+
 std::string ascii_lower_case(std::string_view text) {
   std::string result(text);
   for (char &letter : result)

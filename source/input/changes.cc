@@ -19,12 +19,6 @@ std::optional<double> number(const std::string &value, const Symbols &symbols) {
   }
 }
 
-std::string without_blanks(std::string_view value) {
-  std::string letters;
-  std::remove_copy(value.begin(), value.end(), std::back_inserter(letters), ' ');
-  return letters;
-}
-
 /// Without blanks, and with `g1..g3` written out if it is an item of a list.
 std::string plain_form(std::string_view value) {
   std::vector<std::string> items;
@@ -33,21 +27,21 @@ std::string plain_form(std::string_view value) {
       const std::vector<std::string> names = expand_range(item);
       items.insert(items.end(), names.begin(), names.end());
       if (items.size() > max_list_items)
-        return without_blanks(value);
+        return prm::without_blanks(value);
     }
   } catch (const FormulaError &) {
-    return without_blanks(value);
+    return prm::without_blanks(value);
   }
-  return without_blanks(joined(items));
+  return prm::without_blanks(joined(items));
 }
 
 std::string entries_not_in(const std::string &list, const std::string &other_list) {
   std::set<std::string> others;
   for (const std::string_view entry : prm::split(other_list, ';'))
-    others.insert(without_blanks(entry));
+    others.insert(prm::without_blanks(entry));
   std::vector<std::string> entries;
   for (const std::string_view entry : prm::split(list, ';'))
-    if (others.count(without_blanks(entry)) == 0)
+    if (others.count(prm::without_blanks(entry)) == 0)
       entries.emplace_back(entry);
   return joined(entries, "; ");
 }

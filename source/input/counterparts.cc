@@ -1,5 +1,6 @@
 #include <phasefield/input/counterparts.h>
 
+#include <phasefield/formula/nearest_name.h>
 #include <phasefield/input/text.h>
 
 #include <algorithm>
@@ -13,10 +14,6 @@ std::string compact(const std::string &typed) {
       std::remove_if(word.begin(), word.end(), [](char c) { return c == ' ' || c == '_' || c == '-'; }),
       word.end());
   return word;
-}
-
-bool is_among(const std::string &word, const std::string &words) {
-  return (" " + words + " ").find(" " + word + " ") != std::string::npos;
 }
 
 } // namespace

@@ -28,12 +28,7 @@ bool is_from_command_line(const prm::Entry &entry) {
 }
 
 bool agree(const prm::Entry &a, const prm::Entry &b) {
-  const auto letters = [](const prm::Entry &entry) {
-    std::string value = prm::normalize(entry.value);
-    value.erase(std::remove(value.begin(), value.end(), ' '), value.end());
-    return value;
-  };
-  return letters(a) == letters(b);
+  return prm::without_blanks(prm::normalize(a.value)) == prm::without_blanks(prm::normalize(b.value));
 }
 
 /// Gives an entry of a family's section to each member that has none of its own.

@@ -41,6 +41,12 @@ std::string_view inside(std::string_view quotation) {
 
 } // namespace
 
+std::string without_blanks(std::string_view value) {
+  std::string letters;
+  std::remove_copy(value.begin(), value.end(), std::back_inserter(letters), ' ');
+  return letters;
+}
+
 std::string_view trim(std::string_view text) {
   std::size_t begin = npos;
   std::size_t end = 0;

@@ -46,7 +46,7 @@ std::vector<std::string> read_field_names(const Value &key) {
 BoundaryData read_boundary_data(const Value &key, const Names &allowed) {
   BoundaryData data{{}, key};
   for (const auto &[names, formula] : key.boundary_entries())
-    data.entries.push_back({names, restricted_formula(key, formula, allowed)});
+    data.entries.push_back({names, key.formula(formula, allowed)});
   return data;
 }
 
@@ -147,7 +147,7 @@ private:
     return input.get("Field " + field.name, key, default_text, documentation);
   }
   static Expression formula(const Value &key, const Names &allowed) {
-    return key.empty() ? Expression() : restricted_formula(key, key.text(), allowed);
+    return key.empty() ? Expression() : key.formula(key.text(), allowed);
   }
 
   Parameters &input;
@@ -160,10 +160,6 @@ private:
 
 bool is_reserved_name(const std::string &name) {
   return is_built_in_name(name) || starting_variables().count(name) > 0;
-}
-
-Expression restricted_formula(const Value &key, const std::string &formula_text, const Names &allowed) {
-  return key.formula(formula_text, allowed);
 }
 
 Model::Model(Parameters &input) {
@@ -196,7 +192,7 @@ Model::Model(Parameters &input) {
                         "The density f, a formula of the fields, and perhaps of position and time.")
                    .required();
   if (!energy_key.empty())
-    energy = restricted_formula(energy_key, energy_key.text(), state_variables());
+    energy = energy_key.formula(energy_key.text(), state_variables());
   wall_energy =
       read_boundary_data(input.get("Model", "Wall energy", "",
                                    "The density w on walls, as in `left, right: formula; top: formula`."),

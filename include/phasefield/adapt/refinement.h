@@ -18,6 +18,9 @@ struct AdaptivityParameters {
   Value extra_key;
 };
 
+/// The levels, raised to those that the cells have now.
+std::vector<unsigned> without_coarsening(const Space &, std::vector<unsigned> levels);
+
 /// Decides the level of each cell from the `ErrorIndicator` of the fields, relative to their scales. A cell
 /// that needs its level passes it on to those that touch it, as a buffer. An unstable state takes the finest
 /// level, since it would amplify the ripples of coarse cells. All its functions are collective.

@@ -19,6 +19,9 @@ std::string list_names(const std::vector<std::string> &names);
 /// A user's text in single quotes for a message, cut short if it is long.
 std::string cite(std::string_view text);
 
+/// Whether it is one of some words that blanks separate.
+bool is_among(std::string_view word, const std::string &words);
+
 /// Changes ASCII letters only, whatever the locale.
 std::string ascii_lower_case(std::string_view text);
 

@@ -11,6 +11,9 @@ namespace phasefield::prm {
 /// Removes blanks of any kind, non-breaking ones too, from both ends.
 std::string_view trim(std::string_view text);
 
+/// Of normalized text, in which every blank is a space.
+std::string without_blanks(std::string_view value);
+
 /// The text up to the first blank, and the trimmed rest.
 std::pair<std::string_view, std::string_view> split_first_word(std::string_view text);
 

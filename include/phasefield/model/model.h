@@ -79,10 +79,6 @@ struct Model {
   Value definitions_key, energy_key;
 };
 
-/// Fails the key if the formula has any other variable.
-Expression restricted_formula(const Value &key, const std::string &text,
-                              const std::set<std::string> &allowed);
-
 /// Whether it is a coordinate, the time, or another name that a user cannot take. Most functions are not
 /// among them: a user's own name hides those.
 bool is_reserved_name(const std::string &);
