@@ -47,11 +47,12 @@ CellData AdaptiveMesh::on_cells(const std::vector<unsigned> &levels) const {
   return {1, current->space.cells(), {levels.begin(), levels.end()}};
 }
 
-Vector AdaptiveMesh::start(const InitialState &initial) {
+Vector AdaptiveMesh::start(const InitialState &initial, const std::function<void(Vector &)> &complete) {
   const std::vector<Cell> roots = forest->cells();
   discretize({1, roots, Vector(roots.size(), coarsest_level)});
   Vector state = initial.on(*current);
   for (FieldScales scales; adapts; state = initial.on(*current)) {
+    complete(state);
     const std::vector<unsigned> levels = criterion.initial_levels(*current, scales, initial, state);
     const double expected = expected_cells(current->space, levels);
     if (expected == static_cast<double>(current->space.n_global_cells()))
@@ -82,34 +83,14 @@ std::optional<std::vector<unsigned>> AdaptiveMesh::coarser_levels(const FieldSca
   return {};
 }
 
-void AdaptiveMesh::remesh(const std::vector<unsigned> &levels, const std::vector<Vector *> &states,
-                          const std::vector<WeakForm::ConservationLaw> &laws) {
-  const auto conserved_integrals = [&] {
-    Vector integrals;
-    for (const Vector *state : states)
-      for (const WeakForm::ConservationLaw &law : laws)
-        integrals.push_back(weighted_sum(current->space.mass(), current->block(*state, law.block)));
-    parallel::sum(integrals);
-    return integrals;
-  };
+void AdaptiveMesh::remesh(const std::vector<unsigned> &levels, const std::vector<Vector *> &states) {
   const double expected = expected_cells(current->space, levels);
   check_size(expected);
-  const Vector before = conserved_integrals();
   const CellData values = pack(states);
   discretize(on_cells(levels));
   unpack(values, states);
   ++counts.remeshes;
   counts.held_cells = current->space.n_global_cells() - expected;
-
-  // On curved or distorted cells the transfer misses the integral by a discretization error.
-  const Vector after = conserved_integrals();
-  std::size_t next = 0;
-  for (Vector *state : states)
-    for (const WeakForm::ConservationLaw &law : laws) {
-      add_shift((before[next] - after[next]) / current->space.volume(), nullptr, current->n_nodes(),
-                current->block(*state, law.block));
-      ++next;
-    }
 }
 
 CellData AdaptiveMesh::pack(const std::vector<Vector *> &states) const {

@@ -78,9 +78,12 @@ Probe probe_initial_state(const Discretization &discretization, const InitialSta
     for (std::size_t f = 0; f < n_fields; ++f) {
       samples[f].resize(coordinates[0].size());
       fields[f] = samples[f].data();
-      initial.evaluate(f, coordinates, samples[f].data());
       space.nodes().gather(c, ghosted[f], nodal.data());
       const Vector expected = lattice.interpolate_layer(nodal, domain.dimension, layer);
+      if (discretization.model.fields[f].is_steady())
+        std::copy(expected.begin(), expected.end(), samples[f].begin());
+      else
+        initial.evaluate(f, coordinates, samples[f].data());
       for (std::size_t q = 0; q < expected.size(); ++q) {
         probe.misses[f][c] = std::max(probe.misses[f][c], std::abs(samples[f][q] - expected[q]));
         probe.ranges[f] = probe.ranges[f].including({samples[f][q], samples[f][q]});

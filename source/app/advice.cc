@@ -15,7 +15,9 @@ Advice::Advice(Simulation &simulation, Log &log)
     stall.emplace(problem.scheme.time.end, problem.scheme.time.maximum_step);
   const std::vector<Field> &fields = problem.model.fields;
   if (stall && energy && std::none_of(fields.begin(), fields.end(), [](const Field &field) {
-        return field.mobility.depends_on("t");
+        const std::vector<Expression> coefficients = field.coefficients();
+        return std::any_of(coefficients.begin(), coefficients.end(),
+                           [](const Expression &formula) { return formula.depends_on("t"); });
       }))
     symmetry.emplace(problem.scheme.time.tolerance);
 }
@@ -25,7 +27,7 @@ void Advice::check_resolution(bool is_end) {
   const SemiDiscreteSystem &system = simulation.system;
   const Vector &state = simulation.integrator.solution();
   const double time = std::min(simulation.integrator.time(), problem.scheme.time.end);
-  if (problem.model.energy.depends_on("t") && !resolution.is_settled()) {
+  if (simulation.system.form().energies.front().depends_on("t") && !resolution.is_settled()) {
     std::vector<std::optional<Phases>> phases = phases_of(discretization, time, state, system.scales.latest);
     // A field that has stayed nearly uniform has no interfaces to resolve.
     for (std::size_t f = 0; f < phases.size(); ++f)
@@ -37,8 +39,18 @@ void Advice::check_resolution(bool is_end) {
   resolution.observe_dilute(discretization, system.energy_domain, time, state, log);
 }
 
+void Advice::report_splitting() {
+  const std::optional<ExplicitSplitting> &splitting = simulation.splitting;
+  if (!splitting)
+    return;
+  if (std::exchange(reported_beta, splitting->beta) != splitting->beta)
+    log.note(splitting->note);
+  if (!splitting->warning.empty() && warned_kinds.insert("splitting").second)
+    log.warn(instability = splitting->warning);
+}
+
 void Advice::check_stability(const std::vector<std::optional<Phases>> &phases) {
-  const TimeSettings &time = problem.scheme.time;
+  const TimeSettings &time = simulation.integrator.settings();
   const SystemSettings &system = problem.scheme.system;
   if (problem.scheme.has_given_beta && !has_multiplier(time.order, time.beta))
     log.warn(text("order ", time.order, " with Beta = ", time.beta,
@@ -49,10 +61,11 @@ void Advice::check_stability(const std::vector<std::optional<Phases>> &phases) {
                  ? "Stabilization adds an error that slows the evolution, and that no tolerance "
                    "sees; compare a run with shorter steps"
                  : "Stabilization has no effect unless Nonlinear term is explicit");
-  if (!system.is_explicit || time.is_adaptive())
+  report_splitting();
+  if (!system.is_explicit || time.is_adaptive() || !instability.empty())
     return;
   const ExplicitLimit limit(simulation.discretization(), simulation.integrator.time(),
-                            simulation.integrator.solution(), phases, system.stabilization);
+                            simulation.integrator.solution(), phases, simulation.well_posedness.stiffnesses, system.stabilization);
   instability = limit.describe_excess(time.step, time.order, time.beta);
   if (const double longest = limit.longest_step(time.order, time.beta); std::isfinite(longest))
     log.note(text("Stability: the explicit term allows steps up to about ", rounded(longest), "."));
@@ -64,7 +77,7 @@ void Advice::check_stability(const std::vector<std::optional<Phases>> &phases) {
 
 void Advice::before_run() {
   const Discretization &discretization = simulation.discretization();
-  const TimeSettings &time = problem.scheme.time;
+  const TimeSettings &time = simulation.integrator.settings();
   constexpr std::array measures{"length ", "area ", "volume "};
   const Domain &domain = simulation.domain();
   log.note(text("Mesh: ", discretization.space.n_global_cells(), " cells of degree ", problem.mesh.degree,
@@ -94,6 +107,7 @@ void Advice::report_solver() {
 
 void Advice::after_step(const Measurement &measured, bool is_output_time, bool is_end) {
   report_solver();
+  report_splitting();
   data.after_step();
   const Integrator<Vector> &integrator = simulation.integrator;
   if (is_output_time)

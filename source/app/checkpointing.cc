@@ -87,10 +87,15 @@ json equations(const Problem &problem) {
   const Model &model = problem.model;
   json texts{model.definitions_key.text(), model.energy_key.text(), model.wall_energy.key.text()};
   for (const Field &field : model.fields) {
-    texts.push_back({field.mobility_key.text(), field.gradient_coefficient, field.source_key.text(),
+    const std::optional<double> kappa = field.gradient_coefficient.constant_value();
+    texts.push_back({field.mobility_key.text(), kappa ? json(*kappa) : json(field.gradient_key.text()), field.source_key.text(),
                      field.exact_key.text(), field.dirichlet.key.text(), field.flux.key.text()});
     if (field.reservoir.key.given())
       texts.back().push_back(field.reservoir.key.text());
+    if (!field.follows_energy() || !field.current.empty() || field.cross_mobility_key.given() ||
+        field.has_fixed_integral)
+      texts.back().push_back({field.capacity_key.text(), field.diffusivity_key.text(), field.current_key.text(),
+                              field.cross_mobility_key.text(), field.has_fixed_integral});
   }
   return json::parse(texts.dump(-1, ' ', false, json::error_handler_t::replace));
 }
@@ -174,6 +179,8 @@ Checkpoint checkpoint_of(Simulation &simulation, const Recorder::Position &posit
   for_each_optional_number(simulation, store_number);
   for (const Range &range : simulation.system.scales.so_far)
     description["ranges"].push_back({range.lowest, range.highest});
+  for (const WellPosedness::Stiffness &stiffness : simulation.well_posedness.stiffnesses)
+    description["stiffness_ranges"].push_back({stiffness.range.lowest, stiffness.range.highest});
   return {description, simulation.stored_values()};
 }
 
@@ -223,7 +230,11 @@ std::optional<Recorder::Position> load_checkpoint(CheckpointStore &store, Simula
     simulation.system.scales.so_far.push_back({range.at(0), range.at(1)});
   for (History<Vector> *history : {&integrator.history, &integrator.grid})
     history->levels.resize(history->size());
-  simulation.restore(checkpoint->values);
+  std::vector<WellPosedness::Stiffness> &stiffnesses = simulation.well_posedness.stiffnesses;
+  const bool knows_stiffness = stored.contains("stiffness_ranges") && !has_other_equations(stored, simulation);
+  for (std::size_t k = 0; knows_stiffness && k < stiffnesses.size(); ++k)
+    stiffnesses[k].range = {stored.at("stiffness_ranges").at(k).at(0), stored.at("stiffness_ranges").at(k).at(1)};
+  simulation.restore(checkpoint->values, knows_stiffness);
 
   const Recorder::Position position{stored.at("written_until"), stored.at("snapshots"),
                                     stored.value("has_stopped", false)};

@@ -17,7 +17,9 @@ DataAdvice::DataAdvice(Simulation &simulation, Log &log)
   std::vector<Expression> in_domain{model.energy};
   std::vector<const BoundaryData *> on_walls{&model.wall_energy};
   for (const Field &field : model.fields) {
-    in_domain.insert(in_domain.end(), {field.mobility, field.source, field.exact_solution.value_or(0)});
+    const std::vector<Expression> coefficients = field.coefficients();
+    in_domain.insert(in_domain.end(), coefficients.begin(), coefficients.end());
+    in_domain.insert(in_domain.end(), {field.source, field.exact_solution.value_or(0)});
     on_walls.insert(on_walls.end(), {&field.dirichlet, &field.reservoir, &field.flux});
   }
   for (const NamedFormulas *output :

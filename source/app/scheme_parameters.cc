@@ -61,7 +61,7 @@ SchemeParameters::SchemeParameters(Parameters &input, const Model &model) {
   time.order = static_cast<int>(order.integer(1, highest_order));
   const Value beta = input.get("Time", "Beta", "auto",
                                "The shift, 1 or more; 1 is classical BDF. `auto` is 1 when linearized, and "
-                               "1, 2, 3, 5, 7 for explicit orders 1 to 5.");
+                               "1, 2, 3, 5, 7 for explicit orders 1 to 5, or more where an anisotropy needs it.");
   const Value form = input.get("Time", "Nonlinear term", "linearized",
                                "`linearized`, or `explicit` for Huang and Shen's IMEX scheme.");
   system.is_explicit = form.choice({"linearized", "explicit"}) == 1;
@@ -81,9 +81,9 @@ SchemeParameters::SchemeParameters(Parameters &input, const Model &model) {
   if (has_exact_start && time.is_adaptive())
     start.fail("`exact` needs a constant Step");
   for (const Field &field : model.fields) {
-    if (has_exact_start && !field.exact_solution)
+    if (has_exact_start && !field.exact_solution && !field.is_steady())
       start.fail(text("`exact` needs an Exact solution for `", field.name, "`"));
-    if (system.is_explicit && field.gradient_coefficient == 0 && system.stabilization == 0 &&
+    if (system.is_explicit && field.follows_energy() && !field.has_gradient_energy && system.stabilization == 0 &&
         !input.has_errors())
       form.fail(text("`explicit` leaves `", field.name,
                      "`, whose Gradient coefficient is 0, with no implicit term; use `linearized`, or set "

@@ -45,7 +45,7 @@ void start_with_noise_of(Problem &coarser, Simulation &simulation) {
     std::vector<unsigned> levels;
     for (const Cell &cell : simulation.discretization().space.cells())
       levels.push_back(cell.level + 1);
-    simulation.mesh.remesh(levels, {&carried}, {});
+    simulation.mesh.remesh(levels, {&carried});
   }
   const Discretization &discretization = simulation.discretization();
   const InitialState initial(problem.model, simulation.domain());

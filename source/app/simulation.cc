@@ -9,6 +9,7 @@ namespace phasefield {
 namespace {
 
 constexpr int steps_between_coarsenings = 10;
+constexpr int steps_between_surveys = 20;
 /// Far beyond any field in any units, and far enough from overflow that the last state can be written.
 constexpr double max_magnitude = 1e60;
 
@@ -17,7 +18,7 @@ constexpr double max_magnitude = 1e60;
 Simulation::Simulation(const Problem &problem, std::unique_ptr<Forest> coarse)
     : problem(problem), mesh(problem.model, std::move(coarse), problem.mesh.degree, problem.mesh.refinements,
                              problem.adaptivity, [this](double n_cells) { check_size(n_cells); }),
-      system(problem.model, problem.scheme.system), integrator(system, problem.scheme.time) {
+      system(problem.model, problem.scheme.system), integrator(system, problem.scheme.time), well_posedness(problem.model) {
   if (problem.scheme.has_exact_start)
     integrator.exact_start_values = [this](double time, Vector &state) {
       set_exact_solution(discretization(), time, state);
@@ -38,7 +39,12 @@ void Simulation::check_size(double n_cells) const {
 
 void Simulation::start() {
   const InitialState initial(problem.model, domain());
-  start_from(mesh.start(initial));
+  start_from(mesh.start(initial, [this](Vector &state) {
+    // If this fails, `start_from` says why.
+    system.attach(discretization());
+    system.solve_steady(0, {}, state);
+    system.detach();
+  }));
   initial_report = initial.report(discretization());
 }
 
@@ -46,16 +52,27 @@ void Simulation::start_from(Vector state) {
   system.attach(discretization());
   if (problem.scheme.has_exact_start)
     set_exact_solution(discretization(), 0, state);
+  // A formula may need the steady fields to be finite. If they cannot be found, a later message says why.
+  system.solve_steady(0, {}, state);
   if (const std::string error = system.examine(0, state); !error.empty())
     throw InputError(
         text("at t = 0, ", error, "; mend that formula, or keep the initial condition inside its domain"));
+  if (const std::string error = examine_stiffness(0, state, true); !error.empty())
+    throw InputError(error);
   if (const std::string error = system.energy_domain.survey(discretization(), state); !error.empty())
     throw InputError(
         text("at t = 0, ", error,
              ", and there the slope of the free energy is infinite; change the Initial condition so "
              "that it is positive everywhere, as by 1e-6 in place of 0"));
   find_switches_past(0);
-  integrator.start(std::move(state));
+  try {
+    integrator.start(std::move(state));
+  } catch (const StepFailure &failure) {
+    throw InputError(text("at t = 0, ", failure.what(),
+                          "; check their formulas, or give them an Initial condition near the solution"));
+  }
+  if (const std::string error = system.examine_steady(0, integrator.solution()); !error.empty())
+    throw InputError("at t = 0, " + error);
   if (const std::string error = system.examine(0, integrator.solution()); !error.empty())
     throw InputError(
         text("at t = 0, once the walls' values are set, ", error,
@@ -63,6 +80,27 @@ void Simulation::start_from(Vector state) {
              "Initial condition meet them"));
   system.begin(integrator.solution());
   system.growth.limit_first_step(discretization(), integrator.solution());
+}
+
+std::string Simulation::examine_stiffness(double time, const Vector &state, bool is_first) {
+  std::string error = well_posedness.examine(discretization(), time, state, is_first);
+  if (error.empty())
+    renew_splitting();
+  return error;
+}
+
+void Simulation::renew_splitting() {
+  if (!problem.scheme.system.is_explicit || well_posedness.stiffnesses.empty())
+    return;
+  const ExplicitSplitting renewed(problem.scheme, problem.model, well_posedness.stiffnesses);
+  if (!splitting || splitting->implicit_stiffness != renewed.implicit_stiffness)
+    system.set_implicit_stiffness(renewed.implicit_stiffness);
+  splitting = renewed;
+  if (TimeSettings settings = integrator.settings(); std::exchange(settings.beta, renewed.beta) != renewed.beta) {
+    const StepControl::State kept = integrator.control.state;
+    integrator.control = StepControl(settings);
+    integrator.control.state = kept;
+  }
 }
 
 void Simulation::restart_from(double time, Vector state) {
@@ -81,7 +119,7 @@ void Simulation::refine_for_jumps() {
 void Simulation::find_switches_past(double time) {
   const TimeSettings &given = problem.scheme.time;
   // The last step may pass the end, and t* lies further still.
-  const double horizon = 2 * given.end + given.beta * given.step;
+  const double horizon = 2 * given.end + std::max(given.beta, integrator.settings().beta) * given.step;
   while (switches_known_until < horizon && (last_switch <= time || is_same_time(last_switch, time))) {
     // A kink is not worth a constant step's start-up.
     const Switches found =
@@ -103,6 +141,10 @@ void Simulation::step() {
     if (const auto levels = mesh.coarser_levels(system.scales, integrator.time(), integrator.solution()))
       remesh(*levels);
   }
+  if (integrator.progress.steps % steps_between_surveys == steps_between_surveys - 1)
+    if (const std::string error = examine_stiffness(integrator.time(), integrator.solution(), false);
+        !error.empty())
+      throw RunError(text("at t = ", integrator.time(), ", ", error));
   find_switches_past(integrator.time());
   if (integrator.progress.must_restart)
     refine_for_jumps();
@@ -116,7 +158,12 @@ void Simulation::step() {
       break;
     remesh(*levels);
   }
+  const int n_grid_steps = integrator.progress.n_grid_steps;
   integrator.accept();
+  // The start-up interpolates the levels that it hands over.
+  if (integrator.progress.n_grid_steps > n_grid_steps)
+    system.totals().keep_nonlinear(discretization(), integrator.solution(), integrator.solution(),
+                                   integrator.grid.levels.back());
   last_step_iterations = system.solver.n_iterations - iterations_before;
   system.accept(integrator.solution());
   for (std::size_t f = 0; f < problem.model.fields.size(); ++f)
@@ -125,20 +172,50 @@ void Simulation::step() {
 }
 
 void Simulation::remesh(const std::vector<unsigned> &levels) {
+  const std::vector<Vector *> states = integrator.stored_vectors();
+  std::vector<ConservedTotals::Record> totals;
+  totals.reserve(states.size());
+  for (const Vector *state : states)
+    totals.push_back(system.totals().record(discretization(), *state));
   system.detach();
-  mesh.remesh(levels, integrator.stored_vectors(), system.conservation_laws());
+  mesh.remesh(levels, states);
   system.attach(discretization());
   // No shorter step would lessen a jump back to a held value. A restart sets those values by itself.
   for (History<Vector> *history : {&integrator.history, &integrator.grid})
-    for (std::size_t k = 0; k < history->size() && !integrator.progress.must_restart; ++k)
-      system.restore_held_values(integrator.control.after_jump(history->times[k]), history->levels[k]);
+    for (std::size_t k = 0; k < history->size() && !integrator.progress.must_restart; ++k) {
+      const double time = integrator.control.after_jump(history->times[k]);
+      system.restore_held_values(time, history->levels[k]);
+      solve_steady(time, history->levels[k]);
+    }
+  for (std::size_t k = 0; k < states.size(); ++k)
+    system.totals().restore(discretization(), totals[k], *states[k]);
 }
 
-void Simulation::restore(const CellData &values) {
+Vector Simulation::rates_at(double time) const {
+  const History<Vector> &history = integrator.history;
+  const std::size_t n = std::min<std::size_t>(history.size(), integrator.progress.last_order + 1);
+  Vector rates;
+  combine(history.newest_levels(n),
+          std::vector<Combination<Vector>>{{&rates, 0, derivative_weights(history.newest_times(n), time)}});
+  return rates;
+}
+
+void Simulation::solve_steady(double time, Vector &state) {
+  if (const std::string error = system.solve_steady(
+          time, [&] { return rates_at(time); }, state);
+      !error.empty())
+    throw StepFailure(error);
+}
+
+void Simulation::restore(const CellData &values, bool knows_stiffness) {
   mesh.restore(values, integrator.stored_vectors());
   find_switches_past(integrator.time());
   system.attach(discretization());
   system.begin(integrator.solution());
+  if (knows_stiffness)
+    return renew_splitting();
+  if (const std::string error = examine_stiffness(integrator.time(), integrator.solution(), true); !error.empty())
+    throw InputError("cannot resume: " + error);
 }
 
 Vector Simulation::solution_at(double time) {
@@ -148,6 +225,8 @@ Vector Simulation::solution_at(double time) {
   // The polynomial may overshoot other edges of the energy's domain, which a straight line cannot.
   if (problem.model.has_bounded_domain() && !system.examine(time, state).empty())
     integrator.history.interpolate(time, 2, state);
+  system.totals().keep_nonlinear(discretization(), integrator.solution(), integrator.solution(), state);
+  solve_steady(time, state);
   return state;
 }
 

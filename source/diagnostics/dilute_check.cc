@@ -30,16 +30,18 @@ std::string describe_foot(const Discretization &discretization, const Singularit
   }
   space.nodes().compress(around, Partitioner::Operation::max);
   Vector gradient_term(values.size());
-  discretization.laplacian().add_product(field.gradient_coefficient, values.data(), gradient_term.data());
+  discretization.laplacian().add_product(1, values.data(), gradient_term.data());
 
   const auto node = static_cast<std::size_t>(std::find(values.begin(), values.end(), least) - values.begin());
   std::string message;
   if (node < values.size() && around[node] > steep_ratio * least) {
-    const Formulas hessian({discretization.model.energy.derivative(field.name).derivative(field.name)},
-                           discretization.model.field_names());
-    const double stiffness = least * hessian.evaluate_at({static_cast<int>(node)}, space, time,
-                                                         discretization.fields(state))[0][0];
-    if (std::abs(gradient_term[node]) > tolerated_share * std::abs(stiffness))
+    const Model &model = discretization.model;
+    const Formulas formulas(
+        {model.gradient_stiffness(f, f), model.bulk_energy().derivative(field.name).derivative(field.name)},
+        model.field_names());
+    const std::vector<Vector> at_node =
+        formulas.evaluate_at({static_cast<int>(node)}, space, time, discretization.fields(state));
+    if (std::abs(at_node[0][0] * gradient_term[node]) > tolerated_share * std::abs(least * at_node[1][0]))
       message = text(edge.name, " is least, ", rounded(least), ", near ",
                      point_text(space.position(node), space.domain().n_coordinates()));
   }

@@ -4,6 +4,7 @@
 #include <phasefield/base/text.h>
 #include <phasefield/equation/formulas.h>
 #include <phasefield/scheme/multiplier.h>
+#include <phasefield/scheme/splitting.h>
 #include <phasefield/scheme/stability.h>
 
 namespace phasefield {
@@ -15,11 +16,12 @@ constexpr double uncertainty = 1.02;
 } // namespace
 
 ExplicitLimit::ExplicitLimit(const Discretization &discretization, double time, const Vector &state,
-                             const std::vector<std::optional<Phases>> &phases, double stabilization)
+                             const std::vector<std::optional<Phases>> &phases,
+ const std::vector<WellPosedness::Stiffness> &stiffnesses, double stabilization)
     : model(discretization.model), stabilization(stabilization) {
   Vector values(discretization.n_nodes());
   const auto largest = [&](const Expression &formula, double at_least) {
-    Formulas({formula}, model.field_names())
+    Formulas({at_rest(formula, model.field_names())}, model.field_names())
         .evaluate(discretization.space.coordinates(), time, discretization.fields(state), {values.data()});
     for (const double value : values)
       at_least = std::max(at_least, value);
@@ -27,10 +29,24 @@ ExplicitLimit::ExplicitLimit(const Discretization &discretization, double time, 
   };
   for (std::size_t f = 0; f < phases.size(); ++f) {
     const Field &field = model.fields[f];
-    energy_hessians.push_back(largest(model.energy.derivative(field.name).derivative(field.name),
+    energy_hessians.push_back(largest(model.bulk_energy().derivative(field.name).derivative(field.name),
                                       phases[f] && !field.exact_solution ? phases[f]->energy_hessian : 0));
     mobilities.push_back(largest(field.mobility, 0));
+    const double kappa = model.gradient_stiffness(f, f).constant_value().value_or(0);
+    ranges.push_back({kappa, kappa});
   }
+  for (const auto &[fields, range] : stiffnesses)
+    for (const std::size_t f : fields)
+      ranges[f] = range;
+}
+
+double ExplicitLimit::kappa(std::size_t field, int order, double beta) const {
+  const Range &range = ranges[field];
+  if (range.width() == 0)
+    return range.highest;
+  const ValuesAtMinusOne response = values_at_minus_one(order, beta);
+  const double implicit = implicit_stiffness(order, beta, range.lowest, range.highest);
+  return implicit + (implicit - range.highest) * response.c / response.b;
 }
 
 double ExplicitLimit::longest_step(int order, double beta) const {
@@ -43,7 +59,7 @@ double ExplicitLimit::longest_step(int order, double beta) const {
     if (hessian > 0 && mobilities[f] > 0)
       longest = std::min(longest,
                          (field.equation == Equation::cahn_hilliard
-                              ? cahn_hilliard_step_limit(order, beta) * field.gradient_coefficient / hessian
+                              ? cahn_hilliard_step_limit(order, beta) * kappa(f, order, beta) / hessian
                               : allen_cahn_step_limit(order, beta)) /
                              (mobilities[f] * hessian));
   }

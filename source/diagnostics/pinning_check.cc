@@ -38,8 +38,7 @@ void PinningCheck::expect(const Discretization &discretization,
   const int degree = discretization.space.reference().degree;
   expected.clear();
   for (std::size_t f = 0; f < phases.size(); ++f)
-    if (const Field &field = discretization.model.fields[f];
-        phases[f] && field.gradient_coefficient > 0 && !field.exact_solution) {
+    if (phases[f] && phases[f]->kappa > 0 && !discretization.model.fields[f].exact_solution) {
       const Phases &own = *phases[f];
       const double size = cell_size / own.interface_width;
       expected.push_back(
@@ -47,6 +46,7 @@ void PinningCheck::expect(const Discretization &discretization,
            own.low,
            own.high,
            own.interface_width,
+           own.kappa,
            {pinning_force(own.profile, degree, size), pinning_force(own.profile, degree, size / 2)}});
     }
 }
@@ -118,8 +118,8 @@ std::optional<PinningCheck::Finding> PinningCheck::observe_step(const Discretiza
   const bool is_forced = field.equation == Equation::cahn_hilliard
                              ? std::abs(sums[0]) > 1e-3 * swept_volume
                              : !field.source.is_zero() || !field.flux.entries.empty();
-  const double tension = field.gradient_coefficient * gap * gap / (3 * interfaces.width);
-  if (is_forced || sums[2] < least_mean_slope * swept_volume ||
+  const double tension = interfaces.kappa * gap * gap / (3 * interfaces.width);
+  if (is_forced || !field.current.empty() || sums[2] < least_mean_slope * swept_volume ||
       std::abs(free_energy - *energy_before) >=
           interfaces.pinning_forces[0] * tension / interfaces.width * swept_volume)
     return {};

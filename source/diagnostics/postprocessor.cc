@@ -3,6 +3,17 @@
 #include <phasefield/base/parallel.h>
 
 namespace phasefield {
+namespace {
+
+Expression general_gradient_density(Model model) {
+  for (Field &field : model.fields)
+    if (field.gradient_coefficient.constant_value())
+      field.gradient_coefficient = 0;
+  model.energy = SplitSum(model.energy).with_gradients;
+  return model.energy_density();
+}
+
+} // namespace
 
 DerivedValues::DerivedValues(const Model &model, const NamedFormulas &named)
     : n_fields(model.fields.size()), results(named.size()) {
@@ -31,7 +42,8 @@ const std::vector<Vector> &DerivedValues::evaluate(const std::array<Vector, 3> &
 }
 
 Postprocessor::Postprocessor(const Model &model, const NamedFormulas &integrals)
-    : model(model), density({model.energy}, model.field_names()), integrands(model, integrals) {
+    : model(model), density({SplitSum(model.energy).without_gradients}, model.field_names()),
+      general_gradient_energy(general_gradient_density(model), FieldLayout(model)), integrands(model, integrals) {
   for (const BoundaryData::Entry &entry : model.wall_energy.entries)
     boundary_densities.push_back({{entry.formula}, model.field_names()});
   for (const Field &field : model.fields)
@@ -60,13 +72,17 @@ std::pair<double, double> Postprocessor::energy(double time, const Vector &state
         boundary.weights,
         boundary_densities[w].evaluate_at(boundary.nodes, discretization->space, time, fields)[0].data());
   }
-  double gradient = 0;
+  StateOperands operands(*discretization, state, state);
+  double gradient = general_gradient_energy.local_part(operands, time);
   for (std::size_t f = 0; f < fields.size(); ++f) {
+    const double kappa = model.fields[f].gradient_coefficient.constant_value().value_or(0);
+    if (kappa == 0)
+      continue;
     work.assign(mass.size(), 0);
     discretization->laplacian().add_product(1, fields[f], work.data());
     for (std::size_t i = 0; i < mass.size(); ++i)
       work[i] *= fields[f][i];
-    gradient += model.fields[f].gradient_coefficient / 2 * weighted_sum(mass, work.data());
+    gradient += kappa / 2 * weighted_sum(mass, work.data());
   }
   return {local, gradient};
 }

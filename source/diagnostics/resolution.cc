@@ -27,8 +27,37 @@ double coarse_cell_size(const Domain &domain) {
   return sizes[sizes.size() / 2];
 }
 
+/// The secant method, for the value of a driving field at which the common tangent is level. It returns the
+/// nearest to that among the phases that it meets.
+template <typename Search>
+std::optional<Phases> level_phases(const Search &search, double &driver, const Range &range) {
+  constexpr int max_trials = 12;
+  const double start = driver;
+  const double reach = std::max(range.width(), 1e-3 * range.magnitude());
+  std::optional<Phases> best;
+  std::optional<std::pair<double, double>> last;
+  for (int trial = 0; trial < max_trials; ++trial) {
+    const std::optional<Phases> found = search();
+    if (found && (!best || std::abs(found->potential) < std::abs(best->potential)))
+      best = found;
+    const double tried = driver;
+    if (found && last && found->potential != last->second)
+      driver -= found->potential * (driver - last->first) / (found->potential - last->second);
+    else if (last)
+      break;
+    else
+      driver = found ? tried + (reach > 0 ? reach : 1e-3) : trial == 0 ? 0 : start + trial * reach;
+    if (found)
+      last = {tried, found->potential};
+  }
+  return best;
+}
+
 std::optional<Phases> phases_of_field(const Discretization &discretization, double time, const Vector &state,
                                       const std::vector<Range> &ranges, std::size_t field) {
+  const Model &model = discretization.model;
+  if (!model.fields[field].follows_energy())
+    return {};
   const Range &range = ranges[field];
   const double *u = discretization.field(state, field);
   const std::size_t node = std::find(u, u + discretization.n_nodes(), range.highest) - u;
@@ -43,6 +72,11 @@ std::optional<Phases> phases_of_field(const Discretization &discretization, doub
     return find_phases(discretization.model, field, range.lowest, range.highest,
                        {values.begin() + 3, values.end()}, {values[0], values[1], values[2]}, time);
   };
+  // A temperature or a supersaturation is near its equilibrium value in an interface, whatever it is far away.
+  const Expression slope = model.bulk_energy().derivative(model.fields[field].name);
+  for (std::size_t f = 0; f < model.fields.size() && model.fields[field].equation == Equation::allen_cahn; ++f)
+    if (!model.fields[f].follows_energy() && slope.depends_on(model.fields[f].name))
+      return level_phases(search, values[3 + f], ranges[f]);
   if (auto found = search())
     return found;
   for (std::size_t f = 0; f < discretization.model.fields.size(); ++f)
@@ -74,7 +108,7 @@ ResolutionCheck::strictest_demand(const Discretization &discretization,
                                   const std::vector<std::optional<Phases>> &phases) {
   std::optional<Demand> strictest;
   for (std::size_t f = 0; f < phases.size(); ++f)
-    if (phases[f] && discretization.model.fields[f].gradient_coefficient > 0)
+    if (phases[f] && phases[f]->kappa > 0)
       if (const double size = widest_cell(*phases[f], discretization.space.reference().degree);
           !strictest || size < strictest->cell_size)
         strictest = {f, size};
@@ -89,7 +123,7 @@ void ResolutionCheck::report(const Discretization &discretization,
                              const std::vector<std::optional<Phases>> &phases, Log &log) {
   const std::vector<Field> &fields = discretization.model.fields;
   for (std::size_t f = 0; f < phases.size(); ++f)
-    if (phases[f] && fields[f].gradient_coefficient == 0)
+    if (phases[f] && !fields[f].has_gradient_energy)
       log.warn(
           text("the free energy is not convex in ", fields[f].name,
                ", whose Gradient coefficient is 0, so the answer may depend on the mesh; make it positive"));

@@ -19,6 +19,8 @@ constexpr double gain_in_pace = 1.5;
 
 /// Where a function of one variable rises by a jump, within an interval.
 std::optional<double> find_rise(const Expression &function, const std::string &variable, Range range) {
+  if (function.variables() != std::set{variable})
+    return {};
   const Program program({function}, {variable});
   const auto at = [&](double u) {
     double value = 0;
@@ -43,9 +45,10 @@ std::optional<Jump> find_jump(const Model &model, const HardestNode &node, doubl
   const double margin = std::max(node.range.width(), 1e-3 * scale);
   const Range searched{node.range.lowest - margin, node.range.highest + margin};
   for (const auto &[what, formula] :
-       {std::pair("the slope of the Free energy", model.energy.derivative(field.name)),
+       {std::pair("the slope of the Free energy", model.bulk_energy().derivative(field.name)),
         std::pair("the Source", -field.source)})
-    if (const std::optional<double> at = find_rise(formula.substitute(fixed), field.name, searched))
+    if (const std::optional<double> at =
+            find_rise(at_rest(formula, model.field_names()).substitute(fixed), field.name, searched))
       return Jump{text(what, " jumps at ", field.name, " = ",
                        rounded(std::abs(*at) < 1e-3 * searched.width() ? 0 : *at),
                        ", and throws the field back and forth"),

@@ -1,6 +1,7 @@
 #include <phasefield/equation/block_preconditioner.h>
 
 #include <phasefield/base/parallel.h>
+#include <phasefield/equation/field_scales.h>
 
 namespace phasefield {
 namespace {
@@ -55,11 +56,31 @@ bool BlockPreconditioner<Number>::has_potential(std::size_t row) const {
 
 template <typename Number>
 void BlockPreconditioner<Number>::update() {
-  for (std::size_t r = 0; r < inverses.size(); r += has_potential(r) ? 2 : 1)
+  for (std::size_t r = 0; r < inverses.size(); r += has_potential(r) ? 2 : 1) {
+    if (jacobian.rows[r].is_held)
+      continue;
     if (has_potential(r))
       update_pair(r);
     else
       update_single(r);
+    if (const NonlocalTerms::Constraint *constraint = jacobian.nonlocal.constraint_of(r))
+      find_multiplier_response(r, *constraint);
+  }
+}
+
+template <typename Number>
+void BlockPreconditioner<Number>::find_multiplier_response(std::size_t r,
+                                                           const NonlocalTerms::Constraint &constraint) {
+  Vector &response = factors[r].multiplier_response;
+  response.assign(n_nodes, 1);
+  if (jacobian.scalings[r].has_given_mean)
+    return;
+  Array solution(work.size());
+  std::copy(constraint.direction.begin(), constraint.direction.end(), work.begin());
+  apply_single(r, work.data(), solution.data());
+  const double mean = jacobian.nonlocal.mean_of(solution.data());
+  for (std::size_t i = 0; i < n_nodes; ++i)
+    response[i] = solution[i] / mean;
 }
 
 template <typename Number>
@@ -83,7 +104,14 @@ void BlockPreconditioner<Number>::update_single(std::size_t r) {
   const auto &row = jacobian.rows[r];
   DiffusionPreconditioner<Number> &inverse = inverses[r];
   inverse.set_diffusivity(jacobian.scalings[r].diffusivity);
-  const auto floor = static_cast<Number>(std::max(min_share_of_rate * jacobian.scalings[r].rate, 1e-20));
+  const BlockScaling &scaling = jacobian.scalings[r];
+  double least = 1e-20;
+  if (const Vector &diffusivity = inverse.diffusivity(); scaling.has_given_mean)
+    least = min_relative_shift<Number> * lowest_eigenvalue(jacobian.discretization) *
+            (inverse.has_varying_diffusivity()
+                 ? parallel::min(range_of(diffusivity.data(), diffusivity.size()).lowest)
+                 : 1);
+  const auto floor = static_cast<Number>(std::max(min_share_of_rate * scaling.rate, least));
   if (row.own.is_uniform && !inverse.has_varying_diffusivity() && !row.has_fixed_nodes)
     return inverse.set_shift(std::max(row.own.constant, floor));
   for (std::size_t i = 0; i < n_nodes; ++i)
@@ -208,6 +236,20 @@ void BlockPreconditioner<Number>::apply_single(std::size_t r, Number *g, Number 
 }
 
 template <typename Number>
+void BlockPreconditioner<Number>::apply_constrained(std::size_t r, const NonlocalTerms::Constraint &constraint,
+                                                    Number *g, Number *result) {
+  const NonlocalTerms &nonlocal = jacobian.nonlocal;
+  Number *d = result + r * jacobian.block_size();
+  const double mean = nonlocal.mean_of(g) / constraint.strength;
+  jacobian.subtract_columns(r, r, result, g);
+  for (const int node : jacobian.rows[r].fixed_nodes)
+    g[node] = 0;
+  nonlocal.set_mean(0, constraint.direction, g);
+  apply_single(r, g, d);
+  nonlocal.set_mean(mean, factors[r].multiplier_response, d);
+}
+
+template <typename Number>
 template <typename Shifts>
 void BlockPreconditioner<Number>::apply_pair(std::size_t row, const Shifts &rho_1, const Shifts &rho_2,
                                              Number *g, Number *d) {
@@ -260,6 +302,14 @@ void BlockPreconditioner<Number>::apply(Number *right_hand_side, Number *result)
   for (std::size_t r = 0; r < inverses.size(); r += has_potential(r) ? 2 : 1) {
     Number *g = right_hand_side + r * stride;
     Number *d = result + r * stride;
+    if (jacobian.rows[r].is_held) {
+      std::fill_n(d, (has_potential(r) ? 2 : 1) * stride, 0);
+      continue;
+    }
+    if (const NonlocalTerms::Constraint *constraint = jacobian.nonlocal.constraint_of(r)) {
+      apply_constrained(r, *constraint, g, result);
+      continue;
+    }
     jacobian.subtract_columns(r, r, result, g);
     if (!has_potential(r)) {
       apply_single(r, g, d);

@@ -44,7 +44,7 @@ void check_boundaries(const Model &model, const Domain &domain) {
   for (const Field &field : model.fields) {
     taken = none;
     claim(field.dirichlet, domain, taken, "is given two values; keep one");
-    if (field.equation == Equation::allen_cahn) {
+    if (field.equation != Equation::cahn_hilliard) {
       claim(field.flux, domain, taken, "already has a flux or a Dirichlet value; keep one");
       continue;
     }

@@ -15,12 +15,15 @@ Vector noise(const Discretization &discretization, const WeakForm &form, const V
   const Space &space = discretization.space;
   Vector state(discretization.state_size());
   for (std::size_t f = 0; f < units.size(); ++f) {
-    const Noise random(0, discretization.model.fields[f].name, space.domain().bounds);
+    const Field &field = discretization.model.fields[f];
+    if (field.is_steady())
+      continue;
+    const Noise random(0, field.name, space.domain().bounds);
     double *u = discretization.field(state, f);
     for (std::size_t i = 0; i < space.size(); ++i)
       u[i] = units[f] * random(space.position(i));
     // A conserved field's mean is no mode. Any other field's fastest mode has one sign, and needs a mean.
-    add_shift(discretization.layout.potential_of(f)
+    add_shift(discretization.layout.potential_of(f) || field.has_fixed_integral
                   ? -parallel::sum(weighted_sum(space.mass(), u)) / space.volume()
                   : units[f],
               nullptr, space.size(), u);
@@ -33,6 +36,8 @@ Vector noise(const Discretization &discretization, const WeakForm &form, const V
 double norm(const Discretization &discretization, const Vector &state, const Vector &units) {
   double square = 0;
   for (std::size_t f = 0; f < units.size(); ++f) {
+    if (discretization.model.fields[f].is_steady())
+      continue;
     const double *u = discretization.field(state, f);
     for (std::size_t i = 0; i < discretization.n_nodes(); ++i)
       square += discretization.space.mass()[i] * std::pow(u[i] / units[f], 2);

@@ -20,18 +20,22 @@ constexpr double largest_weight = 8;
 
 } // namespace
 
+Range range_of(const double *values, std::size_t n) {
+  double lowest = Range().lowest;
+  double highest = Range().highest;
+#pragma omp simd reduction(min : lowest) reduction(max : highest)
+  for (std::size_t i = 0; i < n; ++i) {
+    lowest = values[i] < lowest ? values[i] : lowest;
+    highest = values[i] > highest ? values[i] : highest;
+  }
+  return {lowest, highest};
+}
+
 std::vector<Range> field_ranges(const Discretization &discretization, const Vector &state) {
   Vector extremes;
   for (const double *u : discretization.fields(state)) {
-    double lowest = Range().lowest;
-    double highest = Range().highest;
-    const std::size_t n = discretization.n_nodes();
-#pragma omp simd reduction(min : lowest) reduction(max : highest)
-    for (std::size_t i = 0; i < n; ++i) {
-      lowest = u[i] < lowest ? u[i] : lowest;
-      highest = u[i] > highest ? u[i] : highest;
-    }
-    extremes.insert(extremes.end(), {-lowest, highest});
+    const Range range = range_of(u, discretization.n_nodes());
+    extremes.insert(extremes.end(), {-range.lowest, range.highest});
   }
   parallel::max(extremes);
   std::vector<Range> ranges;
@@ -68,7 +72,7 @@ double error_in_decay(const Discretization &discretization, const FieldScales &s
   const double volume = discretization.space.volume();
   double largest = 0;
   for (std::size_t f = 0; f < ranges.size(); ++f) {
-    if (scales.has_been_flat(f) || ranges[f].width() >= flat_share * scales.so_far[f].width())
+    if (scales.has_been_flat(f) || discretization.model.fields[f].is_steady() || ranges[f].width() >= flat_share * scales.so_far[f].width())
       continue;
     // The mean of a conserved field may drift, which says nothing of the waves on it.
     const bool is_conserved = discretization.layout.potential_of(f).has_value();
@@ -119,7 +123,7 @@ double relative_error(const Discretization &discretization, const FieldScales &s
 
   double largest = 0;
   for (std::size_t f = 0; f < ranges.size(); ++f) {
-    if (sums[3 * f] == 0)
+    if (sums[3 * f] == 0 || discretization.model.fields[f].is_steady())
       continue;
     const double volume = sums[3 * f + 2] > 0 ? sums[3 * f + 1] / sums[3 * f + 2] * sums[3 * f + 1]
                                               : discretization.space.volume();

@@ -2,9 +2,13 @@
 
 #include <phasefield/base/parallel.h>
 #include <phasefield/base/text.h>
+#include <phasefield/equation/field_scales.h>
 
 namespace phasefield {
 namespace {
+
+/// Of the largest diffusivity.
+constexpr double frozen_share = 0.01;
 
 /// For `CellQuadrature`. A rate is a value of another vector.
 int derivative_kind(Operand operand) {
@@ -25,13 +29,11 @@ void limit_contrast(const CellQuadrature &quadrature, double share, CellValues &
 
 } // namespace
 
-FormCoefficients::FormCoefficients(WeakForm form) : linearization(std::move(form)) {
-  for (const std::string &name : linearization.form.layout.block_names())
-    for (const Operand operand : all_operands)
-      variable_names.push_back(variable_name(name, operand));
-
+FormCoefficients::FormCoefficients(WeakForm form)
+    : linearization(std::move(form)), means(linearization.form.means, linearization.form.layout) {
   groups.push_back({nullptr, {}, {}});
   std::vector<std::vector<Expression>> formulas(1);
+  std::vector<Expression> in_cells;
   const auto add = [&](const BoundaryData::Entry *boundary, const Expression &formula) {
     const std::size_t g = std::find_if(groups.begin(), groups.end(),
                                        [&](const Group &group) { return group.boundary == boundary; }) -
@@ -45,25 +47,33 @@ FormCoefficients::FormCoefficients(WeakForm form) : linearization(std::move(form
   };
   for (const Linearization::Coefficient &coefficient : linearization.coefficients) {
     const std::optional<double> constant = coefficient.constant();
-    nodal.push_back({constant.has_value(), constant.value_or(0), {}, {}});
-    if (!constant)
+    nodal.push_back({constant.has_value(), constant.value_or(0), constant.value_or(0), {}, {}});
+    if (holds_gradient(coefficient.formula)) {
+      averaged.push_back(nodal.size() - 1);
+      in_cells.push_back(coefficient.formula);
+    } else if (!constant)
       add(nullptr, coefficient.formula);
     for (const auto &[boundary, formula] : coefficient.on_boundary)
       add(boundary, formula);
   }
+  const std::vector<std::string> names = variable_names(linearization.form.layout.block_names());
   for (std::size_t g = 0; g < groups.size(); ++g)
-    groups[g].formulas = Formulas(formulas[g], variable_names);
+    groups[g].formulas = Formulas(formulas[g], names, g == 0 ? means.names : std::vector<std::string>());
 
   for (const Linearization::Equation &equation : linearization.equations) {
     std::vector<CellTerm> &terms = cell_terms.emplace_back();
     for (const Linearization::CellTerm &term : equation.cell_terms)
-      terms.push_back(compile(term));
+      terms.push_back(compile(term, in_cells));
   }
+  if (!in_cells.empty())
+    cell_formulas = Formulas(in_cells, names, means.names);
 }
 
-FormCoefficients::CellTerm FormCoefficients::compile(const Linearization::CellTerm &symbolic) const {
+FormCoefficients::CellTerm FormCoefficients::compile(const Linearization::CellTerm &symbolic,
+                                                     std::vector<Expression> &formulas) {
   CellTerm term;
-  std::vector<Expression> formulas(symbolic.integrand.begin(), symbolic.integrand.end());
+  std::remove_copy_if(symbolic.integrand.begin(), symbolic.integrand.end(), std::back_inserter(formulas),
+                      std::mem_fn(&Expression::is_zero));
   for (const Linearization::CellTerm::Derivative &derivative : symbolic.derivatives) {
     const bool is_by_rate = derivative.operand == Operand::rate;
     auto target = std::find_if(term.derivatives.begin(), term.derivatives.end(), [&](const auto &known) {
@@ -75,32 +85,30 @@ FormCoefficients::CellTerm FormCoefficients::compile(const Linearization::CellTe
     target->coefficients.terms.push_back({derivative.test, derivative_kind(derivative.operand), {}});
     formulas.push_back(derivative.formula);
   }
-  term.formulas = Formulas(formulas, variable_names);
   return term;
 }
 
 std::string FormCoefficients::evaluate(const Discretization &discretization, double time, const Vector &state,
                                        const Vector &rates) {
-  const std::string at_nodes = evaluate_nodal(discretization, time, state, rates);
-  const std::string in_cells = evaluate_in_cells(discretization, time, state, rates);
+  StateOperands operands(discretization, state, rates);
+  const Vector scalars = means.evaluate(operands, time);
+  const std::string in_cells = cell_formulas ? evaluate_in_cells(operands, time, scalars) : "";
+  const std::string at_nodes = evaluate_nodal(operands, time, state, scalars);
   return at_nodes.empty() ? in_cells : at_nodes;
 }
 
-std::string FormCoefficients::evaluate_nodal(const Discretization &discretization, double time,
-                                             const Vector &state, const Vector &rates) {
+std::string FormCoefficients::evaluate_nodal(const StateOperands &operands, double time, const Vector &state,
+                                             const Vector &scalars) {
+  const Discretization &discretization = operands.discretization;
   const Space &space = discretization.space;
-  std::vector<const double *> inputs;
-  for (std::size_t b = 0; b < discretization.layout.n_blocks(); ++b)
-    for (const Operand operand : all_operands)
-      inputs.push_back(discretization.block(operand == Operand::rate ? rates : state, b));
-
+  const std::vector<const double *> inputs = operands.at_nodes();
   const Group &interior = groups.front();
   std::vector<double *> results;
   for (const std::size_t k : interior.coefficients) {
     nodal[k].values.resize(space.size());
     results.push_back(nodal[k].values.data());
   }
-  interior.formulas.evaluate(space.coordinates(), time, inputs, results);
+  interior.formulas.evaluate(space.coordinates(), time, inputs, results, scalars);
   for (auto group = groups.begin() + 1; group != groups.end(); ++group) {
     const BoundaryNodes &boundary = discretization.boundary(*group->boundary);
     const std::vector<Vector> values = group->formulas.evaluate_at(boundary.nodes, space, time, inputs);
@@ -117,79 +125,93 @@ std::string FormCoefficients::evaluate_nodal(const Discretization &discretizatio
   return {};
 }
 
-std::string FormCoefficients::evaluate_in_cells(const Discretization &discretization, double time,
-                                                const Vector &state, const Vector &rates) {
-  std::vector<std::optional<CellValues>> operands(variable_names.size());
-  std::vector<const double *> inputs(operands.size());
-  std::string error;
+std::string FormCoefficients::evaluate_in_cells(StateOperands &operands, double time, const Vector &scalars) {
+  const CellQuadrature &quadrature = operands.discretization.quadrature();
+  std::vector<double *> results;
+  std::vector<const std::string *> names;
+  const auto add_result = [&](CellValues &values, const std::string &name) {
+    values.resize(quadrature.size());
+    results.push_back(values.data());
+    names.push_back(&name);
+  };
+  for (const std::size_t k : averaged)
+    add_result(nodal[k].in_cells.diffusivity, linearization.coefficients[k].name);
   for (std::size_t e = 0; e < cell_terms.size(); ++e)
     for (std::size_t t = 0; t < cell_terms[e].size(); ++t) {
+      const Linearization::CellTerm &symbolic = linearization.equations[e].cell_terms[t];
       CellTerm &term = cell_terms[e][t];
-      const CellQuadrature &quadrature = discretization.quadrature();
-      for (std::size_t v = 0; v < operands.size(); ++v)
-        if (const Operand operand = all_operands[v % all_operands.size()];
-            term.formulas.uses(v) && !operands[v]) {
-          const Vector &source = operand == Operand::rate ? rates : state;
-          operands[v] = quadrature.evaluate(discretization.block(source, v / all_operands.size()),
-                                            derivative_kind(operand));
-          inputs[v] = operands[v]->data();
-        }
-      std::vector<double *> results;
-      const auto add_result = [&](CellValues &values) {
-        values.resize(quadrature.size());
-        results.push_back(values.data());
-      };
-      std::for_each(term.integrand.begin(), term.integrand.end(), add_result);
+      for (int kind = 0; kind < n_derivative_kinds; ++kind)
+        if (!symbolic.integrand[kind].is_zero())
+          add_result(term.integrand[kind], symbolic.name);
       for (const auto &[derivative, part] : term.targets)
-        add_result(term.derivatives[derivative].coefficients.terms[part].values);
-      const std::array<Vector, 3> &points = quadrature.coordinates();
-      term.formulas.evaluate(points, time, inputs, results);
-      for (const double *values : results)
-        if (const std::size_t q = first_not_finite(values, quadrature.size()); q < quadrature.size())
-          error = text(linearization.equations[e].cell_terms[t].name, " is not finite at ",
-                       point_text({points[0][q], points[1][q], points[2][q]},
-                                  discretization.space.domain().n_coordinates()));
+        add_result(term.derivatives[derivative].coefficients.terms[part].values, symbolic.name);
     }
-  return error;
+  const std::array<Vector, 3> &points = quadrature.coordinates();
+  cell_formulas->evaluate(points, time, operands.in_cells(*cell_formulas), results, scalars);
+  for (const std::size_t k : averaged)
+    nodal[k].values = quadrature.nodal_means(nodal[k].in_cells.diffusivity);
+
+  for (std::size_t r = 0; r < results.size(); ++r)
+    if (const std::size_t q = first_not_finite(results[r], quadrature.size()); q < quadrature.size())
+      return text(*names[r], " is not finite at ",
+                  point_text({points[0][q], points[1][q], points[2][q]}, quadrature.n_coordinates));
+  return {};
+}
+
+FormCoefficients::NegativeValue FormCoefficients::check_sign(std::size_t k, const Discretization &discretization,
+                                                             const Vector &state) {
+  const Linearization::Coefficient &symbolic = linearization.coefficients[k];
+  constexpr double unbounded = std::numeric_limits<double>::infinity();
+  if (nodal[k].is_constant)
+    return nodal[k].largest > 0 || !symbolic.must_be_positive
+               ? NegativeValue()
+               : NegativeValue{unbounded, text(symbolic.name, " is ", nodal[k].largest, ", and not positive")};
+  Vector &values = nodal[k].values;
+  const Range range = range_of(values.data(), values.size());
+  Vector extremes{-range.lowest, range.highest};
+  parallel::max(extremes);
+  const double lowest = -extremes[0];
+  nodal[k].largest = std::max(extremes[1], 0.);
+  nodal[k].least = lowest;
+  if (symbolic.must_be_positive ? lowest > 0 : lowest >= 0)
+    return {};
+  NegativeValue found{symbolic.must_be_positive ? unbounded : -lowest / nodal[k].largest, ""};
+  if (const auto node = std::find(values.begin(), values.end(), lowest); node != values.end())
+    found.description = text(symbolic.name, symbolic.must_be_positive ? " is not positive, " : " is negative, ",
+                             lowest, ", at ", discretization.describe_node(state, node - values.begin()));
+  for (double &value : values)
+    value = std::max(value, 0.);
+  return found;
+}
+
+bool FormCoefficients::has_frozen_region() const {
+  for (std::size_t e = 0; e < linearization.equations.size(); ++e)
+    if (const std::optional<std::size_t> diffusivity = linearization.equations[e].diffusivity;
+        diffusivity && linearization.form.equations[e].capacity &&
+        nodal[*diffusivity].least <= frozen_share * nodal[*diffusivity].largest)
+      return true;
+  return false;
 }
 
 FormCoefficients::NegativeValue FormCoefficients::prepare(const Discretization &discretization,
                                                           const Vector &state) {
   NegativeValue worst;
-  for (std::size_t k = 0; k < nodal.size(); ++k) {
-    const Linearization::Coefficient &symbolic = linearization.coefficients[k];
-    if (nodal[k].is_constant || !symbolic.must_not_be_negative)
-      continue;
-    Vector &values = nodal[k].values;
-    Vector extremes(2);
-    for (const double value : values) {
-      extremes[0] = std::max(extremes[0], -value);
-      extremes[1] = std::max(extremes[1], value);
-    }
-    parallel::max(extremes);
-    nodal[k].largest = extremes[1];
-    if (extremes[0] == 0)
-      continue;
-    if (const double relative_size = extremes[0] / extremes[1]; relative_size > worst.relative_size) {
-      const std::size_t node = std::find(values.begin(), values.end(), -extremes[0]) - values.begin();
-      worst = {relative_size, node == values.size()
-                                  ? ""
-                                  : text(symbolic.name, " is negative, ", -extremes[0], ", at ",
-                                         discretization.describe_node(state, node))};
-    }
-    for (double &value : values)
-      value = std::max(value, 0.);
-  }
+  for (std::size_t k = 0; k < nodal.size(); ++k)
+    if (linearization.coefficients[k].must_not_be_negative || linearization.coefficients[k].must_be_positive)
+      if (NegativeValue found = check_sign(k, discretization, state); found.relative_size > worst.relative_size)
+        worst = std::move(found);
 
   for (const Linearization::Equation &equation : linearization.equations)
     for (const Linearization::DiffusionTerm &term : equation.diffusion_terms)
       if (Nodal &coefficient = nodal[term.coefficient]; !coefficient.is_constant) {
-        coefficient.in_cells.diffusivity = discretization.quadrature().evaluate(coefficient.values.data());
+        if (std::find(averaged.begin(), averaged.end(), term.coefficient) == averaged.end())
+          coefficient.in_cells.diffusivity = discretization.quadrature().evaluate(coefficient.values.data());
+        if (!linearization.coefficients[term.coefficient].must_not_be_negative)
+          continue;
         // Interpolation to a hanging node may undershoot.
-        if (linearization.coefficients[term.coefficient].must_not_be_negative)
-          for (double &value : coefficient.in_cells.diffusivity)
-            value = std::max(value, 0.);
-        if (least_share_in_cell > 0)
+        for (double &value : coefficient.in_cells.diffusivity)
+          value = std::max(value, 0.);
+        if (least_share_in_cell > 0 && linearization.form.layout.blocks()[term.block].is_potential)
           limit_contrast(discretization.quadrature(), least_share_in_cell, coefficient.in_cells.diffusivity);
       }
   return worst;

@@ -2,16 +2,17 @@
 
 namespace phasefield {
 
-Formulas::Formulas(const std::vector<Expression> &formulas, const std::vector<std::string> &array_names)
+Formulas::Formulas(const std::vector<Expression> &formulas, const std::vector<std::string> &array_names, const std::vector<std::string> &scalar_names)
     : n_results(formulas.size()) {
   std::vector<std::string> names{"x", "y", "z", "t"};
   names.insert(names.end(), array_names.begin(), array_names.end());
+  names.insert(names.end(), scalar_names.begin(), scalar_names.end());
   program = Program(formulas, names);
 }
 
 void Formulas::evaluate(const std::array<Vector, 3> &coordinates, double time,
                         const std::vector<const double *> &arrays,
-                        const std::vector<double *> &results) const {
+                        const std::vector<double *> &results, const Vector &scalars) const {
   if (coordinates[0].empty() || n_results == 0)
     return;
   std::vector<Program::Input> inputs;
@@ -21,6 +22,8 @@ void Formulas::evaluate(const std::array<Vector, 3> &coordinates, double time,
   inputs.push_back({&time, true});
   for (const double *array : arrays)
     inputs.push_back({array, false});
+  for (const double &scalar : scalars)
+    inputs.push_back({&scalar, true});
   program.evaluate(coordinates[0].size(), inputs, results);
 }
 

@@ -45,7 +45,8 @@ void IterativeStepSolver<Number>::form_groups(const Linearization &linearization
   const std::size_t size = linearization.couples_fields() ? n_fields : 1;
   groups.clear();
   for (std::size_t first = 0; first < n_fields; first += size)
-    groups.emplace_back(discretization, linearization.form, first, size, source);
+    if (size > 1 || !linearization.form.equations[discretization.layout.block_of(first)].is_held())
+      groups.emplace_back(discretization, linearization.form, first, size, source);
 }
 
 template <typename Number>
@@ -124,7 +125,8 @@ SolveResult IterativeStepSolver<Number>::solve_group(Group &group, const StepOpe
       group.extra_iterations += std::max(cycle.iterations - usual_iterations, 0);
     jacobian.add_solution(solution, correction);
     expected = cycle.residual;
-    if (is_first && first_norm < 0.5 * norm)
+    // The preconditioner may also overrate the correction, where it leaves out a strong coupling.
+    if (is_first && (first_norm < 0.5 * norm || jacobian.n_fields > 1 || !jacobian.nonlocal.empty()))
       target = std::clamp(reduction * 2 * jacobian.field_norm(solution), rounding, target);
     if (cycle.residual <= target)
       return result;

@@ -7,6 +7,7 @@
 
 #include <phasefield/base/parallel.h>
 #include <phasefield/base/text.h>
+#include <phasefield/time/step_control.h>
 
 namespace phasefield {
 namespace {
@@ -157,6 +158,7 @@ void SemiDiscreteSystem::match_reservoirs(double time, Vector &state) {
     step.is_perturbation = is_perturbation;
     Vector residual;
     step.residual(nullptr, residual);
+    residual.resize(values.size());
     return residual;
   };
   for (int pass = 0; has_reservoir && pass < max_passes; ++pass) {
@@ -220,7 +222,13 @@ void SemiDiscreteSystem::make_consistent(double time, Vector &state) {
       draw_mass_to_boundary(f, before, state);
       impose_dirichlet(time, nullptr, state);
     }
+  const auto find_steady = [&] {
+    if (const std::string error = solve_steady(time, {}, state); !error.empty())
+      throw StepFailure(error);
+  };
+  find_steady();
   match_reservoirs(time, state);
+  find_steady();
 
   const Vector values = potentials(time, state);
   for (std::size_t f = 0; f < model.fields.size(); ++f)
@@ -235,6 +243,8 @@ void SemiDiscreteSystem::make_consistent(double time, Vector &state) {
       add_shift(-1, &excess, excess.size(), mu);
     }
   impose_dirichlet(time, nullptr, state);
+  if (steady && steady->use_rates())
+    settle_rates(time, state);
 }
 
 } // namespace phasefield

@@ -22,6 +22,10 @@ constexpr double blow_up_factor = 1e3;
 constexpr double unnoticed_excursion = 1e-6;
 constexpr double missed_excursion = 0.5;
 
+/// Where nothing diffuses, a passing interface leaves behind the errors of all the steps that it takes to pass.
+/// They then count as those of a growing pattern do.
+constexpr double frozen_weight = 8;
+
 /// The product of step and rate at which the error estimate of an exponential is the tolerance.
 double growth_per_step(const SystemSettings &settings) {
   return std::pow(settings.tolerance, 1. / (settings.order + 1));
@@ -32,7 +36,7 @@ double growth_per_step(const SystemSettings &settings) {
 SemiDiscreteSystem::SemiDiscreteSystem(const Model &model, const SystemSettings &settings)
     : growth(model, growth_per_step(settings), settings.duration), solver(settings.solver), model(model),
       settings(settings), linearized(linearized_form(model)),
-      lagged(explicit_form(model, settings.stabilization)), energy_derivatives(potential_form(model)),
+      lagged(explicit_form(model, settings.stabilization)), energy_derivatives(potential_form(model)), conserved(form()),
       look_ahead(linearized.linearization, settings.duration),
       has_bounded_domain(model.has_bounded_domain()) {
   scales.tolerance = settings.solver.has_adaptive_steps ? settings.tolerance : 0;
@@ -40,16 +44,28 @@ SemiDiscreteSystem::SemiDiscreteSystem(const Model &model, const SystemSettings 
   for (const WeakForm::Equation &equation : form().equations)
     for (const BoundaryData::Entry &entry : equation.dirichlet_entries())
       dirichlet_values.emplace(&entry, Formulas({entry.formula}, {}));
+  const std::set<std::string> at_nodes = model.state_variables();
   for (const Field &field : model.fields)
-    for (const BoundaryData::Entry &entry : field.dirichlet.entries)
-      if (field.equation == Equation::allen_cahn && !field.mobility.is_zero())
-        held_potentials.emplace(
-            &entry,
-            Formulas({(field.source - entry.formula.derivative("t")) / field.mobility}, model.field_names()));
+    for (const BoundaryData::Entry &entry : field.dirichlet.entries) {
+      const Expression potential = (field.source - entry.formula.derivative("t")) / field.mobility;
+      if (const std::set<std::string> used = potential.variables();
+          field.equation == Equation::allen_cahn && !field.mobility.is_zero() && field.current.empty() &&
+          !field.has_fixed_integral && std::includes(at_nodes.begin(), at_nodes.end(), used.begin(), used.end()))
+        held_potentials.emplace(&entry, Formulas({potential}, model.field_names()));
+    }
+  if (std::any_of(model.fields.begin(), model.fields.end(), std::mem_fn(&Field::is_steady)))
+    steady.emplace(model, settings.solver);
+}
+
+void SemiDiscreteSystem::set_implicit_stiffness(const std::map<std::size_t, double> &stiffness) {
+  solver.release();
+  lagged.emplace(explicit_form(model, settings.stabilization, stiffness));
 }
 
 void SemiDiscreteSystem::detach() {
   solver.release();
+  if (steady)
+    steady->release();
   discretization = nullptr;
 }
 
@@ -62,9 +78,9 @@ std::string SemiDiscreteSystem::evaluate(FormCoefficients &coefficients, double 
   const FormCoefficients::NegativeValue negative = coefficients.prepare(*discretization, state);
   if (negative.relative_size > tolerated_negative_mobility)
     return parallel::first_message(negative.description);
-  mobility_warning.clear();
+  pending_warnings.erase("mobility");
   if (negative.relative_size > unnoticed_negative_mobility && warnings.count("mobility") == 0)
-    mobility_warning =
+    pending_warnings["mobility"] =
         parallel::first_message(negative.description) + "; it is taken as 0 wherever it is negative";
   return {};
 }
@@ -73,7 +89,7 @@ std::string SemiDiscreteSystem::examine(double time, const Vector &state) {
   Vector scratch(state.size());
   const std::string error = impose_dirichlet(time, nullptr, scratch);
   std::fill(scratch.begin(), scratch.end(), 0);
-  return evaluate(lagged, time, state, scratch, error);
+  return evaluate(*lagged, time, state, scratch, error);
 }
 
 double SemiDiscreteSystem::allowed_step(double time, double step_size, double beta) {
@@ -97,7 +113,7 @@ void SemiDiscreteSystem::check_constant_step(const StepEquation<Vector> &equatio
 
 StepOutcome SemiDiscreteSystem::solve(const StepEquation<Vector> &equation, Vector &correction) {
   order = equation.order;
-  FormCoefficients &coefficients = settings.is_explicit && !equation.is_start_up ? lagged : linearized;
+  FormCoefficients &coefficients = settings.is_explicit && !equation.is_start_up ? *lagged : linearized;
   const bool is_near_edges = energy_domain.has_edges() && &coefficients == &linearized;
   StepOutcome outcome = is_near_edges ? solve_near_edges(equation, correction)
                                       : solve_linearized(coefficients, equation, true, correction);
@@ -105,7 +121,9 @@ StepOutcome SemiDiscreteSystem::solve(const StepEquation<Vector> &equation, Vect
     return outcome;
   if (!is_near_edges)
     StepOperator(*discretization, coefficients, equation).restore_conservation(correction);
-  return examine_result(equation, correction);
+  has_frozen_region = coefficients.has_frozen_region();
+  outcome = complete(equation, correction);
+  return outcome.kind == StepOutcome::solved ? examine_result(equation, correction) : outcome;
 }
 
 StepOutcome SemiDiscreteSystem::solve_linearized(FormCoefficients &coefficients,
@@ -126,13 +144,16 @@ StepOutcome SemiDiscreteSystem::solve_linearized(FormCoefficients &coefficients,
   // The solver keeps the mass of its first guess, which the predictor has right unless there is a source,
   // or a held value has moved.
   const std::vector<WeakForm::ConservationLaw> &laws = conservation_laws();
-  const bool gains_mass =
-      std::any_of(laws.begin(), laws.end(), [](const auto &law) { return law.is_forced; });
+  const bool gains_mass = std::any_of(laws.begin(), laws.end(), [&](const auto &law) {
+    return law.is_forced && (law.equation != law.block || step.is_well_mixed(law.equation));
+  });
   if (gains_mass)
     step.restore_conservation(correction);
   const Timed timed(Phase::linear_solver);
   const SolveResult solved =
       solver.solve(step, scales, is_first && dirichlet_values.empty() && !gains_mass, correction);
+  if (steady && solved.failure.empty())
+    note_imbalance(step, correction);
   return {solved.failure.empty() ? StepOutcome::solved : StepOutcome::failed, solved.failure, solved.cure};
 }
 
@@ -172,6 +193,8 @@ double SemiDiscreteSystem::error_norm(const Vector &whole_estimate, const Vector
   const Vector &estimate = reduced ? *reduced : whole_estimate;
   double error =
       relative_error(*discretization, scales, estimate, previous, candidate, step_size / settings.duration);
+  if (has_frozen_region)
+    error *= frozen_weight;
   // At order 1 the estimate may be the step's whole change.
   if (scales.follows_decay && order > 1)
     error = std::max(error, error_in_decay(*discretization, scales, estimate, previous, candidate));
@@ -190,8 +213,7 @@ void SemiDiscreteSystem::accept(const Vector &state) {
   scales.observe(field_ranges(*discretization, state));
   energy_domain.observe(*discretization, state);
   growth.accept(warnings);
-  if (!mobility_warning.empty())
-    warnings.emplace("mobility", mobility_warning);
+  warnings.merge(pending_warnings);
 }
 
 } // namespace phasefield

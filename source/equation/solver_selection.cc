@@ -96,11 +96,12 @@ Vector SolverSelection::positive_scales(const StepOperator &step, const FieldSca
   for (std::size_t f = 0; f < scales.size(); ++f) {
     scales[f] = known.of(f);
     if (known.has_been_flat(f)) {
-      const double *rate =
-          discretization.block(residual, layout.potential_of(f).value_or(layout.block_of(f)));
-      for (std::size_t i = 0; i < discretization.n_nodes(); ++i)
-        scales[f] = std::max({scales[f], std::abs(rate[i]) / step.equation.a,
-                              std::abs(discretization.field(correction, f)[i])});
+      const std::size_t balance = layout.potential_of(f).value_or(layout.block_of(f));
+      const double response = step.typical_response(balance, layout.block_of(f));
+      const double *excess = discretization.block(residual, balance);
+      for (std::size_t i = 0; i < discretization.n_nodes() && response > 0; ++i)
+        scales[f] = std::max(
+            {scales[f], std::abs(excess[i]) / response, std::abs(discretization.field(correction, f)[i])});
       scales[f] = parallel::max(scales[f] > 0 ? std::max(scales[f], FieldScales::negligible) : 0);
     }
   }

@@ -108,12 +108,15 @@ template <typename Number>
 double coupling_eigenvalue(const StepJacobian<Number> &jacobian) {
   const std::size_t n = jacobian.discretization.n_nodes();
   const std::vector<FieldRows> fields = rows_of_fields(jacobian);
+  const double lowest = lowest_eigenvalue(jacobian.discretization);
   // A field's entry in one of its rows, with what stands in for the Laplacian.
   const auto diagonal = [&](const FieldRows &field, std::size_t row, std::size_t node) -> double {
     if (row != field.own)
       return std::max<double>((*jacobian.rows[row].coupling(field.own))[node], jacobian.scalings[row].rate);
     return std::max<double>(jacobian.rows[row].own[node], 0) +
-           (field.has_potential() ? 2 * std::sqrt(field.alpha) : 1e-3 * field.alpha);
+           (field.has_potential() ? 2 * std::sqrt(field.alpha)
+            : field.alpha > 0     ? 1e-3 * field.alpha
+                                  : lowest);
   };
   Vector sums;
   const auto add_pair = [&](const FieldRows &first, std::size_t first_row, const FieldRows &second,

@@ -2,6 +2,8 @@
 
 #include <phasefield/base/parallel.h>
 
+#include <numeric>
+
 namespace phasefield {
 namespace {
 
@@ -51,11 +53,17 @@ StepJacobian<Number>::StepJacobian(const Discretization &discretization, const W
     : discretization(discretization), first_field(first_field), n_fields(n_fields),
       first_block(form.layout.block_of(first_field)),
       rows(form.layout.block_of(first_field + n_fields) - first_block), scalings(rows.size()),
+      nonlocal(discretization, first_block, discretization.laplacian().array_size()),
       n_nodes(discretization.n_nodes()), stride(discretization.laplacian().array_size()) {
   for (std::size_t r = 0; r < rows.size(); ++r) {
     rows[r].own.column = r;
     rows[r].fixed_nodes = discretization.dirichlet_nodes(form.equations[first_block + r]);
     rows[r].has_fixed_nodes = !form.equations[first_block + r].dirichlet_entries().empty();
+    rows[r].is_held = form.equations[first_block + r].is_held();
+    if (rows[r].is_held) {
+      rows[r].fixed_nodes.resize(n_nodes);
+      std::iota(rows[r].fixed_nodes.begin(), rows[r].fixed_nodes.end(), 0);
+    }
   }
 }
 
@@ -65,6 +73,7 @@ void StepJacobian<Number>::update(const StepOperator &step, const Vector &scales
     choose_scaling(step, f, scales[f], &scalings[discretization.layout.block_of(f) - first_block]);
   for (std::size_t r = 0; r < rows.size(); ++r)
     update_row(step, r);
+  nonlocal.update(step, scalings);
 }
 
 template <typename Number>
@@ -167,6 +176,12 @@ void StepJacobian<Number>::add_differential(std::size_t row, const DifferentialE
 
 template <typename Number>
 void StepJacobian<Number>::multiply(Number *x, Number *result) const {
+  multiply_sparse(x, result);
+  nonlocal.apply(x, result);
+}
+
+template <typename Number>
+void StepJacobian<Number>::multiply_sparse(Number *x, Number *result) const {
   const SlicedMatrix<Number> &laplacian = discretization.laplacian().template matrix<Number>();
   for (std::size_t r = 0; r < rows.size(); ++r) {
     const Row &row = rows[r];
@@ -241,7 +256,7 @@ Vector StepJacobian<Number>::diagonal() const {
 }
 
 template <typename Number>
-SparseMatrix StepJacobian<Number>::off_diagonal() const {
+std::vector<SparseMatrix::Entry> StepJacobian<Number>::off_diagonal() const {
   const Vector &mass = discretization.space.mass();
   const CellCoefficients plain{1 / discretization.laplacian().lambda, {}, {}};
   const std::vector<int> starts = parallel::range_starts(n_nodes);
@@ -276,7 +291,7 @@ SparseMatrix StepJacobian<Number>::off_diagonal() const {
       }
     }
   }
-  return {std::move(entries), rows.size() * n_nodes, rows.size() * n_nodes};
+  return entries;
 }
 
 template <typename Number>
@@ -299,17 +314,30 @@ template <typename Number>
 void StepJacobian<Number>::right_hand_side(const Vector &residual, Array &result) const {
   result.resize(size());
   for (std::size_t r = 0; r < rows.size(); ++r) {
-    const double factor = -scalings[r].row_factor;
-    const double *from = discretization.block(residual, first_block + r);
-    Number *to = result.data() + r * stride;
-    if (scalings[r].has_varying_weight)
-      for (std::size_t i = 0; i < n_nodes; ++i)
-        to[i] = static_cast<Number>(factor * scalings[r].nodal_factors[0][i] * from[i]);
-    else
-      for (std::size_t i = 0; i < n_nodes; ++i)
-        to[i] = static_cast<Number>(factor * from[i]);
-    for (const int node : rows[r].fixed_nodes)
-      to[node] = 0;
+    const auto scale_to = [&](auto *to) {
+      using Result = std::remove_pointer_t<decltype(to)>;
+      const double factor = -scalings[r].row_factor;
+      const double *from = discretization.block(residual, first_block + r);
+      if (scalings[r].has_varying_weight)
+        for (std::size_t i = 0; i < n_nodes; ++i)
+          to[i] = static_cast<Result>(factor * scalings[r].nodal_factors[0][i] * from[i]);
+      else
+        for (std::size_t i = 0; i < n_nodes; ++i)
+          to[i] = static_cast<Result>(factor * from[i]);
+      for (const int node : rows[r].fixed_nodes)
+        to[node] = 0;
+    };
+    const NonlocalTerms::Constraint *constraint = nonlocal.constraint_of(r);
+    if (!constraint) {
+      scale_to(result.data() + r * stride);
+      continue;
+    }
+    // The multiplier may be far larger than the rest, so it is taken off in double precision.
+    Vector values(n_nodes);
+    scale_to(values.data());
+    const double excess = residual[discretization.state_size() + constraint->number] / scalings[r].unit;
+    nonlocal.set_mean(-constraint->strength * excess, constraint->direction, values.data());
+    std::copy(values.begin(), values.end(), result.begin() + r * stride);
   }
   clear_padding(result.data());
 }
@@ -329,7 +357,7 @@ template <typename Number>
 double StepJacobian<Number>::field_norm(const Array &x) const {
   double square = 0;
   for (std::size_t r = 0; r < rows.size(); ++r)
-    if (!discretization.layout.blocks()[first_block + r].is_algebraic)
+    if (!discretization.layout.blocks()[first_block + r].is_potential)
       square += inner_product(x.data() + r * stride, x.data() + r * stride, n_nodes);
   return std::sqrt(parallel::sum(square));
 }

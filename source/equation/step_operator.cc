@@ -1,6 +1,5 @@
 #include <phasefield/equation/step_operator.h>
 
-#include <phasefield/base/dense_lu.h>
 #include <phasefield/base/parallel.h>
 
 namespace phasefield {
@@ -24,6 +23,33 @@ void add_to(double *sum, const Vector &term) {
 
 } // namespace
 
+void StepOperator::add_change(const Linearization::NodalTerm &term, bool from_zero, const Vector *correction,
+                              double *sum) const {
+  const std::size_t n = discretization.n_nodes();
+  for (const auto &[block, is_by_rate, number] : term.derivatives) {
+    const FormCoefficients::Nodal &derivative = coefficients.nodal[number];
+    const double *known =
+        discretization.block(is_by_rate ? equation.derivative : equation.implicit_value, block);
+    const double *extrapolated = discretization.block(equation.extrapolated, block);
+    if (from_zero)
+      add_product(derivative, n, sum, [=](std::size_t i) { return known[i]; });
+    else if (!is_by_rate)
+      add_product(derivative, n, sum, [=](std::size_t i) { return known[i] - extrapolated[i]; });
+    if (correction)
+      add_product(derivative, n, sum,
+                  [d = discretization.block(*correction, block),
+                   factor = response(is_by_rate)](std::size_t i) { return factor * d[i]; });
+  }
+}
+
+double StepOperator::change_of_mean(std::size_t mean, const Vector *correction) const {
+  const Linearization &linearization = coefficients.linearization;
+  Vector change(discretization.n_nodes());
+  add_change(linearization.means[mean], is_perturbation, correction, change.data());
+  return parallel::sum(weighted_sum(discretization.space.mass(), change.data())) /
+         divisor_of(linearization.form.means[mean], discretization.space);
+}
+
 void StepOperator::add_nodal_terms(std::size_t e, bool weighted, const Vector *correction,
                                    double *sum) const {
   const std::size_t n = discretization.n_nodes();
@@ -33,20 +59,10 @@ void StepOperator::add_nodal_terms(std::size_t e, bool weighted, const Vector *c
     const bool is_linear = !term.value || is_perturbation;
     if (!is_linear)
       add_product(coefficients.nodal[*term.value], n, sum, [](std::size_t) { return 1.; });
-    for (const auto &[block, is_by_rate, number] : term.derivatives) {
-      const FormCoefficients::Nodal &derivative = coefficients.nodal[number];
-      const double *known =
-          discretization.block(is_by_rate ? equation.derivative : equation.implicit_value, block);
-      const double *extrapolated = discretization.block(equation.extrapolated, block);
-      if (is_linear)
-        add_product(derivative, n, sum, [=](std::size_t i) { return known[i]; });
-      else if (!is_by_rate)
-        add_product(derivative, n, sum, [=](std::size_t i) { return known[i] - extrapolated[i]; });
-      if (correction)
-        add_product(derivative, n, sum,
-                    [d = discretization.block(*correction, block),
-                     factor = response(is_by_rate)](std::size_t i) { return factor * d[i]; });
-    }
+    add_change(term, is_linear, correction, sum);
+    for (const auto &[mean, number] : term.by_means)
+      add_product(coefficients.nodal[number], n, sum,
+                  [change = change_of_mean(mean, correction)](std::size_t) { return change; });
   }
 }
 
@@ -72,25 +88,21 @@ void StepOperator::add_diffusion_terms(std::size_t e, bool weighted, const Vecto
   }
 }
 
-void StepOperator::add_cell_terms(std::size_t e, bool weighted, const Vector *correction, double *sum) const {
-  for (std::size_t t = 0; t < coefficients.cell_terms[e].size(); ++t) {
-    if (coefficients.linearization.equations[e].cell_terms[t].is_weighted != weighted)
-      continue;
-    const FormCoefficients::CellTerm &term = coefficients.cell_terms[e][t];
-    if (!is_perturbation)
-      add_to(sum, discretization.quadrature().integrate(term.integrand));
-    for (const auto &[block, is_by_rate, derivative] : term.derivatives) {
-      const double *known =
-          discretization.block(is_by_rate ? equation.derivative : equation.implicit_value, block);
-      const double *extrapolated = discretization.block(equation.extrapolated, block);
-      Vector change(discretization.n_nodes());
-      for (std::size_t i = 0; i < change.size(); ++i)
-        change[i] = (is_perturbation ? known[i]
-                     : is_by_rate    ? 0
-                                     : known[i] - extrapolated[i]) +
-                    (correction ? response(is_by_rate) * discretization.block(*correction, block)[i] : 0);
-      add_to(sum, CellOperator(discretization.quadrature(), derivative).apply(change.data()));
-    }
+void StepOperator::add_cell_term(std::size_t e, std::size_t t, const Vector *correction, double *sum) const {
+  const FormCoefficients::CellTerm &term = coefficients.cell_terms[e][t];
+  if (!is_perturbation)
+    add_to(sum, discretization.quadrature().integrate(term.integrand));
+  for (const auto &[block, is_by_rate, derivative] : term.derivatives) {
+    const double *known =
+        discretization.block(is_by_rate ? equation.derivative : equation.implicit_value, block);
+    const double *extrapolated = discretization.block(equation.extrapolated, block);
+    Vector change(discretization.n_nodes());
+    for (std::size_t i = 0; i < change.size(); ++i)
+      change[i] = (is_perturbation ? known[i]
+                   : is_by_rate    ? 0
+                                   : known[i] - extrapolated[i]) +
+                  (correction ? response(is_by_rate) * discretization.block(*correction, block)[i] : 0);
+    add_to(sum, CellOperator(discretization.quadrature(), derivative).apply(change.data()));
   }
 }
 
@@ -102,7 +114,9 @@ void StepOperator::residual(const Vector *correction, Vector &result) const {
     const auto add_terms = [&](bool weighted) {
       add_diffusion_terms(e, weighted, correction, sum);
       add_nodal_terms(e, weighted, correction, sum);
-      add_cell_terms(e, weighted, correction, sum);
+      for (std::size_t t = 0; t < coefficients.cell_terms[e].size(); ++t)
+        if (coefficients.linearization.equations[e].cell_terms[t].is_weighted == weighted)
+          add_cell_term(e, t, correction, sum);
     };
     add_terms(true);
     const FormCoefficients::Nodal &weight =
@@ -112,69 +126,8 @@ void StepOperator::residual(const Vector *correction, Vector &result) const {
         sum[i] *= weight.is_constant ? weight.largest : weight.values[i];
     add_terms(false);
   }
-}
-
-double StepOperator::effect_of_shift(std::size_t e, std::size_t block, const Vector *shape) const {
-  const Space &space = discretization.space;
-  Vector shaped_mass = shape ? *shape : Vector();
-  for (std::size_t i = 0; i < shaped_mass.size(); ++i)
-    shaped_mass[i] *= space.mass()[i];
-  const double volume =
-      shape ? weighted_sum(space.mass(), shape->data()) : space.volume() / parallel::n_ranks();
-  double effect = 0;
-  for (const Linearization::NodalTerm &term : coefficients.linearization.equations[e].nodal_terms)
-    for (const Linearization::NodalTerm::Derivative &derivative : term.derivatives)
-      if (const FormCoefficients::Nodal &values = coefficients.nodal[derivative.coefficient];
-          derivative.block == block)
-        effect +=
-            response(derivative.is_by_rate) *
-            (values.is_constant ? values.largest * volume
-                                : weighted_sum(shape ? shaped_mass : space.mass(), values.values.data()));
-  for (const FormCoefficients::CellTerm &term : coefficients.cell_terms[e])
-    for (const FormCoefficients::CellTerm::Derivative &derivative : term.derivatives)
-      if (derivative.block == block) {
-        const CellOperator cells(discretization.quadrature(), derivative.coefficients);
-        effect +=
-            response(derivative.is_by_rate) *
-            weighted_sum(space.mass(), cells.apply((shape ? *shape : Vector(space.size(), 1)).data()).data());
-      }
-  return effect;
-}
-
-void StepOperator::restore_conservation(Vector &correction, const Vector *shape) const {
-  const std::vector<WeakForm::ConservationLaw> &laws = coefficients.linearization.conservation_laws;
-  const std::size_t n = laws.size();
-  if (n == 0)
-    return;
-  // A shift must leave the Dirichlet values alone.
-  std::vector<const Vector *> shapes(n, shape);
-  std::vector<Vector> masked(n);
-  for (std::size_t k = 0; k < n; ++k)
-    if (const WeakForm::Equation &own = coefficients.linearization.form.equations[laws[k].block];
-        !own.dirichlet_entries().empty()) {
-      masked[k] = shape ? *shape : Vector(discretization.n_nodes(), 1);
-      for (const int node : discretization.dirichlet_nodes(own))
-        masked[k][node] = 0;
-      shapes[k] = &masked[k];
-    }
-  // The matrix of the constants' effects, then the defects. Diffusion terms integrate to zero.
-  Vector sums(n * n + n);
-  Vector defect;
-  for (std::size_t row = 0; row < n; ++row) {
-    defect.assign(discretization.n_nodes(), 0);
-    add_nodal_terms(laws[row].equation, false, &correction, defect.data());
-    add_cell_terms(laws[row].equation, false, &correction, defect.data());
-    sums[n * n + row] = -weighted_sum(discretization.space.mass(), defect.data());
-    for (std::size_t column = 0; column < n; ++column)
-      sums[row * n + column] = effect_of_shift(laws[row].equation, laws[column].block, shapes[column]);
-  }
-  parallel::sum(sums);
-  Vector constants(sums.begin() + n * n, sums.end());
-  sums.resize(n * n);
-  DenseLu(std::move(sums), static_cast<int>(n)).solve(constants);
-  for (std::size_t k = 0; k < n; ++k)
-    add_shift(constants[k], shapes[k], discretization.n_nodes(),
-              discretization.block(correction, laws[k].block));
+  for (const std::size_t e : coefficients.linearization.constrained_equations())
+    result.push_back(excess_mean(e, correction));
 }
 
 } // namespace phasefield

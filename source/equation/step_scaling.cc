@@ -104,6 +104,8 @@ void scale_single_block(const StepOperator &step, std::size_t e, BlockScaling &s
   const double strength = strength_at(weight.largest);
   scaling.row_factor = 1 / (step.equation.b * strength * scaling.unit);
   scaling.rate = rate / strength;
+  scaling.has_given_mean = step.coefficients.linearization.form.equations[e].zero_mean == Operand::value ||
+                           step.is_well_mixed(e);
   normalize_diffusivity(scaling, principal.largest > 0 ? 1 / principal.largest : 0);
 
   scaling.has_varying_weight = !weight.is_constant;
@@ -205,6 +207,8 @@ void scale_two_blocks(const StepOperator &step, std::size_t e, BlockScaling &fie
 void choose_scaling(const StepOperator &step, std::size_t field, double scale, BlockScaling *blocks) {
   const FieldLayout &layout = step.discretization.layout;
   blocks[0].unit = scale;
+  if (step.coefficients.linearization.form.equations[layout.block_of(field)].is_held())
+    return;
   if (layout.potential_of(field))
     scale_two_blocks(step, layout.block_of(field), blocks[0], blocks[1]);
   else
@@ -212,8 +216,7 @@ void choose_scaling(const StepOperator &step, std::size_t field, double scale, B
 }
 
 double lowest_eigenvalue(const Discretization &discretization) {
-  // It is pi^2 over the square of the longest way through the domain.
-  return 10 / (std::pow(discretization.space.domain().diameter(), 2) * discretization.laplacian().lambda);
+  return discretization.lowest_eigenvalue() / discretization.laplacian().lambda;
 }
 
 } // namespace phasefield

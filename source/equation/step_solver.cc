@@ -21,9 +21,12 @@ public:
     AlignedVector<double> right_hand_side;
     jacobian.right_hand_side(residual, right_hand_side);
     Vector solution = jacobian.packed(right_hand_side);
+    std::vector<SparseMatrix::Entry> entries = jacobian.off_diagonal();
+    Vector diagonal = jacobian.diagonal();
+    jacobian.nonlocal.add_border(entries, diagonal, solution);
     SolveResult result;
     result.iterations = 1;
-    if (solve_directly(jacobian.off_diagonal(), jacobian.diagonal(), solution))
+    if (solve_directly({std::move(entries), diagonal.size(), diagonal.size()}, diagonal, solution))
       jacobian.add_solution(jacobian.padded(solution), correction);
     else
       result.failure = "the step's matrix cannot be factored";

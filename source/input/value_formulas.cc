@@ -120,6 +120,12 @@ Expression Value::formula(const std::string &part, const std::set<std::string> &
   return result;
 }
 
+void Value::restrict_variables(const Expression &formula,
+                               const std::set<std::string> &allowed_variables) const {
+  if (const std::optional<std::string> refusal = refusal_of(formula, allowed_variables, state->symbols))
+    fail(*refusal);
+}
+
 std::optional<double> Value::number(const std::string &part) const {
   const std::set<std::string> none;
   const std::optional<Expression> parsed = part.empty() ? std::nullopt : parse(part, &none);

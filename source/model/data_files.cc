@@ -6,6 +6,7 @@
 #include <phasefield/data/file_bytes.h>
 #include <phasefield/formula/graph.h>
 #include <phasefield/model/data_functions.h>
+#include <phasefield/model/operands.h>
 
 #include <unordered_map>
 
@@ -114,13 +115,15 @@ void DataFiles::check_energies(const Model &model) const {
   const auto check = [&](const Expression &energy, const Value &key) {
     for (const TableCall &call : table_calls({energy}))
       for (const Field &field : model.fields)
-        if (tables[call.table].table->interpolation == Table::linear &&
-            !call.argument.derivative(field.name).is_zero())
+        if (tables[call.table].table->interpolation == Table::linear && field.follows_energy() &&
+            (!call.argument.derivative(field.name).is_zero() || holds_gradient_of(call.argument, field.name)))
           key.fail(text("the table `", tables[call.table].name,
                         "` is linear between its rows, and so has no ", "second derivative by `", field.name,
                         "`; list it in Model/Splines in place of Model/Tables"));
   };
   check(model.energy, model.energy_key);
+  for (const Field &field : model.fields)
+    check(field.gradient_coefficient, field.gradient_key);
   for (const BoundaryData::Entry &entry : model.wall_energy.entries)
     check(entry.formula, model.wall_energy.key);
 }

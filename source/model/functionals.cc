@@ -75,8 +75,10 @@ Expression add(Functional wanted, Functionals &list, Symbols &symbols) {
     throw FormulaError("the input measures more than " + std::to_string(max_functionals) +
                        " different things; use fewer");
   wanted.variable = wanted.function + "() " + std::to_string(list.size());
-  symbols.describe_variable(wanted.variable,
-                            wanted.function + "(): it is only for Output/Values and Time/Stop when");
+  const bool is_for_sources = wanted.kind == Functional::mean || wanted.kind == Functional::integral;
+  symbols.describe_variable(wanted.variable, wanted.function + "(): it is only for " +
+                                                 (is_for_sources ? "a Source, " : "") +
+                                                 "Output/Values and Time/Stop when");
   return Expression::variable(list.emplace_back(std::move(wanted)).variable);
 }
 

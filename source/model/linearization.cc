@@ -27,10 +27,12 @@ std::vector<Unknown> unknowns_in(const std::vector<Expression> &formulas, const 
   return unknowns;
 }
 
-bool holds_gradient(const Expression &formula, const WeakForm &form) {
-  const std::vector<Unknown> unknowns = unknowns_in({form.unmarked(formula)}, form.layout);
-  return std::any_of(unknowns.begin(), unknowns.end(),
-                     [](const Unknown &each) { return each.is_gradient(); });
+/// A gradient that is not lagged needs the cells. With lagged ones, a term stays diagonal if it has
+/// derivatives for the preconditioner to see.
+bool belongs_in_cells(const Expression &value, const FieldLayout &layout) {
+  const std::vector<Unknown> unknowns = unknowns_in({value}, layout);
+  return unknowns.empty() ? holds_gradient(value)
+                          : std::any_of(unknowns.begin(), unknowns.end(), std::mem_fn(&Unknown::is_gradient));
 }
 
 /// Whether it is a sum of the unknowns, each times a factor that holds none.
@@ -55,16 +57,31 @@ Linearization::Linearization(WeakForm weak_form)
     : form(std::move(weak_form)), conservation_laws(form.conservation_laws()) {
   for (std::size_t e = 0; e < form.equations.size(); ++e) {
     const WeakForm::Equation &equation = form.equations[e];
-    equations.push_back({add({equation.weight, {}, equation.weight_name, true}), {}, {}, {}});
+    equations.push_back({add({equation.weight, {}, equation.weight_name, true}), {}, {}, {}, {}});
     for (Integrand term : equation.integrands) {
       std::array<Expression, 4> in_cells;
-      if (holds_gradient(term.value, form))
+      if (belongs_in_cells(term.value, form.layout))
         std::swap(in_cells[0], term.value);
-      add_nodal_term(e, term);
+      if (!term.value.is_zero() || !term.on_boundary.empty())
+        equations[e].nodal_terms.push_back(nodal_term(e, term));
       if (!add_diffusion_terms(e, term))
         std::copy(term.flux.begin(), term.flux.end(), in_cells.begin() + 1);
       add_cell_term(e, term, in_cells);
     }
+    if (equation.capacity)
+      add({equation.capacity->first, {}, equation.capacity->second, false, true});
+    if (equation.diffusivity)
+      equations[e].diffusivity =
+          add({equation.diffusivity->first, {}, equation.diffusivity->second, true, !equation.capacity});
+  }
+  for (Functional &mean : form.means) {
+    NodalTerm &term = means.emplace_back();
+    for (const Unknown &unknown : unknowns_in({mean.formula}, form.layout))
+      if (!unknown.is_gradient())
+        term.derivatives.push_back(
+            {unknown.block, unknown.operand == Operand::rate,
+             add({mean.formula.derivative(unknown.name), {}, "the derivative of " + mean.function + "()"})});
+    mean.formula = form.unmarked(mean.formula);
   }
 }
 
@@ -76,9 +93,7 @@ std::size_t Linearization::add(Coefficient coefficient) {
   return coefficients.size() - 1;
 }
 
-void Linearization::add_nodal_term(std::size_t equation, const Integrand &integrand) {
-  if (integrand.value.is_zero() && integrand.on_boundary.empty())
-    return;
+auto Linearization::nodal_term(std::size_t equation, const Integrand &integrand) -> NodalTerm {
   std::vector<Expression> parts{integrand.value};
   for (const auto &[entry, formula] : integrand.on_boundary)
     parts.push_back(formula);
@@ -87,7 +102,7 @@ void Linearization::add_nodal_term(std::size_t equation, const Integrand &integr
   if (!std::all_of(parts.begin(), parts.end(),
                    [&](const Expression &part) { return is_linear(part, form.layout); }))
     term.value = add({integrand.value, integrand.on_boundary, integrand.name});
-  const bool is_symmetric = integrand.role == Integrand::variation;
+  const bool is_symmetric = integrand.is_symmetric;
   for (const Unknown &unknown : unknowns_in(parts, form.layout)) {
     const bool is_by_rate = unknown.operand == Operand::rate;
     if (const auto mirror = energy_hessian.find({unknown.block, equation});
@@ -105,7 +120,11 @@ void Linearization::add_nodal_term(std::size_t equation, const Integrand &integr
     if (is_symmetric && unknown.block > equation)
       energy_hessian[{equation, unknown.block}] = term.derivatives.back().coefficient;
   }
-  equations[equation].nodal_terms.push_back(std::move(term));
+  for (std::size_t k = 0; k < form.means.size(); ++k)
+    if (const Expression derivative = integrand.value.derivative(form.means[k].variable);
+        !derivative.is_zero())
+      term.by_means.emplace_back(k, add({derivative, {}, integrand.derivative_name}));
+  return term;
 }
 
 /// Returns false, and adds nothing, unless the flux is a sum of gradients with a lagged scalar factor each.
@@ -113,20 +132,21 @@ bool Linearization::add_diffusion_terms(std::size_t equation, const Integrand &i
   std::map<std::size_t, Expression> diffusivities;
   for (const Unknown &unknown : unknowns_in({integrand.flux[0]}, form.layout))
     diffusivities.emplace(unknown.block, integrand.flux[0].derivative(unknown.name));
-  for (int d = 0; d < 3; ++d) {
+  for (int d = 0; d < form.n_coordinates; ++d) {
     const std::vector<Unknown> unknowns = unknowns_in({integrand.flux[d]}, form.layout);
     if (!is_linear(integrand.flux[d], form.layout) || unknowns.size() != diffusivities.size())
       return false;
     for (const Unknown &unknown : unknowns) {
       const Expression factor = integrand.flux[d].derivative(unknown.name);
-      if (unknown.operand != gradient_operand(d) || holds_gradient(factor, form) ||
-          !factor.is_same_as(diffusivities[unknown.block]))
+      if (unknown.operand != gradient_operand(d) || !factor.is_same_as(diffusivities[unknown.block]))
         return false;
     }
   }
-  for (const auto &[block, diffusivity] : diffusivities)
+  for (const auto &[block, diffusivity] : diffusivities) {
+    const bool is_own = block == equation && integrand.role == Integrand::kinetics;
     equations[equation].diffusion_terms.push_back(
-        {block, add({diffusivity, {}, integrand.name, block == equation}), integrand.is_weighted});
+        {block, add({diffusivity, {}, integrand.name, is_own}), integrand.is_weighted});
+  }
   return true;
 }
 
@@ -144,6 +164,14 @@ void Linearization::add_cell_term(std::size_t equation, const Integrand &integra
   equations[equation].cell_terms.push_back(std::move(term));
 }
 
+std::vector<std::size_t> Linearization::constrained_equations() const {
+  std::vector<std::size_t> found;
+  for (std::size_t e = 0; e < equations.size(); ++e)
+    if (form.equations[e].zero_mean)
+      found.push_back(e);
+  return found;
+}
+
 bool Linearization::couples_fields() const {
   const std::vector<FieldLayout::Block> &blocks = form.layout.blocks();
   for (std::size_t e = 0; e < equations.size(); ++e) {
@@ -152,6 +180,10 @@ bool Linearization::couples_fields() const {
       return std::any_of(term.derivatives.begin(), term.derivatives.end(), is_foreign);
     };
     const Equation &own = equations[e];
+    for (const NodalTerm &term : own.nodal_terms)
+      for (const auto &[mean, coefficient] : term.by_means)
+        if (has_foreign_derivative(means[mean]))
+          return true;
     if (std::any_of(own.diffusion_terms.begin(), own.diffusion_terms.end(), is_foreign) ||
         std::any_of(own.nodal_terms.begin(), own.nodal_terms.end(), has_foreign_derivative) ||
         std::any_of(own.cell_terms.begin(), own.cell_terms.end(), has_foreign_derivative))

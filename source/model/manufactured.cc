@@ -101,23 +101,28 @@ void manufacture_sources(Model &model, int n_coordinates, int radial_power,
     if (field.exact_solution)
       add_function(exact, field.name, *field.exact_solution, calculus);
 
+  // A cross mobility needs the potential of another field.
+  for (std::size_t f = 0; f < model.fields.size(); ++f)
+    if (form.layout.potential_of(f))
+      add_function(exact, model.fields[f].potential_name(),
+                   strong_form(form, form.layout.block_of(f), Integrand::variation, exact, calculus), calculus);
+
   for (std::size_t f = 0; f < model.fields.size(); ++f) {
     Field &field = model.fields[f];
     if (!field.has_manufactured_source)
       continue;
-    for (const Field &other : model.fields)
-      if (!other.exact_solution && involves(form, f, other.name))
+    for (const Field &other : model.fields) {
+      bool is_needed = involves(form, f, other.name);
+      for (const auto &[partner, mobility] : field.cross_mobilities)
+        is_needed = is_needed || involves(form, partner, other.name);
+      if (is_needed && !other.exact_solution)
         field.source_key.fail(text("`manufactured` needs an Exact solution for `", other.name, "`"));
+    }
     if (field.source_key.failed())
       continue;
-    std::size_t balance = form.layout.block_of(f);
-    if (const std::optional<std::size_t> potential = form.layout.potential_of(f)) {
-      add_function(exact, field.potential_name(),
-                   strong_form(form, balance, Integrand::variation, exact, calculus), calculus);
-      balance = *potential;
-    }
-    field.source = strong_form(form, balance, Integrand::kinetics, exact, calculus) +
-                   strong_form(form, balance, Integrand::variation, exact, calculus);
+    const std::size_t balance = form.layout.potential_of(f).value_or(form.layout.block_of(f));
+    for (const Integrand::Role role : {Integrand::kinetics, Integrand::variation, Integrand::transport})
+      field.source = field.source + strong_form(form, balance, role, exact, calculus);
   }
 }
 

@@ -1,8 +1,11 @@
 #include <phasefield/model/model.h>
 
 #include <phasefield/base/text.h>
+#include <phasefield/formula/graph.h>
 #include <phasefield/model/data_files.h>
+#include <phasefield/model/field_reader.h>
 #include <phasefield/model/gradients.h>
+#include <phasefield/model/operands.h>
 #include <phasefield/model/random_field.h>
 
 #include <algorithm>
@@ -11,16 +14,6 @@ namespace phasefield {
 namespace {
 
 using Names = std::set<std::string>;
-
-const Names &position_and_time() {
-  static const Names names{"x", "y", "z", "t"};
-  return names;
-}
-
-const Names &starting_variables() {
-  static const Names names{"x", "y", "z", "t", "noise", "data", "voronoi"};
-  return names;
-}
 
 std::vector<std::string> read_field_names(const Value &key) {
   std::vector<std::string> names;
@@ -43,120 +36,12 @@ std::vector<std::string> read_field_names(const Value &key) {
   return names;
 }
 
-BoundaryData read_boundary_data(const Value &key, const Names &allowed) {
-  BoundaryData data{{}, key};
-  for (const auto &[names, formula] : key.boundary_entries())
-    data.entries.push_back({names, key.formula(formula, allowed)});
-  return data;
-}
-
-/// Reads the keys of one `Field` section.
-class FieldReader {
-public:
-  FieldReader(Parameters &input, const Model &model, Field &field)
-      : input(input), model(model), field(field) {}
-
-  void read_equation() {
-    const Value equation = get("Equation", "", "Allen-Cahn or Cahn-Hilliard.").required();
-    field.equation = static_cast<Equation>(equation.choice({equation_names.begin(), equation_names.end()}));
-    is_known = !equation.failed();
-
-    field.mobility_key = get(
-        "Mobility", "1", "M, which must not be negative. It may depend on the fields, position and time.");
-    field.mobility = formula(field.mobility_key, model.state_variables());
-    if (field.mobility.constant_value().value_or(0) < 0)
-      field.mobility_key.fail("must not be negative");
-
-    const Value kappa = get("Gradient coefficient", "1",
-                            "kappa, a positive constant; 0 for a Cahn-Hilliard field that only diffuses.");
-    field.gradient_key = kappa;
-    field.gradient_coefficient = kappa.at_least(0);
-    if (field.gradient_coefficient == 0 && field.equation == Equation::allen_cahn && is_known)
-      kappa.fail("must be positive for an Allen-Cahn field");
-    if (field.gradient_coefficient == 0 && !input.has_errors() && !field.mobility.is_zero() &&
-        model.energy.derivative(field.name).derivative(field.name).is_zero())
-      kappa.fail(text("is 0, and the Free energy is linear in `", field.name,
-                      "` or does not hold it, so nothing makes it diffuse; make this "
-                      "positive, or add a term such as ",
-                      field.name, "^2 / 2 for plain diffusion"));
-  }
-
-  void read_start() {
-    field.initial_key =
-        get("Initial condition", "",
-            "A formula of position, which may use `data`, `voronoi`, and `noise`: a random number in "
-            "[-1, 1] at each node. Unlike that, `random_field(length)` is the same on every mesh. Required "
-            "unless there is an exact solution.");
-    field.data_key = get(
-        "Initial data", "",
-        "A file whose value at a point is `data`: a PNG or TIFF picture, a TIFF stack, a .npy array, a CSV "
-        "matrix, a .vti image, or a .vtu or .pvtu snapshot.");
-    field.exact_key =
-        get("Exact solution", "", "A formula of position and time. It adds the L2 error to the statistics.");
-    if (field.exact_key.given())
-      field.exact_solution = formula(field.exact_key, position_and_time());
-    if (field.initial_key.given())
-      field.initial_condition = formula(field.initial_key, starting_variables());
-    else if (field.exact_solution)
-      field.initial_condition = *field.exact_solution;
-    else
-      field.initial_key.fail(field.data_key.given() ? "is required; set it to `data`, or to a formula of that"
-                                                    : "is required, unless there is an Exact solution");
-    if (field.data_key.given())
-      field.initial_data = field.data_key.input_path();
-    const bool uses_data = field.initial_condition.depends_on("data");
-    if (uses_data && !field.data_key.given())
-      field.initial_key.fail("uses `data`; name its file in Initial data");
-    if (!uses_data && field.data_key.given() && !field.initial_key.failed())
-      field.data_key.fail("is not used; write `data` in Initial condition");
-    if (field.initial_condition.depends_on("voronoi") && model.n_voronoi_grains == 0)
-      field.initial_key.fail("uses `voronoi`; set Model/Voronoi grains");
-  }
-
-  void read_forcing() {
-    field.source_key =
-        get("Source", "0",
-            "s, a formula of position, time and the fields; or `manufactured`, to derive it from "
-            "the exact solutions.");
-    field.has_manufactured_source = field.source_key.is("manufactured");
-    if (!field.has_manufactured_source)
-      field.source = formula(field.source_key, model.state_variables());
-    field.dirichlet = read_boundary_data(
-        get("Dirichlet", "",
-            "Values on walls, as in `left, right: 1; top: cos(t)`. No mass of a Cahn-Hilliard field passes "
-            "such a wall, unless it also has a Flux or a Reservoir."),
-        position_and_time());
-    if (field.gradient_coefficient == 0 && field.dirichlet.key.given() && !input.has_errors())
-      field.dirichlet.key.fail("cannot hold a field whose Gradient coefficient is 0 without letting mass "
-                               "pass; use Reservoir, with the slope of the free energy at that value");
-    field.reservoir = read_boundary_data(
-        get("Reservoir", "",
-            "For a Cahn-Hilliard field: the chemical potential on walls, in the form of Dirichlet. Mass "
-            "passes them freely."),
-        position_and_time());
-    if (field.equation != Equation::cahn_hilliard && field.reservoir.key.given() && is_known)
-      field.reservoir.key.fail("is for Cahn-Hilliard fields; use Dirichlet to hold this one at a value");
-    field.flux = read_boundary_data(
-        get("Flux", "",
-            "The inward flux through walls, in the form of Dirichlet. It may depend on the fields."),
-        model.state_variables());
-  }
-
-private:
-  Value get(const std::string &key, const std::string &default_text, const std::string &documentation) {
-    return input.get("Field " + field.name, key, default_text, documentation);
-  }
-  static Expression formula(const Value &key, const Names &allowed) {
-    return key.empty() ? Expression() : key.formula(key.text(), allowed);
-  }
-
-  Parameters &input;
-  const Model &model;
-  Field &field;
-  bool is_known = false;
-};
-
 } // namespace
+
+const Names &starting_variables() {
+  static const Names names{"x", "y", "z", "t", "noise", "data", "voronoi"};
+  return names;
+}
 
 bool is_reserved_name(const std::string &name) {
   return is_built_in_name(name) || starting_variables().count(name) > 0;
@@ -187,17 +72,15 @@ Model::Model(Parameters &input) {
                 "`name = formula; ...`, or with arguments `name(a, b) = formula`. Each may use earlier ones, "
                 "the fields, position and time, and every formula may use them.");
   definitions_key.define_symbols(is_reserved_name);
-  energy_key = input
-                   .get("Model", "Free energy", "",
-                        "The density f, a formula of the fields, and perhaps of position and time.")
-                   .required();
+  energy_key = input.get("Model", "Free energy", "",
+                         "The density f, a formula of the fields, and perhaps of their gradients, position and "
+                         "time. A model of diffusion and steady fields alone needs none.");
   if (!energy_key.empty())
-    energy = energy_key.formula(energy_key.text(), state_variables());
+    energy = with_unit_normals(energy_key.formula(energy_key.text(), coefficient_variables()));
   wall_energy =
       read_boundary_data(input.get("Model", "Wall energy", "",
                                    "The density w on walls, as in `left, right: formula; top: formula`."),
                          state_variables());
-  files->check_energies(*this);
   seed = input.get("Model", "Seed", "1", "For `noise`, `random_field` and `voronoi`.").integer(0, 1LL << 53);
   *shared_seed = seed;
   const Value grains =
@@ -206,17 +89,11 @@ Model::Model(Parameters &input) {
                 "`voronoi` is the distance to the edge of a field's own grains, positive inside them.");
   n_voronoi_grains = grains.integer(0, 10'000);
 
+  read_fields(input, *this);
+  files->check_energies(*this);
   std::size_t n_grain_fields = 0;
-  for (Field &field : fields) {
-    FieldReader reader(input, *this, field);
-    reader.read_equation();
-    reader.read_start();
-    reader.read_forcing();
+  for (const Field &field : fields)
     n_grain_fields += field.initial_condition.depends_on("voronoi");
-    for (const BoundaryData::Entry &entry : wall_energy.entries)
-      if (field.gradient_coefficient == 0 && entry.formula.depends_on(field.name) && !input.has_errors())
-        wall_energy.key.fail(text("cannot depend on `", field.name, "`, whose Gradient coefficient is 0"));
-  }
   if (n_voronoi_grains > 0 && !input.has_errors() &&
       (n_grain_fields < 2 || n_grain_fields > n_voronoi_grains))
     grains.fail(
@@ -240,10 +117,71 @@ std::vector<std::string> Model::unknown_names() const {
 }
 
 Names Model::state_variables() const {
-  Names names = position_and_time();
+  Names names{"x", "y", "z", "t"};
   for (const Field &field : fields)
     names.insert(field.name);
   return names;
+}
+
+Names Model::coefficient_variables() const {
+  Names names = state_variables();
+  for (const Field &field : fields)
+    for (int d = 0; d < 3; ++d)
+      names.insert(variable_name(field.name, gradient_operand(d)));
+  return names;
+}
+
+Expression Model::in_domain(const Expression &formula) const {
+  return without_directions_from(n_coordinates(), formula, field_names());
+}
+
+Expression Model::energy_density() const {
+  Expression density = energy;
+  for (const Field &field : fields) {
+    Expression square;
+    for (int d = 0; d < 3; ++d)
+      square = square + pow(Expression::variable(variable_name(field.name, gradient_operand(d))), 2);
+    density = density + field.gradient_coefficient / 2 * square;
+  }
+  return in_domain(density);
+}
+
+Expression Model::bulk_energy() const {
+  return without_directions_from(0, energy, field_names());
+}
+
+Expression Model::gradient_stiffness(std::size_t field, std::size_t other) const {
+  const Expression density = energy_density();
+  const auto along = [&](int d) {
+    return at_rest(density.derivative(variable_name(fields[field].name, gradient_operand(d)))
+                       .derivative(variable_name(fields[other].name, gradient_operand(d))),
+                   field_names(), d);
+  };
+  Expression least = along(0);
+  for (int d = 1; d < n_coordinates() && field == other; ++d)
+    least = graph::apply(graph::Operation::min, {least, along(d)});
+  return least;
+}
+
+Functionals Model::source_means() const {
+  std::vector<Expression> sources;
+  sources.reserve(fields.size());
+  for (const Field &field : fields)
+    sources.push_back(field.source);
+  Functionals means;
+  for (const std::size_t k : functionals_in(sources, *functionals)) {
+    means.push_back((*functionals)[k]);
+    means.back().formula = in_domain(means.back().formula);
+  }
+  return means;
+}
+
+std::vector<Expression> Field::coefficients() const {
+  std::vector<Expression> all{mobility, gradient_coefficient, capacity, diffusivity};
+  all.insert(all.end(), current.begin(), current.end());
+  for (const auto &[other, formula] : cross_mobilities)
+    all.push_back(formula);
+  return all;
 }
 
 std::vector<Expression> Model::formulas() const {
@@ -254,17 +192,23 @@ std::vector<Expression> Model::formulas() const {
   };
   add(wall_energy);
   for (const Field &field : fields) {
-    all.insert(all.end(), {field.mobility,
-                           field.has_manufactured_source ? field.exact_solution.value_or(0) : field.source});
+    const std::vector<Expression> coefficients = field.coefficients();
+    all.insert(all.end(), coefficients.begin(), coefficients.end());
+    all.push_back(field.has_manufactured_source ? field.exact_solution.value_or(0) : field.source);
     add(field.dirichlet);
     add(field.reservoir);
     add(field.flux);
   }
+  for (const Functional &mean : source_means())
+    all.push_back(mean.formula);
   return all;
 }
 
 bool Model::has_bounded_domain() const {
-  bool is_bounded = energy.has_bounded_domain();
+  // The root in a normal has no edge.
+  bool is_bounded = map_orientations(energy_density(), [](const Expression &) {
+                      return Expression::variable("orientation");
+                    }).has_bounded_domain();
   for (const BoundaryData::Entry &entry : wall_energy.entries)
     is_bounded = is_bounded || entry.formula.has_bounded_domain();
   return is_bounded;

@@ -8,7 +8,7 @@ namespace {
 constexpr std::size_t n_samples = 1001;
 
 struct Section {
-  std::vector<double> u, energy, hessian;
+  std::vector<double> u, energy, hessian, kappa;
 };
 
 /// The samples on the lower convex hull.
@@ -31,7 +31,7 @@ std::vector<std::size_t> convex_hull(const Section &f) {
 
 /// The widest gap of the hull that ends inside the section, and holds negative curvature and not just
 /// rounding.
-std::optional<Phases> widest_gap(const Section &f, double kappa) {
+std::optional<Phases> widest_gap(const Section &f) {
   const std::vector<std::size_t> hull = convex_hull(f);
   std::optional<Phases> widest;
   for (std::size_t k = 1; k < hull.size(); ++k) {
@@ -50,9 +50,11 @@ std::optional<Phases> widest_gap(const Section &f, double kappa) {
     if (is_concave && barrier > 0 && std::isfinite(barrier))
       widest = {f.u[a],
                 f.u[b],
-                (f.u[b] - f.u[a]) / 2 / std::sqrt(2 * barrier / kappa),
+                (f.u[b] - f.u[a]) / 2 / std::sqrt(2 * barrier / f.kappa[(a + b) / 2]),
                 std::max(f.hessian[a], f.hessian[b]),
-                {}};
+                {},
+                f.kappa[(a + b) / 2],
+                (f.energy[b] - f.energy[a]) / (f.u[b] - f.u[a])};
   }
   return widest;
 }
@@ -135,19 +137,21 @@ std::optional<Phases> find_phases(const Model &model, std::size_t field, double 
   const std::string &name = model.fields[field].name;
   std::map<std::string, Expression> fixed = state_at(model, values, position, time);
   fixed.erase(name);
-  const Expression energy = model.energy.substitute(fixed);
+  const Expression energy = model.bulk_energy().substitute(fixed);
+  const Program stiffness({model.gradient_stiffness(field, field).substitute(fixed)}, {name});
   const Program program({energy, energy.derivative(name).derivative(name), energy.derivative(name)}, {name});
 
   const double middle = (lowest + highest) / 2;
   const double first_reach = std::max(highest - lowest, 1e-3 * std::abs(middle));
-  Section section{std::vector<double>(n_samples), std::vector<double>(n_samples),
-                  std::vector<double>(n_samples)};
+  const std::vector<double> samples(n_samples);
+  Section section{samples, samples, samples, samples};
   const auto search = [&](double center, double reach) {
     for (std::size_t i = 0; i < n_samples; ++i)
       section.u[i] = center + reach * (2. * i / (n_samples - 1) - 1);
     program.evaluate(n_samples, {{section.u.data(), false}},
                      {section.energy.data(), section.hessian.data(), nullptr});
-    return widest_gap(section, model.fields[field].gradient_coefficient);
+    stiffness.evaluate(n_samples, {{section.u.data(), false}}, {section.kappa.data()});
+    return widest_gap(section);
   };
   for (int widening = 0; widening < 24; ++widening)
     if (const auto rough = search(middle, std::ldexp(first_reach > 0 ? first_reach : 1e-6, 2 * widening))) {

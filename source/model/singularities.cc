@@ -82,7 +82,7 @@ std::optional<double> order_of(const Model &model, const Singularity &plane,
   for (const auto &[field, weight] : plane.weights) {
     distance += weight * values[field];
     square += weight * weight;
-    slope = slope + weight * model.energy.derivative(model.fields[field].name);
+    slope = slope + weight * model.bulk_energy().derivative(model.fields[field].name);
   }
   const auto slope_at = [&](double share) {
     std::map<std::string, Expression> point = state_at(model, values, position, 0);
@@ -115,7 +115,7 @@ std::string name_of(const Model &model, const Singularity &plane) {
 std::vector<Singularity> find_singularities(const Model &model, const std::vector<double> &values,
                                             const Point &position) {
   std::map<std::string, Singularity> by_name;
-  for (const Expression &candidate : candidates(model.energy))
+  for (const Expression &candidate : candidates(model.bulk_energy()))
     if (const std::optional<Singularity> plane = as_linear(model, candidate))
       for (Singularity side : {*plane, flipped(*plane)}) {
         double distance = side.offset;

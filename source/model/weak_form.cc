@@ -15,10 +15,12 @@ bool has_value(const Integrand &integrand) {
   return !integrand.value.is_zero() || !integrand.on_boundary.empty();
 }
 
+bool has_flux(const Integrand &integrand) {
+  return !std::all_of(integrand.flux.begin(), integrand.flux.end(), std::mem_fn(&Expression::is_zero));
+}
+
 bool is_forcing(const Integrand &integrand) {
-  return integrand.role == Integrand::forcing &&
-         (has_value(integrand) || !std::all_of(integrand.flux.begin(), integrand.flux.end(),
-                                               [](const Expression &part) { return part.is_zero(); }));
+  return integrand.role == Integrand::forcing && (has_value(integrand) || has_flux(integrand));
 }
 
 } // namespace
@@ -28,9 +30,11 @@ const std::vector<BoundaryData::Entry> &WeakForm::Equation::dirichlet_entries() 
   return dirichlet ? dirichlet->entries : none;
 }
 
-std::string variable_name(const std::string &unknown, Operand operand) {
-  static const std::array<const char *, 5> functions{"", "grad_x", "grad_y", "grad_z", "rate"};
-  return operand == Operand::value ? unknown : functions[static_cast<int>(operand)] + ('(' + unknown + ')');
+WeakForm::WeakForm(const Model &model)
+    : layout(model), equations(layout.n_blocks()), energies{model.energy_density()},
+      n_coordinates(model.n_coordinates()) {
+  for (const BoundaryData::Entry &entry : model.wall_energy.entries)
+    energies.push_back(entry.formula);
 }
 
 Expression WeakForm::variable(std::size_t block, Operand operand) const {
@@ -38,25 +42,28 @@ Expression WeakForm::variable(std::size_t block, Operand operand) const {
 }
 
 Expression WeakForm::renamed(const Expression &formula, const std::string &old_prefix,
-                             const std::string &new_prefix) const {
+                             const std::string &new_prefix, const std::set<std::string> &kept) const {
   std::map<std::string, Expression> replacements;
-  for (const FieldLayout::Block &block : layout.blocks())
-    for (const Operand operand : all_operands) {
-      const std::string name = variable_name(block.name, operand);
+  const auto rename = [&](const std::string &name) {
+    if (kept.count(name) == 0)
       replacements.emplace(old_prefix + name, Expression::variable(new_prefix + name));
-    }
+  };
+  for (const FieldLayout::Block &block : layout.blocks())
+    for (const Operand operand : all_operands)
+      if (operand != Operand::rate)
+        rename(variable_name(block.name, operand));
   return formula.substitute(replacements);
 }
 
-Expression WeakForm::lagged(const Expression &formula) const {
-  return renamed(formula, "", lagged_prefix);
+Expression WeakForm::lagged(const Expression &formula, const std::set<std::string> &kept) const {
+  return formula.constant_value() ? formula : renamed(formula, "", lagged_prefix, kept);
 }
 
 Expression WeakForm::unmarked(const Expression &formula) const {
   const std::set<std::string> names = formula.variables();
   const bool is_marked = std::any_of(
       names.begin(), names.end(), [](const std::string &name) { return name.rfind(lagged_prefix, 0) == 0; });
-  return is_marked ? renamed(formula, lagged_prefix, "") : formula;
+  return is_marked ? renamed(formula, lagged_prefix, "", {}) : formula;
 }
 
 std::vector<WeakForm::ConservationLaw> WeakForm::conservation_laws() const {
@@ -85,11 +92,21 @@ std::vector<WeakForm::ConservationLaw> WeakForm::conservation_laws() const {
 bool WeakForm::is_dissipative() const {
   for (std::size_t e = 0; e < equations.size(); ++e) {
     const Equation &equation = equations[e];
-    if (std::any_of(equation.integrands.begin(), equation.integrands.end(), is_forcing))
+    bool is_varied = layout.blocks()[e].is_potential;
+    for (const Integrand &term : equation.integrands) {
+      if (is_forcing(term) || (term.role == Integrand::transport && has_flux(term)))
+        return false;
+      is_varied = is_varied || term.role == Integrand::variation;
+    }
+    // A field that does not follow the energy may raise it.
+    const std::string &name = layout.blocks()[e].name;
+    if (!is_varied && std::any_of(energies.begin(), energies.end(), [&](const Expression &energy) {
+          return energy.depends_on(name) || holds_gradient_of(energy, name);
+        }))
       return false;
     // Mass that comes from a reservoir brings its potential as energy.
     for (const BoundaryData::Entry &entry : equation.dirichlet_entries())
-      if (entry.formula.depends_on("t") || (layout.blocks()[e].is_algebraic && !entry.formula.is_zero()))
+      if (entry.formula.depends_on("t") || (layout.blocks()[e].is_potential && !entry.formula.is_zero()))
         return false;
   }
   return std::none_of(energies.begin(), energies.end(),
@@ -119,7 +136,11 @@ std::uint64_t WeakForm::fingerprint() const {
     }
     for (const BoundaryData::Entry &entry : equation.dirichlet_entries())
       add_on(entry, entry.formula);
+    if (equation.zero_mean)
+      hash = graph::mix(hash, static_cast<std::uint64_t>(*equation.zero_mean));
   }
+  for (const Functional &mean : means)
+    add(mean.formula);
   return hash;
 }
 

@@ -50,31 +50,54 @@ Batch CellOperator::spherical_correction(std::size_t b) const {
   return -4 * M_PI * quadrature.n_points * width * (coefficients.constant_diffusivity + least);
 }
 
+void CellOperator::apply_factors(const Factors &integrand, const Batch *trials, Batch *tests) const {
+  const int n = quadrature.n_points;
+  const Batch *factor = integrand.values.data();
+  for (const auto [test, trial] : integrand.pairs)
+    for (int i = 0; i < n; ++i)
+      tests[test * n + i] += *factor++ * trials[trial * n + i];
+  if (!integrand.top_modes)
+    return;
+  const Matrix1D &to_legendre = quadrature.space.reference().to_legendre;
+  Batch top_mode{};
+  for (int i = 1; i < n; ++i)
+    top_mode += to_legendre(n - 1, i) * (trials[i] - trials[0]);
+  for (int i = 0; i < n; ++i)
+    tests[i] += to_legendre(n - 1, i) * *integrand.top_modes * top_mode;
+}
+
+void CellOperator::apply_terms(std::size_t b, Batch *trials, Batch *tests) const {
+  const int n = quadrature.n_points;
+  quadrature.to_space(b, trials);
+  for (const CellCoefficients::Term &term : coefficients.terms) {
+    if (std::max(term.test, term.trial) > quadrature.n_coordinates)
+      continue;
+    const Batch *values = quadrature.batch(term.values, b);
+    const Batch *trial = trials + term.trial * n;
+    Batch *test = tests + term.test * n;
+    for (int i = 0; i < n; ++i)
+      test[i] += values[i] * trial[i];
+  }
+  quadrature.to_weighted_reference(b, tests);
+}
+
 Vector CellOperator::apply(const double *x) const {
   const NodeMap &nodes = quadrature.space.nodes();
-  const int n = quadrature.n_points;
   const Vector ghosted = nodes.with_ghosts(x);
   Vector result(ghosted.size());
+  const bool has_diffusivity = coefficients.constant_diffusivity != 0 || !coefficients.diffusivity.empty();
   Factors integrand;
-  std::vector<Batch> trials((quadrature.dimension + 1) * n);
+  std::vector<Batch> trials((quadrature.n_coordinates + 1) * quadrature.n_points);
   std::vector<Batch> tests(trials.size());
   for (std::size_t b = 0; b < quadrature.n_batches(); ++b) {
-    factors(b, integrand);
     nodes.gather(b * batch_size, ghosted, trials.data());
     quadrature.differentiate(trials.data());
     std::fill(tests.begin(), tests.end(), Batch{});
-    const Batch *factor = integrand.values.data();
-    for (const auto [test, trial] : integrand.pairs)
-      for (int i = 0; i < n; ++i)
-        tests[test * n + i] += *factor++ * trials[trial * n + i];
-    if (integrand.top_modes) {
-      const Matrix1D &to_legendre = quadrature.space.reference().to_legendre;
-      Batch top_mode{};
-      for (int i = 1; i < n; ++i)
-        top_mode += to_legendre(n - 1, i) * (trials[i] - trials[0]);
-      for (int i = 0; i < n; ++i)
-        tests[i] += to_legendre(n - 1, i) * *integrand.top_modes * top_mode;
-    }
+    if (has_diffusivity) {
+      factors(b, integrand);
+      apply_factors(integrand, trials.data(), tests.data());
+    } else
+      apply_terms(b, trials.data(), tests.data());
     quadrature.differentiate_transposed(tests.data());
     nodes.scatter(b * batch_size, tests.data(), result);
   }

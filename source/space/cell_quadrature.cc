@@ -29,7 +29,7 @@ void CellQuadrature::for_each_jacobian(const Visit &visit) const {
 }
 
 CellQuadrature::CellQuadrature(const Space &space)
-    : space(space), dimension(space.reference().dimension), n_points(space.reference().n_nodes),
+    : space(space), dimension(space.reference().dimension), n_coordinates(space.domain().n_coordinates()), n_points(space.reference().n_nodes),
       derivative_transposed(space.reference().derivative.transposed()),
       geometric_factors((space.cells().size() + batch_size - 1) / batch_size), scratch(n_points) {
   for (std::size_t b = 0; b < n_batches(); ++b) {
@@ -47,19 +47,60 @@ CellQuadrature::CellQuadrature(const Space &space)
   });
 }
 
-auto CellQuadrature::geometry(std::size_t b, int point) const -> const PointGeometry & {
-  if (point_geometries.empty()) {
-    for (std::size_t each = 0; each < n_batches(); ++each)
-      point_geometries.emplace_back(is_rectangular(each) ? 1 : n_points);
-    for_each_jacobian([this](std::size_t each, int at, std::size_t lane, const Jacobian &jacobian) {
-      PointGeometry &stored = point_geometries[each][at];
-      stored.measure[lane] = jacobian.measure();
-      for (int a = 0; a < dimension; ++a)
-        for (int c = 0; c < 3; ++c)
-          stored.inverse_jacobian[a][c][lane] = jacobian.inverse(a, c);
-    });
+void CellQuadrature::store_geometry() const {
+  for (std::size_t b = 0; b < n_batches(); ++b)
+    point_geometries.emplace_back(is_rectangular(b) ? 1 : n_points);
+  for_each_jacobian([this](std::size_t b, int point, std::size_t lane, const Jacobian &jacobian) {
+    PointGeometry &stored = point_geometries[b][point];
+    stored.measure[lane] = jacobian.measure();
+    for (int a = 0; a < dimension; ++a)
+      for (int c = 0; c < 3; ++c)
+        stored.inverse_jacobian[a][c][lane] = jacobian.inverse(a, c);
+  });
+}
+
+template <int reference_dimension, int space_dimension, bool is_transposed>
+void CellQuadrature::transform(std::size_t b, Batch *values) const {
+  constexpr int n_given = is_transposed ? space_dimension : reference_dimension;
+  constexpr int n_wanted = is_transposed ? reference_dimension : space_dimension;
+  const PointGeometry *point = &geometry(b, 0);
+  const std::size_t stride = is_rectangular(b) ? 0 : 1;
+  const double *weights = space.reference().weights.data();
+  const int n = n_points;
+  for (int i = 0; i < n; ++i, point += stride) {
+    const Batch weight = weights[i] * point->measure;
+    Batch given[n_given];
+    for (int k = 0; k < n_given; ++k)
+      given[k] = is_transposed ? weight * values[(k + 1) * n + i] : values[(k + 1) * n + i];
+    for (int j = 0; j < n_wanted; ++j) {
+      Batch sum{};
+      for (int k = 0; k < n_given; ++k)
+        sum += (is_transposed ? point->inverse_jacobian[j][k] : point->inverse_jacobian[k][j]) * given[k];
+      values[(j + 1) * n + i] = sum;
+    }
+    if (is_transposed)
+      values[i] *= weight;
   }
-  return point_geometries[b][is_rectangular(b) ? 0 : point];
+}
+
+template <bool is_transposed>
+void CellQuadrature::transform(std::size_t b, Batch *values) const {
+  if (dimension == 1)
+    transform<1, 1, is_transposed>(b, values);
+  else if (n_coordinates == 2)
+    transform<2, 2, is_transposed>(b, values);
+  else if (dimension == 2)
+    transform<2, 3, is_transposed>(b, values);
+  else
+    transform<3, 3, is_transposed>(b, values);
+}
+
+void CellQuadrature::to_space(std::size_t b, Batch *values) const {
+  transform<false>(b, values);
+}
+
+void CellQuadrature::to_weighted_reference(std::size_t b, Batch *values) const {
+  transform<true>(b, values);
 }
 
 const std::array<Vector, 3> &CellQuadrature::coordinates() const {
@@ -93,34 +134,51 @@ void CellQuadrature::differentiate_transposed(Batch *values) const {
   }
 }
 
-CellValues CellQuadrature::evaluate(const double *nodal_values, int kind) const {
+CellValues CellQuadrature::evaluate(const double *nodal_values) const {
   const Vector ghosted = space.nodes().with_ghosts(nodal_values);
   CellValues result(size());
-  std::vector<Batch> work((dimension + 1) * n_points);
-  for (std::size_t b = 0; b < n_batches(); ++b) {
-    space.nodes().gather(b * batch_size, ghosted, kind == 0 ? batch(result, b) : work.data());
-    if (kind == 0)
-      continue;
-    differentiate(work.data());
-    for (int i = 0; i < n_points; ++i)
-      for (int a = 1; a <= dimension; ++a)
-        batch(result, b)[i] += geometry(b, i).chain_rule(a, kind) * work[a * n_points + i];
-  }
+  for (std::size_t b = 0; b < n_batches(); ++b)
+    space.nodes().gather(b * batch_size, ghosted, batch(result, b));
   return result;
+}
+
+void CellQuadrature::evaluate_gradient(const double *nodal_values,
+                                       std::array<CellValues, 3> &gradient) const {
+  const Vector ghosted = space.nodes().with_ghosts(nodal_values);
+  for (int d = 0; d < n_coordinates; ++d)
+    gradient[d].resize(size());
+  std::vector<Batch> work((n_coordinates + 1) * n_points);
+  for (std::size_t b = 0; b < n_batches(); ++b) {
+    space.nodes().gather(b * batch_size, ghosted, work.data());
+    differentiate(work.data());
+    to_space(b, work.data());
+    for (int d = 0; d < n_coordinates; ++d)
+      std::copy_n(&work[(d + 1) * n_points], n_points, batch(gradient[d], b));
+  }
+}
+
+double CellQuadrature::integral(const CellValues &values) const {
+  double total = 0;
+  for (std::size_t b = 0; b < n_batches(); ++b) {
+    Batch sum{};
+    for (int i = 0; i < n_points; ++i)
+      sum += space.reference().weights[i] * geometry(b, i).measure * batch(values, b)[i];
+    for (std::size_t lane = 0; lane < std::min(batch_size, space.cells().size() - b * batch_size); ++lane)
+      total += sum[lane];
+  }
+  return total;
 }
 
 Vector CellQuadrature::integrate(const std::array<CellValues, n_derivative_kinds> &integrand) const {
   Vector result(space.nodes().ghosted_size());
-  std::vector<Batch> work;
+  std::vector<Batch> work((n_coordinates + 1) * n_points);
   for (std::size_t b = 0; b < n_batches(); ++b) {
-    work.assign((dimension + 1) * n_points, Batch{});
-    for (int kind = 0; kind < n_derivative_kinds; ++kind)
-      for (int i = 0; i < n_points && !integrand[kind].empty(); ++i) {
-        const PointGeometry &point = geometry(b, i);
-        const Batch weighted = space.reference().weights[i] * point.measure * batch(integrand[kind], b)[i];
-        for (int a = 0; a <= dimension; ++a)
-          work[a * n_points + i] += point.chain_rule(a, kind) * weighted;
-      }
+    for (int kind = 0; kind <= n_coordinates; ++kind)
+      if (integrand[kind].empty())
+        std::fill_n(&work[kind * n_points], n_points, Batch{});
+      else
+        std::copy_n(batch(integrand[kind], b), n_points, &work[kind * n_points]);
+    to_weighted_reference(b, work.data());
     differentiate_transposed(work.data());
     space.nodes().scatter(b * batch_size, work.data(), result);
   }
@@ -128,29 +186,45 @@ Vector CellQuadrature::integrate(const std::array<CellValues, n_derivative_kinds
   return quotients(std::move(result), space.mass());
 }
 
-Vector CellQuadrature::local_means(const CellValues &values) const {
+template <typename Fill>
+Vector CellQuadrature::sums_at_nodes(const Fill &fill) const {
   const NodeMap &nodes = space.nodes();
+  Vector sums(nodes.ghosted_size());
+  for (std::size_t b = 0; b < n_batches(); ++b) {
+    fill(b, scratch.data());
+    nodes.scatter(b * batch_size, scratch.data(), sums);
+  }
+  std::fill(sums.begin() + nodes.partitioner().size(), sums.end(), 0.);
+  nodes.compress(sums);
+  return sums;
+}
+
+Vector CellQuadrature::nodal_means(const CellValues &values) const {
   const auto sums_of = [&](const CellValues &summed) {
-    Vector sums(nodes.ghosted_size());
-    std::vector<Batch> blend(n_points);
-    for (std::size_t b = 0; b < n_batches(); ++b) {
+    return sums_at_nodes([&](std::size_t b, Batch *points) {
+      for (int i = 0; i < n_points; ++i)
+        points[i] = space.reference().weights[i] * geometry(b, i).measure * batch(summed, b)[i];
+    });
+  };
+  if (!weights_around)
+    weights_around = sums_of(CellValues(size(), 1));
+  return quotients(sums_of(values), *weights_around);
+}
+
+Vector CellQuadrature::local_means(const CellValues &values) const {
+  const auto sums_of = [&](const CellValues &summed) {
+    return sums_at_nodes([&](std::size_t b, Batch *blend) {
       const Batch *own = batch(summed, b);
       Batch cell_mean{};
       for (int i = 0; i < n_points; ++i)
         cell_mean += space.reference().weights[i] * own[i];
       for (int i = 0; i < n_points; ++i)
         blend[i] = (cell_mean + own[i]) / 2;
-      nodes.scatter(b * batch_size, blend.data(), sums);
-    }
-    // The weights of hanging nodes may be negative, so they are left out.
-    std::fill(sums.begin() + nodes.partitioner().size(), sums.end(), 0.);
-    nodes.compress(sums);
-    return sums;
+    });
   };
-  if (!has_counted_cells)
+  if (!n_cells_around)
     n_cells_around = sums_of(CellValues(size(), 1));
-  has_counted_cells = true;
-  return quotients(sums_of(values), n_cells_around);
+  return quotients(sums_of(values), *n_cells_around);
 }
 
 CellValues CellQuadrature::cell_means(const CellValues &values, const CellQuadrature &other) const {

@@ -239,13 +239,19 @@ TEST_P(EveryMesh, HasTheGeneralOperatorOfFeValues) {
 
   // The same form, by way of the values that formulas see.
   std::array<CellValues, n_derivative_kinds> integrand;
+  std::array<CellValues, 3> gradient;
+  quadrature.evaluate_gradient(u.data(), gradient);
   for (const CellCoefficients::Term &term : coefficients.terms) {
-    const CellValues derivative = quadrature.evaluate(u.data(), term.trial);
+    const CellValues derivative = term.trial == 0 ? quadrature.evaluate(u.data()) : gradient[term.trial - 1];
     integrand[term.test].resize(quadrature.size());
     for (std::size_t q = 0; q < quadrature.size(); ++q)
       integrand[term.test][q] += term.values[q] * derivative[q];
   }
   EXPECT_NEAR(tested(quadrature.integrate(integrand)), expected(general_form), 1e-12 * scale());
+
+  // General terms alone take a path of their own.
+  const CellCoefficients general{0, {}, coefficients.terms};
+  EXPECT_NEAR(tested(CellOperator(quadrature, general).apply(u.data())), expected(general_form), 1e-12 * scale());
 }
 
 // From degree 3, the order of the nodes on a face or an edge depends on its orientation. At even degrees,

@@ -14,7 +14,7 @@
 namespace phasefield {
 namespace {
 
-/// One to three coupled fields of either kind, with sources and all kinds of boundary condition.
+/// One to three coupled fields of every kind, with every kind of term and of boundary condition.
 class RandomModel : public testing::TestWithParam<int> {
 protected:
   double uniform(double low, double high) { return low + (high - low) * (random() % 1000) / 1000; }
@@ -36,9 +36,78 @@ protected:
     return sum;
   }
 
-  /// The scheme lags the mobility, so only one that holds no field has the Jacobian of the nonlinear
-  /// residual.
-  void create(bool mobility_holds_fields) {
+  /// Of order one, for a source or a current. Orientations are lagged in those.
+  std::string forcing(bool with_lagged_terms) {
+    const std::string &field = any_field();
+    const std::string &timed = any_field();
+    std::string sum = text("0.1 * sin(", field, ") * grad_", coin() ? "x(" : "y(", any_field(), ")");
+    if (timed != own && equations[timed] != "steady")
+      sum += text(" + 0.01 * rate(", timed, ") * cos(", field, ")");
+    return with_lagged_terms ? text(sum, " + 0.1 * ", field, " * normal_x(", any_field(), ")") : sum;
+  }
+
+  /// A mobility, a capacity or a diffusivity.
+  std::string coefficient(bool with_lagged_terms) {
+    if (coin())
+      return text(uniform(0.5, 2));
+    if (!with_lagged_terms)
+      return "1.5 + sin(3 * x + y)";
+    const std::string &field = any_field();
+    return text("1.5 + sin(3 * x + ", field, coin() ? ")" : " + normal_y(" + any_field() + "))");
+  }
+
+  void set(const std::string &assignment) { input.set(text("Field ", own, "/", assignment)); }
+
+  void describe_gradient_flow(bool has_boundary, bool with_lagged_terms) {
+    const bool is_cahn_hilliard = equations[own] == "Cahn-Hilliard";
+    const bool has_kappa = !is_cahn_hilliard || own == "a" || coin();
+    const double kappa = has_kappa ? uniform(0.01, 0.1) : 0;
+    const std::array<std::string, 4> factors{"1", "(1.5 + sin(x + " + any_field() + "))",
+                                             "(1 + 0.1 * normal_x(" + own + ")^4)",
+                                             "(1 + 0.01 * grad2(" + own + "))"};
+    set(text("Gradient coefficient=", kappa, " * ", factors[random() % factors.size()]));
+    set("Mobility=" + coefficient(with_lagged_terms));
+    if (!is_cahn_hilliard && coin())
+      set("Conserve=true");
+    if (is_cahn_hilliard && own != "a" && equations["a"] == "Cahn-Hilliard")
+      set("Cross mobility=a = -0.1 * (" + coefficient(with_lagged_terms) + ")");
+    if (has_boundary && is_cahn_hilliard && has_kappa && coin())
+      set("Dirichlet=all: x");
+  }
+
+  void describe_field(bool has_boundary, bool with_lagged_terms) {
+    const std::string &equation = equations[own];
+    set("Equation=" + equation);
+    set("Initial condition=0");
+    if (equation == "diffusion")
+      set("Capacity=" + coefficient(with_lagged_terms));
+    if (equation == "diffusion" || equation == "steady")
+      set(text("Diffusivity=(", coefficient(with_lagged_terms), ")",
+               coin() ? "" : " * (1 + 0.01 * grad2(" + own + "))",
+               equation == "steady" && coin() ? " * (1 + 0.1 * " + own + ")" : ""));
+    else
+      describe_gradient_flow(has_boundary, with_lagged_terms);
+
+    // A random reaction might make a steady field's equation singular.
+    std::string source = equation == "steady" ? (coin() ? "a" : "a - sinh(" + own + ")") : coin() ? formula() : "0";
+    if (coin())
+      source += " + " + forcing(with_lagged_terms);
+    if (coin())
+      source += equation == "steady" ? " - mean(a)" : text(" + ", own, " * integral(", formula(), ") + mean(rate(a)) / 50");
+    set("Source=" + source);
+    std::vector<std::string> current;
+    for (int d = 0; d < forest->domain().n_coordinates(); ++d)
+      current.push_back("0.1 * (" + forcing(with_lagged_terms) + ")");
+    if (coin())
+      set("Current=" + joined(current));
+    if (has_boundary && coin())
+      set(coin() && equation != "steady" ? "Flux=all: 0.1 * (" + formula() + ")"
+          : equation == "Cahn-Hilliard"  ? "Reservoir=all: y"
+                                         : "Dirichlet=all: x");
+  }
+
+  /// Only a model without lagged terms has the Jacobian of the nonlinear residual.
+  void create(bool with_lagged_terms) {
     names = {"a", "b", "c"};
     names.resize(1 + GetParam() % 3);
     const std::array<const char *, 5> meshes{"periodic_quadrilaterals", "disc", "cube", "sphere", "pinched"};
@@ -48,58 +117,25 @@ protected:
 
     input.set("Model/Fields=" + joined(names));
     std::string energy = formula();
-    for (const std::string &name : names)
+    for (const std::string &name : names) {
       energy += " + 4 * " + name + "^2";
+      equations[name] = equation_names[random() % (name == "a" ? 3 : 4)];
+    }
+    if (names.size() > 1 && coin())
+      energy += " + 0.005 * grad2(a - b)";
     input.set("Model/Free energy=" + energy);
     if (has_boundary)
       input.set("Model/Wall energy=all: 0.1 * sin(a + y)");
     for (const std::string &name : names) {
-      const auto set = [&](const std::string &assignment) {
-        input.set(text("Field ", name, "/", assignment));
-      };
-      const bool is_cahn_hilliard = coin();
-      set(is_cahn_hilliard ? "Equation=Cahn-Hilliard" : "Equation=Allen-Cahn");
-      set("Initial condition=0");
-      const double kappa = is_cahn_hilliard && name != "a" && coin() ? 0 : uniform(0.01, 0.1);
-      set(text("Gradient coefficient=", kappa));
-      set(coin() ? text("Mobility=", uniform(0.5, 2))
-                 : text("Mobility=1.5 + sin(3 * x + ", mobility_holds_fields ? any_field() : "y", ")"));
-      if (coin())
-        set("Source=" + formula());
-      if (has_boundary && coin())
-        set(coin()             ? "Flux=all: 0.1 * (" + formula() + ")"
-            : is_cahn_hilliard ? "Reservoir=all: y"
-                               : "Dirichlet=all: x");
-      if (has_boundary && is_cahn_hilliard && kappa > 0 && coin())
-        set("Dirichlet=all: x");
+      own = name;
+      describe_field(has_boundary, with_lagged_terms);
     }
     model.emplace(input);
     input.finish();
+    *model->extent = {true, forest->domain().bounds, forest->domain().n_coordinates(), {}};
     discretization.emplace(*model, *forest, 2 + GetParam() % 2);
     state = smooth_state(1, 0.5);
     rates = smooth_state(2, 1);
-  }
-
-  /// Terms that the input language does not have yet: gradients and rates in both kinds of coefficient.
-  void add_general_terms(WeakForm &form) {
-    const auto any = [&](Operand operand) {
-      return form.variable(form.layout.block_of(random() % names.size()), operand);
-    };
-    for (std::size_t f = 0; f < names.size(); ++f) {
-      const std::size_t e = form.layout.potential_of(f).value_or(form.layout.block_of(f));
-      Integrand term;
-      term.role = Integrand::forcing;
-      term.is_weighted = e == form.layout.block_of(f) && coin();
-      const Expression gradient = any(Operand::gradient_y);
-      term.value = 0.1 * gradient * any(Operand::value);
-      for (int d = 0; d < 3; ++d) {
-        const Expression own = form.variable(e, gradient_operand(d));
-        const Expression rate = any(Operand::rate);
-        term.flux[d] =
-            0.01 * (d + 1) * own * (1 + 1 / sqrt(1 + pow(own, 2))) + 1e-3 * rate * any(Operand::value);
-      }
-      form.equations[e].integrands.push_back(term);
-    }
   }
 
   Vector smooth_state(double phase, double size) const {
@@ -117,6 +153,8 @@ protected:
       sum[i] += factor * term[i];
     return sum;
   }
+
+  static Vector times(double factor, const Vector &values) { return plus(Vector(values.size()), factor, values); }
 
   void evaluate(FormCoefficients &coefficients, const Vector &at, const Vector &with_rates) const {
     ASSERT_EQ(coefficients.evaluate(*discretization, time, at, with_rates), "");
@@ -151,7 +189,7 @@ protected:
     jacobian.multiply(x.data(), action.data());
     Vector correction(state.size());
     jacobian.add_solution(x, correction);
-    jacobian.right_hand_side(plus(Vector(state.size()), -1, change(correction)), expected);
+    jacobian.right_hand_side(times(-1, change(correction)), expected);
     // Row by row, since a large row would hide an error in a small one.
     for (std::size_t r = 0; r < jacobian.rows.size(); ++r) {
       const auto row = [&](const AlignedVector<Number> &all) {
@@ -167,6 +205,9 @@ protected:
 
   std::mt19937 random{static_cast<unsigned>(GetParam())};
   std::vector<std::string> names;
+  std::map<std::string, std::string> equations;
+  /// The field whose section is being written.
+  std::string own;
   Parameters input;
   std::optional<Model> model;
   std::unique_ptr<Forest> forest;
@@ -177,35 +218,32 @@ protected:
 
 TEST_P(RandomModel, HasTheJacobianOfItsNonlinearResidual) {
   create(false);
-  for (const bool has_general_terms : {false, true}) {
-    WeakForm form = linearized_form(*model);
-    if (has_general_terms)
-      add_general_terms(form);
-    FormCoefficients coefficients(form);
-    FormCoefficients displaced(form);
-    // With B = C nothing is linearized, so no derivative enters this.
-    const auto residual_at = [&](double size, const Vector &correction) {
-      const Vector u = plus(state, size * b, correction);
-      const Vector du = plus(rates, size * a, correction);
-      evaluate(displaced, u, du);
-      Vector result;
-      StepOperator(*discretization, displaced, equation(du, u, u)).residual(nullptr, result);
-      return result;
-    };
-    evaluate(coefficients, state, rates);
-    const StepEquation<Vector> at_state = equation(rates, state, state);
-    expect_action<double>({*discretization, coefficients, at_state}, 1e-7, [&](const Vector &correction) {
-      constexpr double size = 1e-7;
-      return plus(Vector(state.size()), 0.5 / size,
-                  plus(residual_at(size, correction), -1, residual_at(-size, correction)));
-    });
-  }
+  SCOPED_TRACE(input.as_run());
+  FormCoefficients coefficients(linearized_form(*model));
+  FormCoefficients displaced(linearized_form(*model));
+  // With B = C nothing is linearized, so no derivative enters this.
+  const auto residual_at = [&](double size, const Vector &correction) {
+    const Vector u = plus(state, size * b, correction);
+    const Vector du = plus(rates, size * a, correction);
+    evaluate(displaced, u, du);
+    Vector result;
+    StepOperator(*discretization, displaced, equation(du, u, u)).residual(nullptr, result);
+    return result;
+  };
+  evaluate(coefficients, state, rates);
+  const StepEquation<Vector> at_state = equation(rates, state, state);
+  expect_action<double>({*discretization, coefficients, at_state}, 1e-7, [&](const Vector &correction) {
+    constexpr double size = 1e-7;
+    return times(0.5 / size, plus(residual_at(size, correction), -1, residual_at(-size, correction)));
+  });
 }
 
 TEST_P(RandomModel, HasTheJacobianOfItsStepInBothPrecisionsAndAssembled) {
   create(true);
-  std::vector<WeakForm> forms{linearized_form(*model), explicit_form(*model, 2), linearized_form(*model)};
-  add_general_terms(forms.back());
+  std::vector<WeakForm> forms{linearized_form(*model), explicit_form(*model, 2, {{0, 0.1}})};
+  if (std::optional<WeakForm> newton = newton_form(*model))
+    forms.push_back(*newton);
+  SCOPED_TRACE(input.as_run());
   const Vector implicit = plus(state, 0.1, rates);
   const StepEquation<Vector> shifted = equation(rates, implicit, state);
   for (const WeakForm &form : forms) {
@@ -224,8 +262,9 @@ TEST_P(RandomModel, HasTheJacobianOfItsStepInBothPrecisionsAndAssembled) {
     StepJacobian<double> jacobian(*discretization, form, 0, names.size());
     jacobian.update(step, Vector(names.size(), 0.7));
     AlignedVector<double> x = direction(jacobian), action(x.size());
-    jacobian.multiply(x.data(), action.data());
-    EXPECT_LT(relative_distance(multiply(jacobian.off_diagonal(), jacobian.diagonal(), jacobian.packed(x)),
+    jacobian.multiply_sparse(x.data(), action.data());
+    const SparseMatrix off_diagonal(jacobian.off_diagonal(), state.size(), state.size());
+    EXPECT_LT(relative_distance(multiply(off_diagonal, jacobian.diagonal(), jacobian.packed(x)),
                                 jacobian.packed(action)),
               1e-12);
   }
@@ -233,9 +272,8 @@ TEST_P(RandomModel, HasTheJacobianOfItsStepInBothPrecisionsAndAssembled) {
 
 TEST_P(RandomModel, IsSolvedAlikeByEachMethod) {
   create(true);
-  WeakForm form = linearized_form(*model);
-  if (GetParam() % 2 == 0)
-    add_general_terms(form);
+  SCOPED_TRACE(input.as_run());
+  const WeakForm form = linearized_form(*model);
   FormCoefficients coefficients(form);
   evaluate(coefficients, state, rates);
   const Vector implicit = plus(state, 0.1, rates);
@@ -268,11 +306,12 @@ TEST_P(RandomModel, IsSolvedAlikeByEachMethod) {
     for (const int node : discretization->dirichlet_nodes(form.equations[law.block]))
       discretization->block(disturbed, law.block)[node] -= 0.1;
   }
-  step.restore_conservation(disturbed);
+  const Vector uniform_shape(discretization->n_nodes(), 1);
+  step.restore_conservation(disturbed, &uniform_shape);
   EXPECT_LT(relative_distance(disturbed, direct), 1e-10);
 }
 
-INSTANTIATE_TEST_SUITE_P(Seeds, RandomModel, testing::Range(0, 15));
+INSTANTIATE_TEST_SUITE_P(Seeds, RandomModel, testing::Range(0, 30));
 
 } // namespace
 } // namespace phasefield

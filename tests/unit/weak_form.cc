@@ -33,7 +33,7 @@ TEST(FieldLayout, PutsEachPotentialAfterItsField) {
   EXPECT_EQ(layout.block_of(1), 2);
   EXPECT_EQ(layout.potential_of(0), 1);
   EXPECT_FALSE(layout.potential_of(1));
-  EXPECT_TRUE(layout.blocks()[1].is_algebraic);
+  EXPECT_TRUE(layout.blocks()[1].is_potential);
 }
 
 TEST(WeakForm, KnowsWhatIsConserved) {
@@ -88,11 +88,11 @@ TEST(Linearization, TakesAnyOtherFluxCellByCell) {
   const std::vector<std::function<Expression(int)>> fluxes{
       [&](int d) { return (1 + d) * gradient(d); }, [&](int d) { return gradient((d + 1) % 3); },
       [&](int d) { return plain.variable(0) * gradient(d); },
-      [&](int d) { return plain.lagged(gradient(0)) * gradient(d); }, [&](int d) { return gradient(d) + 1; }};
+      [&](int d) { return gradient(d) + 1; }};
   for (const auto &flux : fluxes) {
     WeakForm form = plain;
     for (int d = 0; d < 3; ++d)
-      form.equations[2].integrands.front().flux[d] = flux(d);
+      form.equations[2].integrands.at(1).flux[d] = flux(d);
     const Linearization terms(form);
     EXPECT_TRUE(terms.equations[2].diffusion_terms.empty());
     EXPECT_EQ(terms.equations[2].cell_terms.size(), 1);

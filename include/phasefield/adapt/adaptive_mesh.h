@@ -1,7 +1,6 @@
 #pragma once
 
 #include <phasefield/adapt/refinement.h>
-#include <phasefield/model/weak_form.h>
 #include <phasefield/space/cell_data.h>
 
 namespace phasefield {
@@ -20,8 +19,9 @@ public:
   const Domain &domain() const { return forest->domain(); }
   const Discretization &discretization() const { return *current; }
 
-  /// Refines the mesh for the initial condition, and returns the state on it.
-  Vector start(const InitialState &);
+  /// Refines the mesh for the initial condition, and returns the state on it. On each mesh on the way,
+  /// `complete` adds the steady fields.
+  Vector start(const InitialState &, const std::function<void(Vector &)> &complete);
 
   /// The levels for a step that this mesh did not resolve, or nothing if it did.
   std::optional<std::vector<unsigned>> levels_for_step(const FieldScales &, double time, const Vector &before,
@@ -35,9 +35,9 @@ public:
   std::optional<std::vector<unsigned>> coarser_levels(const FieldScales &, double time,
                                                       const Vector &state) const;
 
-  /// Moves the states to a mesh of these levels, and keeps the integral of each conserved block.
-  void remesh(const std::vector<unsigned> &levels, const std::vector<Vector *> &states,
-              const std::vector<WeakForm::ConservationLaw> &);
+  /// Moves the states to a mesh of these levels. On curved or distorted cells, that misses their integrals by a
+  /// discretization error.
+  void remesh(const std::vector<unsigned> &levels, const std::vector<Vector *> &states);
 
   /// The states in a form that outlives the mesh.
   CellData pack(const std::vector<Vector *> &states) const;

@@ -26,6 +26,7 @@ public:
 
 private:
   void check_resolution(bool is_end);
+  void report_splitting();
   void check_stability(const std::vector<std::optional<Phases>> &);
 
   Simulation &simulation;
@@ -37,6 +38,7 @@ private:
   std::optional<StallCheck> stall;
   std::optional<SymmetryCheck> symmetry;
   std::string instability;
+  double reported_beta = 0;
   bool has_warned_of_integral = false;
   std::set<std::string> warned_kinds;
 };

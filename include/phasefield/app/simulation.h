@@ -1,6 +1,7 @@
 #pragma once
 
 #include <phasefield/adapt/adaptive_mesh.h>
+#include <phasefield/app/explicit_splitting.h>
 #include <phasefield/app/problem.h>
 #include <phasefield/time/integrator.h>
 
@@ -30,12 +31,16 @@ public:
   /// The integrator's vectors, in a form that outlives the mesh.
   CellData stored_values() { return mesh.pack(integrator.stored_vectors()); }
   /// Rebuilds the mesh of `stored_values`, and fills the integrator's vectors, which must be as many as then.
-  void restore(const CellData &);
+  /// It examines the stiffness afresh, unless the caller has restored its ranges.
+  void restore(const CellData &, bool knows_stiffness);
 
   const Problem &problem;
   AdaptiveMesh mesh;
   SemiDiscreteSystem system;
   Integrator<Vector> integrator;
+  WellPosedness well_posedness;
+  /// If the explicit form has a stiffness that varies.
+  std::optional<ExplicitSplitting> splitting;
   long long last_step_iterations = 0;
   /// Empty in a resumed run.
   InitialState::Report initial_report;
@@ -44,6 +49,13 @@ private:
   void check_size(double n_cells) const;
   void remesh(const std::vector<unsigned> &levels);
   void refine_for_jumps();
+  /// Returns why the problem is ill-posed now, or nothing. It renews the `splitting`.
+  std::string examine_stiffness(double time, const Vector &state, bool is_first);
+  void renew_splitting();
+  /// Of the polynomial through the history.
+  Vector rates_at(double time) const;
+  /// Gives a state that was interpolated or carried over its steady fields. Throws StepFailure.
+  void solve_steady(double time, Vector &state);
   /// Makes breakpoints of the formulas' switches, up to one after this time. There may be too many to list.
   void find_switches_past(double time);
 

@@ -32,6 +32,7 @@ private:
     double low;
     double high;
     double width;
+    double kappa;
     /// With the present cells, and with cells half as wide.
     std::array<double, 2> pinning_forces;
   };

@@ -50,6 +50,8 @@ private:
 
   const Model &model;
   Formulas density;
+  /// The gradient energy, but for the terms with a constant kappa, which the plain Laplacian gives.
+  Integral general_gradient_energy;
   std::vector<Formulas> boundary_densities;
   std::vector<Formulas> exact_solutions;
   DerivedValues integrands;

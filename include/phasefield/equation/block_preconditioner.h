@@ -19,7 +19,10 @@ namespace phasefield {
 ///
 /// At long steps alpha is too small to fix the mean of d against rounding. So the caller puts the right mean
 /// into the first guess, and the second equation gains a multiple of the mean of d, which is zero for the
-/// solution. All functions are collective.
+/// solution.
+///
+/// A block with a constraint on its mean gets that mean exactly, by a multiple of its response to the
+/// multiplier. All functions are collective.
 template <typename Number>
 class BlockPreconditioner {
 public:
@@ -48,11 +51,15 @@ private:
     /// p.
     Number potential_factor = 1;
     Number mean_penalty = 0;
+    /// The solution for the direction of a constraint's multiplier, scaled to the mean 1.
+    Vector multiplier_response;
   };
 
   bool has_potential(std::size_t row) const;
   void update_single(std::size_t row);
   void update_pair(std::size_t row);
+  void find_multiplier_response(std::size_t row, const NonlocalTerms::Constraint &);
+  void apply_constrained(std::size_t row, const NonlocalTerms::Constraint &, Number *g, Number *result);
   void apply_single(std::size_t row, Number *g, Number *d);
   template <typename Shifts>
   void apply_pair(std::size_t row, const Shifts &rho_1, const Shifts &rho_2, Number *g, Number *d);

@@ -30,6 +30,10 @@ public:
   /// For all other terms with derivatives, made at its first use.
   const CellQuadrature &quadrature() const;
 
+  /// Near the smallest eigenvalue of minus the Laplacian, constants apart: pi^2 over the square of the longest
+  /// way through the domain.
+  double lowest_eigenvalue() const { return 10 / std::pow(space.domain().diameter(), 2); }
+
   /// For preconditioners: the plain Laplacian, or one with this diffusivity and the same lambda. Collective.
   DiffusionProblem diffusion_problem() const;
   DiffusionProblem diffusion_problem(CellValues diffusivity) const;

@@ -15,6 +15,8 @@ struct Range {
   }
 };
 
+/// Of this rank's values.
+Range range_of(const double *values, std::size_t n);
 /// Of each field, over all ranks.
 std::vector<Range> field_ranges(const Discretization &, const Vector &state);
 
@@ -48,7 +50,7 @@ public:
   std::vector<Range> so_far;
 };
 
-/// The largest, over the fields, of the estimate's root mean square over the field's scale.
+/// The largest, over the fields that are not steady, of the estimate's root mean square over the field's scale.
 ///
 /// The mean is over the volume that changes, (int |change|)^2 / int change^2, so one small droplet counts as
 /// much in a large domain as in a small one. A field that first leaves a constant has no scale yet: it does

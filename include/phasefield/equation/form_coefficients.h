@@ -1,7 +1,6 @@
 #pragma once
 
-#include <phasefield/equation/discretization.h>
-#include <phasefield/equation/formulas.h>
+#include <phasefield/equation/state_operands.h>
 #include <phasefield/model/linearization.h>
 #include <phasefield/space/cell_operator.h>
 
@@ -17,9 +16,9 @@ public:
   /// Collective.
   std::string evaluate(const Discretization &, double time, const Vector &state, const Vector &rates);
 
-  /// A mobility or diffusivity that was below zero.
+  /// A coefficient of the wrong sign.
   struct NegativeValue {
-    /// Over the coefficient's largest value.
+    /// Over the coefficient's largest value. Infinite if it must be positive.
     double relative_size = 0;
     /// Empty but on the ranks that hold the value.
     std::string description;
@@ -28,11 +27,15 @@ public:
   /// and returns the worst. Collective.
   NegativeValue prepare(const Discretization &, const Vector &state);
 
+  /// Whether a diffusion field hardly diffuses somewhere, as a solute in a solid. Call it after `prepare`.
+  bool has_frozen_region() const;
+
   /// A boundary's formulas are added at its nodes, times the ratio of the boundary's measure to the mass.
   struct Nodal {
     bool is_constant = false;
-    /// Of a constant, its value. Of others it is known only if they must not be negative.
+    /// Of a constant, its value. Of others these are known only if they must not be negative.
     double largest = 0;
+    double least = 0;
     Vector values;
     /// Of a diffusion term.
     CellCoefficients in_cells;
@@ -44,9 +47,9 @@ public:
       bool is_by_rate;
       CellCoefficients coefficients;
     };
+    /// Empty where it is zero.
     std::array<CellValues, n_derivative_kinds> integrand;
     std::vector<Derivative> derivatives;
-    Formulas formulas;
     /// Where the value of each of the linearization's derivatives goes: a derivative, and a term of it.
     std::vector<std::pair<std::size_t, std::size_t>> targets;
   };
@@ -66,14 +69,18 @@ private:
     Formulas formulas;
   };
 
-  CellTerm compile(const Linearization::CellTerm &) const;
-  std::string evaluate_nodal(const Discretization &, double time, const Vector &state, const Vector &rates);
-  std::string evaluate_in_cells(const Discretization &, double time, const Vector &state,
-                                const Vector &rates);
+  /// Adds its formulas to the list.
+  static CellTerm compile(const Linearization::CellTerm &, std::vector<Expression> &formulas);
+  std::string evaluate_nodal(const StateOperands &, double time, const Vector &state, const Vector &scalars);
+  std::string evaluate_in_cells(StateOperands &, double time, const Vector &scalars);
+  NegativeValue check_sign(std::size_t coefficient, const Discretization &, const Vector &state);
 
-  /// Of every operand of every block.
-  std::vector<std::string> variable_names;
+  SourceMeans means;
   std::vector<Group> groups;
+  /// The coefficients that hold gradients.
+  std::vector<std::size_t> averaged;
+  /// Those, and then the parts of each cell term. They share much, such as an angle.
+  std::optional<Formulas> cell_formulas;
 };
 
 } // namespace phasefield

@@ -5,16 +5,18 @@
 
 namespace phasefield {
 
-/// Formulas of position, time and some further arrays, evaluated together.
+/// Formulas of position, time and some further arrays and scalars, evaluated together.
 class Formulas {
 public:
   Formulas() = default;
-  Formulas(const std::vector<Expression> &, const std::vector<std::string> &array_names);
+  Formulas(const std::vector<Expression> &, const std::vector<std::string> &array_names,
+           const std::vector<std::string> &scalar_names = {});
 
   bool uses(std::size_t array) const { return program.uses(n_leading_inputs + array); }
 
   void evaluate(const std::array<Vector, 3> &coordinates, double time,
-                const std::vector<const double *> &arrays, const std::vector<double *> &results) const;
+                const std::vector<const double *> &arrays, const std::vector<double *> &results,
+                const Vector &scalars = {}) const;
 
   /// At some nodes only. The arrays hold all nodes.
   std::vector<Vector> evaluate_at(const std::vector<int> &nodes, const Space &, double time,

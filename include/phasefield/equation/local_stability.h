@@ -1,7 +1,8 @@
 #pragma once
 
+#include <phasefield/equation/dispersion.h>
 #include <phasefield/equation/field_scales.h>
-#include <phasefield/equation/formulas.h>
+#include <phasefield/equation/state_operands.h>
 
 namespace phasefield {
 
@@ -29,14 +30,9 @@ public:
                                            const Vector &small_changes, double least_rate) const;
 
   /// Whether the linearized equations can change, so that a stable state may turn unstable.
-  bool can_change() const { return has_varying_terms; }
+  bool can_change() const { return dispersion.can_change(); }
 
 private:
-  /// Of a matrix whose rows and columns are the fields.
-  struct Entry {
-    std::size_t row;
-    std::size_t column;
-  };
   struct Size {
     double shortest_edge = 0;
     double volume = 0;
@@ -44,13 +40,12 @@ private:
   Size size_of(const Domain &, const Cell &) const;
 
   const Model &model;
-  std::vector<Entry> hessian_entries;
-  std::vector<Entry> source_entries;
-  /// The entries of f'', then those of ds/du, then the mobilities.
+  /// It holds the entries of one cell at a time.
+  mutable Dispersion dispersion;
+  SourceMeans means;
   Formulas formulas;
   bool uses_position = false;
-  bool has_varying_terms = false;
-  bool is_always_stable = false;
+  bool uses_means = false;
   /// By tree, once asked for.
   mutable std::vector<Size> tree_sizes;
 };

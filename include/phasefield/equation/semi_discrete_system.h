@@ -1,9 +1,10 @@
 #pragma once
 
+#include <phasefield/equation/conserved_totals.h>
 #include <phasefield/equation/energy_domain.h>
 #include <phasefield/equation/growth_control.h>
 #include <phasefield/equation/look_ahead.h>
-#include <phasefield/equation/solver_selection.h>
+#include <phasefield/equation/steady_fields.h>
 
 namespace phasefield {
 
@@ -33,11 +34,21 @@ public:
   StepOutcome solve(const StepEquation<Vector> &, Vector &correction) override;
   double error_norm(const Vector &estimate, const Vector &previous, const Vector &candidate,
                     double step_size) override;
-  /// Sets the Dirichlet values and the chemical potentials, and keeps the mass where none may pass.
+  /// Sets the Dirichlet values, the steady fields and the chemical potentials, and keeps the mass where none may
+  /// pass. Throws StepFailure if the steady fields have no solution.
   void make_consistent(double time, Vector &state) override;
 
   /// Sets the Dirichlet values of the fields that are not conserved, which a new mesh may have lost.
   void restore_held_values(double time, Vector &state) const;
+
+  /// Solves for the steady fields, if there are any. `rates` is called only if their equations hold rates.
+  /// Returns why it has failed, or nothing.
+  std::string solve_steady(double time, const std::function<Vector()> &rates, Vector &state);
+  /// Why a steady field has no solution in this state, though `solve_steady` has made one up, or nothing.
+  std::string examine_steady(double time, const Vector &state);
+
+  /// For the explicit form: by field, the constant that stands for a varying stiffness in the implicit part.
+  void set_implicit_stiffness(const std::map<std::size_t, double> &);
 
   double allowed_step(double time, double step_size, double beta) override;
 
@@ -59,6 +70,8 @@ public:
   const std::vector<WeakForm::ConservationLaw> &conservation_laws() const {
     return linearized.linearization.conservation_laws;
   }
+
+  const ConservedTotals &totals() const { return conserved; }
 
   FieldScales scales;
   EnergyDomain energy_domain;
@@ -85,6 +98,11 @@ private:
   /// One linear solve, which improves the correction.
   StepOutcome solve_linearized(FormCoefficients &, const StepEquation<Vector> &, bool is_first,
                                Vector &correction);
+  /// The steady fields of a first state depend on rates that only a step can tell.
+  void settle_rates(double time, Vector &state);
+  /// What a linear step leaves undone: nonlinear totals, and steady fields that were poorly predicted.
+  StepOutcome complete(const StepEquation<Vector> &, Vector &correction);
+  void note_imbalance(const StepOperator &, const Vector &correction);
   void find_edges(const Vector &state);
   /// As many as it takes next to a singularity of the energy.
   StepOutcome solve_near_edges(const StepEquation<Vector> &, Vector &correction);
@@ -100,8 +118,10 @@ private:
   /// For states close to a singularity of the energy.
   std::optional<FormCoefficients> newton;
   /// It evaluates no derivatives, so it also serves to examine a state.
-  FormCoefficients lagged;
+  std::optional<FormCoefficients> lagged;
   FormCoefficients energy_derivatives;
+  ConservedTotals conserved;
+  std::optional<SteadyFields> steady;
   std::map<const BoundaryData::Entry *, Formulas> dirichlet_values;
   /// Of a field without a potential of its own: the one that makes it follow its Dirichlet value.
   std::map<const BoundaryData::Entry *, Formulas> held_potentials;
@@ -109,8 +129,10 @@ private:
   bool has_bounded_domain;
   /// Of the last step that was tried.
   int order = 1;
+  bool has_frozen_region = false;
   Vector result;
-  std::string mobility_warning;
+  /// Those of the last step that was tried.
+  std::map<std::string, std::string> pending_warnings;
   const Discretization *discretization = nullptr;
 };
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <phasefield/equation/step_scaling.h>
+#include <phasefield/equation/nonlocal_terms.h>
 
 namespace phasefield {
 
@@ -8,7 +8,7 @@ namespace phasefield {
 ///
 /// It is a list of terms for each block row, from which come its action, its diagonal and the assembled
 /// matrix. Its vectors hold one block after the other, each padded to `block_size` with zeros. The rows of
-/// Dirichlet values are those of the identity. All functions that are not trivial are collective.
+/// Dirichlet values and of held blocks are those of the identity. All functions that are not trivial are collective.
 template <typename Number>
 class StepJacobian {
 public:
@@ -39,6 +39,7 @@ public:
     std::vector<int> fixed_nodes;
     /// On any rank.
     bool has_fixed_nodes = false;
+    bool is_held = false;
 
     /// Null if there is none.
     const NodalEntry *coupling(std::size_t column) const;
@@ -55,13 +56,15 @@ public:
 
   /// It uses the padding of x, and clears it.
   void multiply(Number *x, Number *result) const;
+  /// The same without the `nonlocal` terms.
+  void multiply_sparse(Number *x, Number *result) const;
   /// Subtracts from `sum` what the columns before `end_column` add to a row. It uses the padding of x.
   void subtract_columns(std::size_t row, std::size_t end_column, Number *x, Number *sum) const;
   void clear_padding(Number *) const;
 
-  /// These two number the unknowns by rank, then block, then node, and have no padding.
+  /// Of the sparse part. These two number the unknowns by rank, then block, then node, and have no padding.
   Vector diagonal() const;
-  SparseMatrix off_diagonal() const;
+  std::vector<SparseMatrix::Entry> off_diagonal() const;
   /// Without the padding, and with it again.
   Vector packed(const Array &) const;
   Array padded(const Vector &) const;
@@ -69,7 +72,7 @@ public:
   /// The right-hand side whose solution cancels a residual of the `StepOperator`.
   void right_hand_side(const Vector &residual, Array &result) const;
   void add_solution(const Array &solution, Vector &correction) const;
-  /// Of the blocks that are not algebraic.
+  /// Of the blocks that are not potentials.
   double field_norm(const Array &) const;
 
   const Discretization &discretization;
@@ -79,6 +82,7 @@ public:
   const std::size_t first_block;
   std::vector<Row> rows;
   std::vector<BlockScaling> scalings;
+  NonlocalTerms nonlocal;
 
 private:
   void update_row(const StepOperator &, std::size_t row);

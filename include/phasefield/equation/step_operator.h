@@ -19,13 +19,24 @@ public:
                const StepEquation<Vector> &equation)
       : discretization(discretization), coefficients(coefficients), equation(equation) {}
 
-  /// The left side of each block's equation, which the solution makes zero. `correction` may be null for
-  /// zero.
+  /// The left side of each block's equation, which the solution makes zero, but for the multipliers of
+  /// constraints. After the blocks comes, for each constraint, the mean that the correction has in excess.
+  /// `correction` may be null for zero.
   void residual(const Vector *correction, Vector &result) const;
 
-  /// Adds the constants with which each conservation law holds exactly, whatever the solver has left. With a
-  /// `shape`, which has a value for each node, it adds multiples of that.
+  /// Makes each constraint and each conservation law hold exactly, whatever the solver has left. It adds a
+  /// constant to each block, or a multiple of the `shape`, which has a value for each node. A diffusion field
+  /// that is not well mixed gets it where its correction is, so that its far parts stay untouched.
   void restore_conservation(Vector &correction, const Vector *shape = nullptr) const;
+
+  /// Whether it is the equation of a diffusion field that spreads across the domain within the step.
+  bool is_well_mixed(std::size_t e) const;
+  /// What the time derivative and the slowest diffusion add to an equation, for a correction of 1 to a block.
+  double typical_response(std::size_t e, std::size_t block) const;
+  /// What a multiplier of 1 adds to a constrained equation at each node.
+  Vector multiplier_weights(std::size_t e) const;
+  /// The integral of the sources in an equation over that of their magnitude.
+  double imbalance(std::size_t e, const Vector *correction) const;
 
   /// How fast the value of a block, or its rate, changes with the correction.
   double response(bool of_rate) const { return of_rate ? equation.a : equation.b; }
@@ -40,10 +51,24 @@ public:
   double tolerance_factor = 1;
 
 private:
+  /// Adds the change of a term from the state of its coefficients, or else from zero.
+  void add_change(const Linearization::NodalTerm &, bool from_zero, const Vector *correction, double *sum) const;
+  double change_of_mean(std::size_t mean, const Vector *correction) const;
+  /// The mean that the correction has in excess, for a constrained equation.
+  double excess_mean(std::size_t e, const Vector *correction) const;
+  void restore_constraints(Vector &correction, const Vector *shape) const;
+  /// The two parts of `typical_response`.
+  double storage_response(std::size_t e, std::size_t block) const;
+  double diffusion_response(std::size_t e) const;
+  /// This rank's part of the integral of a coefficient, times the shape if there is one.
+  double integral_of(std::size_t coefficient, const Vector *shape) const;
+  double response_of(const Linearization::NodalTerm &, std::size_t block, const Vector *shape) const;
   /// Each adds those of an equation's terms that are weighted, or those that are not.
   void add_nodal_terms(std::size_t e, bool weighted, const Vector *correction, double *sum) const;
   void add_diffusion_terms(std::size_t e, bool weighted, const Vector *correction, double *sum) const;
-  void add_cell_terms(std::size_t e, bool weighted, const Vector *correction, double *sum) const;
+  void add_cell_term(std::size_t e, std::size_t term, const Vector *correction, double *sum) const;
+  /// The terms that do not integrate to zero, of an equation without a weight.
+  void add_sources(std::size_t e, const Vector *correction, double *sum) const;
   /// What adding the shape, or 1, to a block of the correction adds to the integral of an equation.
   double effect_of_shift(std::size_t e, std::size_t block, const Vector *shape) const;
 };

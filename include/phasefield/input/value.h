@@ -73,6 +73,8 @@ public:
   Expression formula_offering(const std::string &part, const std::set<std::string> &variables) const {
     return parse(part, &variables).value_or(Expression());
   }
+  /// Fails if a formula that was read from this value has any other variable.
+  void restrict_variables(const Expression &, const std::set<std::string> &allowed_variables) const;
   /// Adds `name = formula; name(a, b) = formula; ...` to the symbols, except for names that are not free.
   void define_symbols(const std::function<bool(const std::string &)> &is_reserved) const;
   /// `name = formula; ...`, whose names are distinct identifiers. Bad entries are left out.

@@ -8,13 +8,13 @@ namespace phasefield {
 ///
 /// Every field has a block. A Cahn-Hilliard field is followed by its chemical potential. That block is
 /// algebraic: it has no time derivative, so it stays out of the error estimate and is only the first guess of
-/// the next solve. Checkpoints store the blocks in this order.
+/// the next solve. A steady field is algebraic too. Checkpoints store the blocks in this order.
 class FieldLayout {
 public:
   struct Block {
     std::string name;
     std::size_t field;
-    bool is_algebraic;
+    bool is_potential;
   };
 
   explicit FieldLayout(const Model &);

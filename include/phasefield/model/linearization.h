@@ -9,19 +9,21 @@ namespace phasefield {
 struct Linearization {
   explicit Linearization(WeakForm);
 
-  /// A formula that needs only the values at one node. Terms refer to these by number.
+  /// A formula that has a value at each node. One that holds gradients is evaluated in the cells, and averaged
+  /// over those around a node. Terms refer to these by number.
   struct Coefficient {
     Expression formula;
     BoundaryFormulas on_boundary;
     std::string name;
     /// A mobility or a diffusivity.
     bool must_not_be_negative = false;
+    bool must_be_positive = false;
 
     /// If it is one finite number everywhere.
     std::optional<double> constant() const;
   };
 
-  /// A coefficient of the test function that holds no gradient. With the nodal rule it is diagonal.
+  /// A coefficient of the test function that holds no gradient but lagged ones. With the nodal rule it is diagonal.
   struct NodalTerm {
     struct Derivative {
       std::size_t block;
@@ -31,7 +33,9 @@ struct Linearization {
     /// None if the term is linear, so that its derivatives say everything.
     std::optional<std::size_t> value;
     std::vector<Derivative> derivatives;
-    bool is_weighted;
+    bool is_weighted = false;
+    /// Its derivatives by the form's means: the number of the mean, and that of the coefficient.
+    std::vector<std::pair<std::size_t, std::size_t>> by_means{};
   };
 
   /// grad v . D grad u for a lagged scalar D. With a constant D it is the plain Laplacian.
@@ -55,15 +59,21 @@ struct Linearization {
     std::vector<Derivative> derivatives;
     bool is_weighted;
     std::string name;
+
+    bool has_value() const { return !integrand[0].is_zero(); }
   };
 
   struct Equation {
     std::size_t weight;
+    /// D, of a diffusion or steady field.
+    std::optional<std::size_t> diffusivity;
     std::vector<NodalTerm> nodal_terms;
     std::vector<DiffusionTerm> diffusion_terms;
     std::vector<CellTerm> cell_terms;
   };
 
+  /// The equations that have a `zero_mean`.
+  std::vector<std::size_t> constrained_equations() const;
   /// Whether the Jacobian couples any field to another.
   bool couples_fields() const;
 
@@ -71,10 +81,12 @@ struct Linearization {
   std::vector<WeakForm::ConservationLaw> conservation_laws;
   std::vector<Coefficient> coefficients;
   std::vector<Equation> equations;
+  /// The derivatives of the integrands of the form's means. Gradients and inner means are lagged in these.
+  std::vector<NodalTerm> means;
 
 private:
   std::size_t add(Coefficient);
-  void add_nodal_term(std::size_t equation, const Integrand &);
+  NodalTerm nodal_term(std::size_t equation, const Integrand &);
   bool add_diffusion_terms(std::size_t equation, const Integrand &);
   void add_cell_term(std::size_t equation, const Integrand &, const std::array<Expression, 4> &integrand);
 

@@ -26,15 +26,27 @@ struct BoundaryData {
   Value key;
 };
 
-enum class Equation { allen_cahn, cahn_hilliard };
+enum class Equation { allen_cahn, cahn_hilliard, diffusion, steady };
 /// As the input spells them.
-inline constexpr std::array<const char *, 2> equation_names{"Allen-Cahn", "Cahn-Hilliard"};
+inline constexpr std::array<const char *, 4> equation_names{"Allen-Cahn", "Cahn-Hilliard", "diffusion",
+                                                            "steady"};
 
 struct Field {
   std::string name;
   Equation equation = Equation::allen_cahn;
+  /// Zero unless it follows the energy.
   Expression mobility;
-  double gradient_coefficient = 1;
+  /// By the other field. Each is listed with both of its fields.
+  std::map<std::size_t, Expression> cross_mobilities;
+  /// `Conserve`.
+  bool has_fixed_integral = false;
+  Expression gradient_coefficient;
+  /// Whether the free energy holds its gradient, by either key.
+  bool has_gradient_energy = false;
+  Expression capacity = 1;
+  Expression diffusivity;
+  /// Empty if there is none.
+  std::vector<Expression> current;
   Expression initial_condition;
   std::filesystem::path initial_data;
   Expression source;
@@ -47,12 +59,18 @@ struct Field {
 
   /// For messages about values that turn out wrong later.
   Value mobility_key, gradient_key, initial_key, data_key, source_key, exact_key;
+  Value cross_mobility_key, capacity_key, diffusivity_key, current_key;
 
   std::string potential_name() const { return "mu_" + name; }
+  bool follows_energy() const { return equation == Equation::allen_cahn || equation == Equation::cahn_hilliard; }
+  bool is_steady() const { return equation == Equation::steady; }
+  /// Those of its equation in the domain, but for the source and the free energy.
+  std::vector<Expression> coefficients() const;
 };
 
-/// The fields, and the free energy F = int f + sum (kappa / 2) |grad u|^2 + int_boundary w whose gradient
-/// flow they follow.
+/// The fields with their equations, and the free energy
+///
+///   F = int f(u, grad u) + sum (kappa / 2) |grad u|^2 + int_boundary w.
 struct Model {
   /// Reads `Model` and each `Field`, and gives the input its symbols. Errors are recorded in the input.
   explicit Model(Parameters &);
@@ -62,6 +80,23 @@ struct Model {
   std::vector<std::string> unknown_names() const;
   /// Of position, time and the fields.
   std::set<std::string> state_variables() const;
+  /// Those, and the gradients of the fields.
+  std::set<std::string> coefficient_variables() const;
+  /// Of x, y and z, those that vary. All do until the domain is known.
+  int n_coordinates() const { return extent->is_known ? extent->n_coordinates : 3; }
+  /// Without the components of gradients that the domain lacks.
+  Expression in_domain(const Expression &) const;
+
+  /// f + sum (kappa / 2) |grad u|^2.
+  Expression energy_density() const;
+  /// The same for a uniform state.
+  Expression bulk_energy() const;
+  /// What stands for kappa, or for its kin between two fields, next to a uniform state. With anisotropy it is
+  /// the least along the axes.
+  Expression gradient_stiffness(std::size_t field, std::size_t other) const;
+  /// The calls of `mean` and `integral` in the sources, each after those that it holds.
+  Functionals source_means() const;
+
   bool has_bounded_domain() const;
   /// All that enter the equations.
   std::vector<Expression> formulas() const;
@@ -78,6 +113,9 @@ struct Model {
   std::shared_ptr<Functionals> functionals = std::make_shared<Functionals>();
   Value definitions_key, energy_key;
 };
+
+/// Those that an initial condition may use.
+const std::set<std::string> &starting_variables();
 
 /// Whether it is a coordinate, the time, or another name that a user cannot take. Most functions are not
 /// among them: a user's own name hides those.

@@ -27,6 +27,10 @@ struct Phases {
   /// The larger f'' of the two.
   double energy_hessian = 0;
   Profile profile;
+  /// Halfway between them.
+  double kappa = 0;
+  /// Of the common tangent.
+  double potential = 0;
 };
 
 /// For `Expression::substitute`: the position, the time, and each field's value.

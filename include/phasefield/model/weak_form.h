@@ -1,21 +1,9 @@
 #pragma once
 
 #include <phasefield/model/field_layout.h>
-
-#include <array>
+#include <phasefield/model/operands.h>
 
 namespace phasefield {
-
-/// What an integrand may take of an unknown function.
-enum class Operand { value, gradient_x, gradient_y, gradient_z, rate };
-inline constexpr std::array<Operand, 5> all_operands{Operand::value, Operand::gradient_x, Operand::gradient_y,
-                                                     Operand::gradient_z, Operand::rate};
-inline Operand gradient_operand(int direction) {
-  return all_operands[1 + direction];
-}
-
-/// Its name in formulas: u, grad_x(u) or rate(u).
-std::string variable_name(const std::string &unknown, Operand);
 
 /// Formulas on parts of the boundary.
 using BoundaryFormulas = std::vector<std::pair<const BoundaryData::Entry *, Expression>>;
@@ -26,8 +14,10 @@ struct Integrand {
   enum Role {
     /// A time derivative, a flux that a potential drives, or the potential in its own definition.
     kinetics,
-    /// The variation of the free energy by the equation's unknown. Together, these have a symmetric Jacobian.
+    /// The variation of the free energy by the equation's unknown.
     variation,
+    /// A current, which moves the unknown about but need not lower the free energy.
+    transport,
     /// What is put in from outside.
     forcing
   };
@@ -38,6 +28,8 @@ struct Integrand {
   BoundaryFormulas on_boundary;
   /// Whether the equation's `weight` multiplies it.
   bool is_weighted = false;
+  /// Whether it is the variation of the energy without gradients, whose Hessian the equations share.
+  bool is_symmetric = false;
   /// For messages about the term's coefficient, and about that coefficient's derivatives.
   std::string name;
   std::string derivative_name;
@@ -49,8 +41,9 @@ struct Integrand {
 /// There is one equation for each block of the layout, tested with that block's functions, and it says that
 /// the sum of its integrands is zero. A Dirichlet value replaces the equation of its own block.
 ///
-/// Integrands are formulas of x, y, z, t and the `variable_name`s of the blocks. A time step linearizes them
-/// about the extrapolated state. What is marked by `lagged` is taken at that state and not differentiated.
+/// Integrands are formulas of x, y, z, t, the `variable_name`s of the blocks and the `means`. A time step
+/// linearizes them about the extrapolated state. What is marked by `lagged` is taken at that state and not
+/// differentiated. Rates are never lagged. A block whose equation has no integrands is held as it is.
 class WeakForm {
 public:
   struct Equation {
@@ -60,14 +53,23 @@ public:
     Expression weight = 1;
     std::string weight_name;
     const BoundaryData *dirichlet = nullptr;
+    /// A constraint: the mean of this operand of the block is zero. Its multiplier is uniform, and enters the
+    /// equation times the weight.
+    std::optional<Operand> zero_mean;
+    /// Coefficients with their names, which the integrands hold too. The capacity must be positive. The
+    /// diffusivity must not be negative, and without a capacity not zero.
+    std::optional<std::pair<Expression, std::string>> capacity, diffusivity;
 
+    bool is_held() const { return integrands.empty(); }
     const std::vector<BoundaryData::Entry> &dirichlet_entries() const;
   };
 
-  explicit WeakForm(FieldLayout layout) : layout(std::move(layout)), equations(this->layout.n_blocks()) {}
+  /// With its energies, and without equations.
+  explicit WeakForm(const Model &);
 
   Expression variable(std::size_t block, Operand = Operand::value) const;
-  Expression lagged(const Expression &) const;
+  /// Marks all values and gradients, but for the variables in `kept`.
+  Expression lagged(const Expression &, const std::set<std::string> &kept = {}) const;
   /// Removes the marks of `lagged`.
   Expression unmarked(const Expression &) const;
 
@@ -90,9 +92,14 @@ public:
   std::vector<Equation> equations;
   /// The densities of the free energy, in the domain and on the boundary.
   std::vector<Expression> energies;
+  /// The calls of `mean` and `integral` that the integrands hold.
+  Functionals means;
+  /// Gradients and fluxes have no further components.
+  int n_coordinates;
 
 private:
-  Expression renamed(const Expression &, const std::string &old_prefix, const std::string &new_prefix) const;
+  Expression renamed(const Expression &, const std::string &old_prefix, const std::string &new_prefix,
+                     const std::set<std::string> &kept) const;
 };
 
 } // namespace phasefield

@@ -24,8 +24,9 @@ struct CellCoefficients {
 
 /// The matrix A of a bilinear form on the nodes, with the constraints applied.
 ///
-/// One function, `factors`, turns the coefficients into the integrand on the reference cell. The action, the
-/// diagonal and the assembled matrix are all made from that, so they cannot disagree. All are collective.
+/// One function, `factors`, turns the coefficients into the integrand on the reference cell. The diagonal and
+/// the assembled matrix are made from that, and so is the action of a diffusivity. The action of general terms
+/// is cheaper by way of the derivatives in space. All are collective.
 class CellOperator {
 public:
   CellOperator(const CellQuadrature &quadrature, const CellCoefficients &coefficients)
@@ -54,6 +55,9 @@ public:
 
 private:
   void factors(std::size_t batch, Factors &) const;
+  /// These two turn a batch's values and reference derivatives into the factors of the test function's.
+  void apply_factors(const Factors &, const Batch *trials, Batch *tests) const;
+  void apply_terms(std::size_t batch, Batch *trials, Batch *tests) const;
   Batch spherical_correction(std::size_t batch) const;
   template <typename Visit>
   void for_each_entry(const Visit &visit) const;

@@ -2,6 +2,8 @@
 
 #include <phasefield/space/space.h>
 
+#include <optional>
+
 namespace phasefield {
 
 /// A number at each node of each of a rank's cells: by batch of cells, then by node, then by cell.
@@ -28,12 +30,18 @@ public:
   }
 
   const std::array<Vector, 3> &coordinates() const;
-  /// Of the kinds in `n_derivative_kinds`.
-  CellValues evaluate(const double *nodal_values, int kind = 0) const;
+  CellValues evaluate(const double *nodal_values) const;
+  /// The derivatives by the domain's coordinates. Any others are left as they are.
+  void evaluate_gradient(const double *nodal_values, std::array<CellValues, 3> &gradient) const;
+  /// This rank's part.
+  double integral(const CellValues &) const;
   /// M^-1 times the integrals of f_0 v + f_1 dv/dx + f_2 dv/dy + f_3 dv/dz. An empty f is zero.
   Vector integrate(const std::array<CellValues, n_derivative_kinds> &) const;
 
-  /// A mean over the cells around each node.
+  /// The mean of the values that the cells have at each node, with the rule's weights. It keeps the order of
+  /// the elements.
+  Vector nodal_means(const CellValues &) const;
+  /// A smoother mean, over the whole of the cells around each node.
   Vector local_means(const CellValues &) const;
   /// The mean over each cell, at the points of another rule on the same cells.
   CellValues cell_means(const CellValues &, const CellQuadrature &other) const;
@@ -59,7 +67,17 @@ public:
       return inverse_jacobian[reference - 1][in_space - 1];
     }
   };
-  const PointGeometry &geometry(std::size_t b, int point) const;
+  const PointGeometry &geometry(std::size_t b, int point) const {
+    if (point_geometries.empty())
+      store_geometry();
+    return point_geometries[b][is_rectangular(b) ? 0 : point];
+  }
+
+  /// Turns a batch's derivatives along the reference directions, which follow its values, into those by the
+  /// coordinates, in place.
+  void to_space(std::size_t b, Batch *values_and_derivatives) const;
+  /// The transpose of `to_space`, times the weights of the rule.
+  void to_weighted_reference(std::size_t b, Batch *values_and_derivatives) const;
 
   /// A batch's values followed by their derivatives along each reference direction, from the first of these.
   void differentiate(Batch *values_and_derivatives) const;
@@ -68,6 +86,7 @@ public:
 
   const Space &space;
   const int dimension;
+  const int n_coordinates;
   const int n_points;
 
 private:
@@ -79,12 +98,21 @@ private:
   template <typename Visit>
   void for_each_jacobian(const Visit &visit) const;
 
+  void store_geometry() const;
+  template <int reference_dimension, int space_dimension, bool is_transposed>
+  void transform(std::size_t b, Batch *values_and_derivatives) const;
+  template <bool is_transposed>
+  void transform(std::size_t b, Batch *values_and_derivatives) const;
+  /// Sums what `fill(batch, points)` gives at the nodes. The weights of hanging nodes may be negative, so those
+  /// are left out.
+  template <typename Fill>
+  Vector sums_at_nodes(const Fill &fill) const;
+
   Matrix1D derivative_transposed;
   std::vector<std::vector<Batch>> geometric_factors;
   mutable std::vector<std::vector<PointGeometry>> point_geometries;
   mutable std::array<Vector, 3> point_coordinates;
-  mutable Vector n_cells_around;
-  mutable bool has_counted_cells = false;
+  mutable std::optional<Vector> n_cells_around, weights_around;
   mutable std::vector<Batch> scratch;
 };
 

@@ -1,0 +1,42 @@
+#pragma once
+
+#include <phasefield/equation/solver_selection.h>
+
+namespace phasefield {
+
+/// Solves the equations of the steady fields alone, by Newton's method, with all else held.
+///
+/// A time step solves them together with the rest. This is for states that no step has made: the first one, an
+/// interpolated one, or one on a new mesh. It has a solver of its own, so that it leaves no trace in the steps.
+/// All functions are collective.
+class SteadyFields {
+public:
+  SteadyFields(const Model &, const SolverSettings &);
+
+  /// Frees what belongs to the mesh. Call it before that changes.
+  void release() { solver.release(); }
+  /// Whether their equations hold the rates of fields.
+  bool use_rates() const { return has_rates; }
+
+  /// The state must have its Dirichlet values. Returns why it has failed, or nothing.
+  std::string solve(const Discretization &, double time, const Vector &rates, Vector &state);
+
+  /// The largest change of a steady field in a correction, over its range in the state.
+  static double relative_size(const Discretization &, const Vector &correction, const Vector &state);
+
+  /// Where no wall or reaction fixes a field's level, its sources must add up to zero. Says so if a field's
+  /// `StepOperator::imbalance` is above this share.
+  static std::string describe_imbalance(const StepOperator &, const Vector *correction, double share);
+  /// The same for the state of the last `solve`.
+  std::string describe_imbalance(const Discretization &, double time, const Vector &rates, const Vector &state,
+                                 double share);
+
+private:
+  std::string evaluate(const Discretization &, double time, const Vector &rates, const Vector &state);
+
+  FormCoefficients coefficients;
+  SolverSelection solver;
+  bool has_rates = false;
+};
+
+} // namespace phasefield

@@ -1,0 +1,95 @@
+// What a `SemiDiscreteSystem` does for its steady fields and its nonlinear totals, beside the linear step.
+
+#include <phasefield/equation/semi_discrete_system.h>
+
+#include <phasefield/base/text.h>
+#include <phasefield/base/timer.h>
+
+namespace phasefield {
+namespace {
+
+/// Of the size of a steady field's sources: with more left over than the first there is a warning, and with
+/// more than the second the input is refused. Quadrature and noise leave a little.
+constexpr double noticeable_imbalance = 1e-3;
+constexpr double refused_imbalance = 0.05;
+const char *const imbalance_cure = "take the mean off, as in `c - mean(c)`, or give it a Dirichlet wall";
+
+/// Of the run: a step so short gives the rates at its start.
+constexpr double instant = 1e-10;
+constexpr int max_passes = 30;
+constexpr double settled_change = 1e-7;
+
+} // namespace
+
+std::string SemiDiscreteSystem::solve_steady(double time, const std::function<Vector()> &rates, Vector &state) {
+  if (!steady)
+    return {};
+  const Timed timed(Phase::linear_solver);
+  Vector solved = state;
+  impose_dirichlet(time, nullptr, solved);
+  std::string error =
+      steady->solve(*discretization, time, rates && steady->use_rates() ? rates() : Vector(state.size()), solved);
+  for (std::size_t f = 0; f < model.fields.size() && error.empty(); ++f)
+    if (model.fields[f].is_steady())
+      std::copy_n(discretization->field(solved, f), discretization->n_nodes(), discretization->field(state, f));
+  return error;
+}
+
+std::string SemiDiscreteSystem::examine_steady(double time, const Vector &state) {
+  if (!steady || steady->use_rates())
+    return {};
+  const std::string imbalance =
+      steady->describe_imbalance(*discretization, time, Vector(state.size()), state, refused_imbalance);
+  return imbalance.empty() ? "" : text(imbalance, ", so it has no steady state; ", imbalance_cure);
+}
+
+void SemiDiscreteSystem::note_imbalance(const StepOperator &step, const Vector &correction) {
+  pending_warnings.erase("imbalance");
+  if (warnings.count("imbalance") > 0)
+    return;
+  if (const std::string imbalance = SteadyFields::describe_imbalance(step, &correction, noticeable_imbalance);
+      !imbalance.empty())
+    pending_warnings["imbalance"] = text("at t = ", step.equation.new_time, ", ", imbalance,
+                                         ", so a uniform source makes up for it; ", imbalance_cure);
+}
+
+void SemiDiscreteSystem::settle_rates(double time, Vector &state) {
+  const double step = instant * settings.duration;
+  const Vector at_rest(state.size());
+  const StepEquation<Vector> equation{time, time + step, 1 / step, 1, at_rest, state, state, state, 1, 1, true};
+  scales.observe(field_ranges(*discretization, state));
+  Vector correction(state.size());
+  for (int pass = 0; pass < max_passes; ++pass) {
+    if (solve_linearized(linearized, equation, false, correction).kind != StepOutcome::solved)
+      return;
+    const double change = SteadyFields::relative_size(*discretization, correction, state);
+    for (std::size_t f = 0; f < model.fields.size(); ++f)
+      for (std::size_t i = 0; i < discretization->n_nodes() && model.fields[f].is_steady(); ++i)
+        discretization->field(state, f)[i] += std::exchange(discretization->field(correction, f)[i], 0);
+    if (change < settled_change)
+      return;
+  }
+}
+
+StepOutcome SemiDiscreteSystem::complete(const StepEquation<Vector> &equation, Vector &correction) {
+  if (!steady && !conserved.has_nonlinear())
+    return {};
+  add_scaled(equation.predictor, 1, correction, result);
+  // No error estimate watches a steady field, so its one linear solve is trusted only if it changed little.
+  const bool solves_again =
+      steady && SteadyFields::relative_size(*discretization, correction, result) > settings.tolerance;
+  const auto rates = [&] {
+    Vector values;
+    add_scaled(equation.derivative, equation.a, correction, values);
+    return values;
+  };
+  if (const std::string error = solves_again ? solve_steady(equation.new_time, rates, result) : "";
+      !error.empty())
+    return {StepOutcome::too_long, error};
+  conserved.keep_nonlinear(*discretization, *equation.previous, equation.predictor, result);
+  if (solves_again || conserved.has_nonlinear())
+    add_scaled(result, -1, equation.predictor, correction);
+  return {};
+}
+
+} // namespace phasefield

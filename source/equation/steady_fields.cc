@@ -1,0 +1,136 @@
+#include <phasefield/equation/steady_fields.h>
+
+#include <phasefield/base/parallel.h>
+#include <phasefield/base/text.h>
+#include <phasefield/model/gradient_flow.h>
+
+namespace phasefield {
+namespace {
+
+/// Each linear solve gains the first, and the last one changes a field by at most the second of its range.
+constexpr double linear_tolerance = 1e-3;
+constexpr double last_change = 1e-7;
+/// A change below this that no longer falls is made of rounding errors.
+constexpr double noisy_change = 1e-4;
+constexpr int max_iterations = 200;
+/// A step of Newton's method is halved if it multiplies the residual by more than this, as it does when it
+/// overshoots on an exponential. The linear solver's own error may well raise the residual a little.
+constexpr double overshoot = 1e3;
+constexpr int max_halvings = 40;
+
+SolverSettings with_tolerance(SolverSettings settings) {
+  settings.tolerance = linear_tolerance;
+  return settings;
+}
+
+StepEquation<Vector> at_state(double time, const Vector &rates, const Vector &state) {
+  return {time, time, 0, 1, rates, state, state, state, 1, 1, false};
+}
+
+/// The range of each field's residual, off the Dirichlet nodes.
+std::vector<Range> residual_ranges(const StepOperator &step) {
+  const Discretization &discretization = step.discretization;
+  Vector residual;
+  step.residual(nullptr, residual);
+  const std::vector<WeakForm::Equation> &equations = step.coefficients.linearization.form.equations;
+  for (std::size_t e = 0; e < equations.size(); ++e)
+    for (const int node : discretization.dirichlet_nodes(equations[e]))
+      discretization.block(residual, e)[node] = 0;
+  return field_ranges(discretization, residual);
+}
+
+} // namespace
+
+SteadyFields::SteadyFields(const Model &model, const SolverSettings &settings)
+    : coefficients(steady_form(model)), solver(with_tolerance(settings)) {
+  const Functionals means = model.source_means();
+  for (const Field &field : model.fields) {
+    std::vector<Expression> formulas = field.current;
+    formulas.push_back(field.source);
+    for (const std::size_t k : functionals_in({field.source}, means))
+      formulas.push_back(means[k].formula);
+    has_rates = has_rates || (field.is_steady() && std::any_of(formulas.begin(), formulas.end(), holds_rate));
+  }
+}
+
+std::string SteadyFields::evaluate(const Discretization &discretization, double time, const Vector &rates,
+                                   const Vector &state) {
+  if (std::string error = parallel::first_message(coefficients.evaluate(discretization, time, state, rates));
+      !error.empty())
+    return error;
+  const FormCoefficients::NegativeValue negative = coefficients.prepare(discretization, state);
+  return negative.relative_size > 0 ? parallel::first_message(negative.description) : "";
+}
+
+double SteadyFields::relative_size(const Discretization &discretization, const Vector &correction,
+                                   const Vector &state) {
+  const std::vector<Range> changes = field_ranges(discretization, correction);
+  const std::vector<Range> ranges = field_ranges(discretization, state);
+  double largest = 0;
+  for (std::size_t f = 0; f < ranges.size(); ++f)
+    if (discretization.model.fields[f].is_steady())
+      largest = std::max(largest, changes[f].magnitude() / std::max({ranges[f].width(), 1e-6 * ranges[f].magnitude(),
+                                                                     FieldScales::negligible}));
+  return largest;
+}
+
+std::string SteadyFields::solve(const Discretization &discretization, double time, const Vector &rates,
+                                Vector &state) {
+  const StepEquation<Vector> equation = at_state(time, rates, state);
+  const StepOperator step(discretization, coefficients, equation);
+  if (std::string error = evaluate(discretization, time, rates, state); !error.empty())
+    return error;
+  const std::vector<Range> first_residuals = residual_ranges(step);
+  const auto has_overshot = [&] {
+    const std::vector<Range> residuals = residual_ranges(step);
+    for (std::size_t f = 0; f < residuals.size(); ++f)
+      if (first_residuals[f].magnitude() > 0 &&
+          !(residuals[f].magnitude() <= overshoot * first_residuals[f].magnitude()))
+        return true;
+    return false;
+  };
+  Vector correction;
+  double change = std::numeric_limits<double>::infinity();
+  for (int iteration = 0; iteration < max_iterations; ++iteration) {
+    FieldScales scales;
+    scales.observe(field_ranges(discretization, state));
+    correction.assign(state.size(), 0);
+    step.restore_conservation(correction);
+    if (const SolveResult result = solver.solve(step, scales, false, correction); !result.failure.empty())
+      return "for the steady fields, " + result.failure;
+    step.restore_conservation(correction);
+    add_scaled(state, 1, correction, state);
+    const double before = std::exchange(change, relative_size(discretization, correction, state));
+    if (change <= last_change || (change < noisy_change && change > before / 2))
+      return {};
+    std::string error;
+    for (int halvings = 1;
+         !(error = evaluate(discretization, time, rates, state)).empty() ||
+         (change > noisy_change && has_overshot());
+         ++halvings) {
+      if (halvings > max_halvings)
+        return error.empty() ? "Newton's method for the steady fields found no step" : error;
+      add_scaled(state, -std::ldexp(1., -halvings), correction, state);
+    }
+  }
+  return "Newton's method did not converge for the steady fields, which may have no solution";
+}
+
+std::string SteadyFields::describe_imbalance(const StepOperator &step, const Vector *correction, double share) {
+  const WeakForm &form = step.coefficients.linearization.form;
+  for (std::size_t e = 0; e < form.equations.size(); ++e)
+    if (form.equations[e].zero_mean == Operand::value)
+      if (const double imbalance = step.imbalance(e, correction); std::abs(imbalance) > share)
+        return text("the Source and the Flux of the steady field ", form.layout.blocks()[e].name, " add up to ",
+                    rounded(100 * imbalance), " % of their size, and nothing carries that off");
+  return {};
+}
+
+std::string SteadyFields::describe_imbalance(const Discretization &discretization, double time,
+                                             const Vector &rates, const Vector &state, double share) {
+  if (std::string error = evaluate(discretization, time, rates, state); !error.empty())
+    return error;
+  return describe_imbalance({discretization, coefficients, at_state(time, rates, state)}, nullptr, share);
+}
+
+} // namespace phasefield

@@ -1,0 +1,189 @@
+// The integrals of the equations of a `StepOperator`: its conservation laws and its constraints.
+
+#include <phasefield/equation/step_operator.h>
+
+#include <phasefield/base/dense_lu.h>
+#include <phasefield/base/parallel.h>
+
+namespace phasefield {
+namespace {
+
+/// Of the size of a source's terms: a smaller sum of them is rounding.
+constexpr double rounding_share = 1e-10;
+
+Vector magnitudes(const double *values, std::size_t n) {
+  Vector result(n);
+  std::transform(values, values + n, result.begin(), [](double value) { return std::abs(value); });
+  return result;
+}
+
+} // namespace
+
+double StepOperator::integral_of(std::size_t coefficient, const Vector *shape) const {
+  const Space &space = discretization.space;
+  const FormCoefficients::Nodal &own = coefficients.nodal[coefficient];
+  if (own.is_constant)
+    return own.largest *
+           (shape ? weighted_sum(space.mass(), shape->data()) : space.volume() / parallel::n_ranks());
+  if (!shape)
+    return weighted_sum(space.mass(), own.values.data());
+  Vector product = *shape;
+  for (std::size_t i = 0; i < product.size(); ++i)
+    product[i] *= own.values[i];
+  return weighted_sum(space.mass(), product.data());
+}
+
+double StepOperator::response_of(const Linearization::NodalTerm &term, std::size_t block,
+                                 const Vector *shape) const {
+  double sum = 0;
+  for (const Linearization::NodalTerm::Derivative &derivative : term.derivatives)
+    if (derivative.block == block)
+      sum += response(derivative.is_by_rate) * integral_of(derivative.coefficient, shape);
+  return sum;
+}
+
+double StepOperator::effect_of_shift(std::size_t e, std::size_t block, const Vector *shape) const {
+  const Space &space = discretization.space;
+  const Linearization &linearization = coefficients.linearization;
+  double effect = 0;
+  for (const Linearization::NodalTerm &term : linearization.equations[e].nodal_terms) {
+    effect += response_of(term, block, shape);
+    for (const auto &[mean, coefficient] : term.by_means)
+      effect += integral_of(coefficient, nullptr) *
+                parallel::sum(response_of(linearization.means[mean], block, shape)) /
+                divisor_of(linearization.form.means[mean], space);
+  }
+  for (std::size_t t = 0; t < coefficients.cell_terms[e].size(); ++t)
+    for (const FormCoefficients::CellTerm::Derivative &derivative : coefficients.cell_terms[e][t].derivatives)
+      if (derivative.block == block && linearization.equations[e].cell_terms[t].has_value()) {
+        const CellOperator cells(discretization.quadrature(), derivative.coefficients);
+        effect +=
+            response(derivative.is_by_rate) *
+            weighted_sum(space.mass(), cells.apply((shape ? *shape : Vector(space.size(), 1)).data()).data());
+      }
+  return effect;
+}
+
+void StepOperator::add_sources(std::size_t e, const Vector *correction, double *sum) const {
+  add_nodal_terms(e, false, correction, sum);
+  for (std::size_t t = 0; t < coefficients.cell_terms[e].size(); ++t)
+    if (coefficients.linearization.equations[e].cell_terms[t].has_value())
+      add_cell_term(e, t, correction, sum);
+}
+
+double StepOperator::storage_response(std::size_t e, std::size_t block) const {
+  double sum = 0;
+  for (const Linearization::NodalTerm &term : coefficients.linearization.equations[e].nodal_terms)
+    for (const Linearization::NodalTerm::Derivative &derivative : term.derivatives)
+      if (derivative.block == block && derivative.is_by_rate)
+        sum += integral_of(derivative.coefficient, nullptr);
+  return equation.a * parallel::sum(sum) / discretization.space.volume();
+}
+
+double StepOperator::diffusion_response(std::size_t e) const {
+  const std::optional<std::size_t> diffusivity = coefficients.linearization.equations[e].diffusivity;
+  return diffusivity ? equation.b * coefficients.nodal[*diffusivity].largest * discretization.lowest_eigenvalue()
+                     : 0;
+}
+
+double StepOperator::typical_response(std::size_t e, std::size_t block) const {
+  return storage_response(e, block) + diffusion_response(e);
+}
+
+bool StepOperator::is_well_mixed(std::size_t e) const {
+  const std::vector<WeakForm::ConservationLaw> &laws = coefficients.linearization.conservation_laws;
+  return std::any_of(laws.begin(), laws.end(), [e](const auto &law) { return law.equation == e; }) &&
+         diffusion_response(e) > storage_response(e, e);
+}
+
+double StepOperator::imbalance(std::size_t e, const Vector *correction) const {
+  const Vector &mass = discretization.space.mass();
+  Vector sources(mass.size());
+  add_sources(e, correction, sources.data());
+  Vector sums{weighted_sum(mass, sources.data()),
+              weighted_sum(mass, magnitudes(sources.data(), mass.size()).data()), 0};
+  for (const Linearization::NodalTerm &term : coefficients.linearization.equations[e].nodal_terms)
+    for (const auto &[block, is_by_rate, coefficient] : term.derivatives) {
+      const Vector sizes = magnitudes(discretization.block(equation.implicit_value, block), mass.size());
+      sums[2] += response(is_by_rate) * std::abs(integral_of(coefficient, &sizes));
+    }
+  parallel::sum(sums);
+  return std::abs(sums[0]) > rounding_share * sums[2] ? -sums[0] / sums[1] : 0;
+}
+
+double StepOperator::excess_mean(std::size_t e, const Vector *correction) const {
+  const bool is_of_rate = coefficients.linearization.form.equations[e].zero_mean == Operand::rate;
+  const Vector &mass = discretization.space.mass();
+  const Vector &known = is_of_rate ? equation.derivative : equation.implicit_value;
+  return parallel::sum(weighted_sum(mass, discretization.block(known, e)) / response(is_of_rate) +
+                       (correction ? weighted_sum(mass, discretization.block(*correction, e)) : 0)) /
+         discretization.space.volume();
+}
+
+Vector StepOperator::multiplier_weights(std::size_t e) const {
+  const FormCoefficients::Nodal &weight = coefficients.nodal[coefficients.linearization.equations[e].weight];
+  Vector weights = weight.is_constant ? Vector(discretization.n_nodes(), weight.largest) : weight.values;
+  for (const int node : discretization.dirichlet_nodes(coefficients.linearization.form.equations[e]))
+    weights[node] = 0;
+  return weights;
+}
+
+void StepOperator::restore_constraints(Vector &correction, const Vector *shape) const {
+  const Space &space = discretization.space;
+  for (const std::size_t e : coefficients.linearization.constrained_equations()) {
+    Vector direction = multiplier_weights(e);
+    for (std::size_t i = 0; shape && coefficients.linearization.form.equations[e].zero_mean == Operand::rate &&
+                            i < direction.size();
+         ++i)
+      direction[i] *= (*shape)[i];
+    if (const double mean = parallel::sum(weighted_sum(space.mass(), direction.data())) / space.volume();
+        mean > 0)
+      add_shift(-excess_mean(e, &correction) / mean, &direction, direction.size(),
+                discretization.block(correction, e));
+  }
+}
+
+void StepOperator::restore_conservation(Vector &correction, const Vector *shape) const {
+  restore_constraints(correction, shape);
+  const std::vector<WeakForm::ConservationLaw> &laws = coefficients.linearization.conservation_laws;
+  const std::size_t n = laws.size();
+  if (n == 0)
+    return;
+  std::vector<const Vector *> shapes(n, shape);
+  std::vector<Vector> own_shapes(n);
+  for (std::size_t k = 0; k < n; ++k)
+    if (const WeakForm::Equation &own = coefficients.linearization.form.equations[laws[k].block];
+        !own.dirichlet_entries().empty()) {
+      // A shift must leave the Dirichlet values alone.
+      own_shapes[k] = shape ? *shape : Vector(discretization.n_nodes(), 1);
+      for (const int node : discretization.dirichlet_nodes(own))
+        own_shapes[k][node] = 0;
+      shapes[k] = &own_shapes[k];
+    } else if (!shape && laws[k].block == laws[k].equation && !is_well_mixed(laws[k].equation)) {
+      own_shapes[k] = magnitudes(discretization.block(correction, laws[k].block), discretization.n_nodes());
+      shapes[k] = &own_shapes[k];
+    }
+  // The matrix of the shifts' effects, then the defects. Fluxes integrate to zero.
+  Vector sums(n * n + n);
+  Vector defect;
+  for (std::size_t row = 0; row < n; ++row) {
+    defect.assign(discretization.n_nodes(), 0);
+    add_sources(laws[row].equation, &correction, defect.data());
+    sums[n * n + row] = -weighted_sum(discretization.space.mass(), defect.data());
+    for (std::size_t column = 0; column < n; ++column)
+      sums[row * n + column] = effect_of_shift(laws[row].equation, laws[column].block, shapes[column]);
+  }
+  parallel::sum(sums);
+  Vector constants(sums.begin() + n * n, sums.end());
+  sums.resize(n * n);
+  // A shape may vanish, and then any shift will do.
+  for (std::size_t k = 0; k < n; ++k)
+    if (std::abs(sums[k * n + k]) < 1e-200)
+      sums[k * n + k] = std::max(std::abs(constants[k]), 1.);
+  DenseLu(std::move(sums), static_cast<int>(n)).solve(constants);
+  for (std::size_t k = 0; k < n; ++k)
+    add_shift(constants[k], shapes[k], discretization.n_nodes(),
+              discretization.block(correction, laws[k].block));
+}
+
+} // namespace phasefield
