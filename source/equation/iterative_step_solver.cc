@@ -83,6 +83,7 @@ SolveResult IterativeStepSolver<Number>::solve_group(Group &group, const StepOpe
     preconditioner.apply(product.data(), result);
   };
   const double rounding = rounding_level(jacobian, scales);
+  const double given_norm = step.refines_solution ? jacobian.correction_norm(correction) : 0;
   const int allowed =
       step.is_perturbation ? std::min(max_iterations, max_perturbation_iterations) : max_iterations;
   SolveResult result;
@@ -109,7 +110,7 @@ SolveResult IterativeStepSolver<Number>::solve_group(Group &group, const StepOpe
     }
     if (is_first) {
       // A poor guess for mu must not excuse an error in the fields.
-      first_norm = jacobian.field_norm(solution);
+      first_norm = std::max(jacobian.field_norm(solution), given_norm);
       reduction = tolerance.relative(step, jacobian, preconditioner, first_norm);
       target = std::max(reduction * first_norm, rounding);
       result.digits = std::max(-std::log10(reduction), 1.);
@@ -127,7 +128,7 @@ SolveResult IterativeStepSolver<Number>::solve_group(Group &group, const StepOpe
     expected = cycle.residual;
     // The preconditioner may also overrate the correction, where it leaves out a strong coupling.
     if (is_first && (first_norm < 0.5 * norm || jacobian.n_fields > 1 || !jacobian.nonlocal.empty()))
-      target = std::clamp(reduction * 2 * jacobian.field_norm(solution), rounding, target);
+      target = std::clamp(reduction * std::max(2 * jacobian.field_norm(solution), given_norm), rounding, target);
     if (cycle.residual <= target)
       return result;
     if (!std::isfinite(cycle.residual) || !std::isfinite(first_norm)) {

@@ -36,10 +36,7 @@ void SemiDiscreteSystem::find_edges(const Vector &state) {
 StepOutcome SemiDiscreteSystem::solve_near_edges(const StepEquation<Vector> &equation, Vector &correction) {
   Vector point = equation.extrapolated;
   energy_domain.confine_guess(*discretization, *equation.previous, point);
-  const StepEquation<Vector> about_point{equation.time, equation.new_time,   equation.a,
-                                         equation.b,    equation.derivative, equation.implicit_value,
-                                         point,         equation.predictor,  equation.order,
-                                         equation.beta, equation.is_start_up};
+  const StepEquation<Vector> about_point = linearized_about(point, equation);
   // While distances leap, as next to a jump, the extrapolated potential is too rough to linearize about.
   const bool linearizes_mobility =
       newton && energy_domain.dilution() < dilute_share && equation.order > 1 &&
@@ -53,14 +50,14 @@ StepOutcome SemiDiscreteSystem::solve_near_edges(const StepEquation<Vector> &equ
   };
   const long long iterations_before = solver.n_iterations;
   for (int iteration = 0;; ++iteration) {
-    if (StepOutcome outcome = solve_linearized(coefficients, about_point, iteration == 0, correction);
+    if (StepOutcome outcome = solve_linearized(coefficients, about_point, iteration == 0 ? Guess::zero : Guess::iterate, correction);
         outcome.kind != StepOutcome::solved)
       return outcome;
     add_scaled(equation.implicit_value, equation.b, correction, result);
     const double change = energy_domain.relative_change(*discretization, point, result);
     if (solver.n_iterations - iterations_before > crawling_iterations)
       solver.distrust_iterations();
-    if (change <= linear_change || will_be_rejected())
+    if ((change <= linear_change && iteration + 1 >= n_passes) || will_be_rejected())
       break;
     if (iteration + 1 == max_newton_iterations) {
       solver.distrust_iterations();

@@ -60,7 +60,7 @@ void SemiDiscreteSystem::settle_rates(double time, Vector &state) {
   scales.observe(field_ranges(*discretization, state));
   Vector correction(state.size());
   for (int pass = 0; pass < max_passes; ++pass) {
-    if (solve_linearized(linearized, equation, false, correction).kind != StepOutcome::solved)
+    if (solve_linearized(linearized, equation, Guess::iterate, correction).kind != StepOutcome::solved)
       return;
     const double change = SteadyFields::relative_size(*discretization, correction, state);
     for (std::size_t f = 0; f < model.fields.size(); ++f)

@@ -38,7 +38,8 @@ SemiDiscreteSystem::SemiDiscreteSystem(const Model &model, const SystemSettings 
       settings(settings), linearized(linearized_form(model)),
       lagged(explicit_form(model, settings.stabilization)), energy_derivatives(potential_form(model)), conserved(form()),
       look_ahead(linearized.linearization, settings.duration),
-      has_bounded_domain(model.has_bounded_domain()) {
+      has_bounded_domain(model.has_bounded_domain()),
+      n_passes(linearized.linearization.has_nonlinear_stiffness() ? 2 : 1) {
   scales.tolerance = settings.solver.has_adaptive_steps ? settings.tolerance : 0;
   scales.follows_decay = !form().is_dissipative() && growth.stability.can_change();
   for (const WeakForm::Equation &equation : form().equations)
@@ -114,20 +115,35 @@ void SemiDiscreteSystem::check_constant_step(const StepEquation<Vector> &equatio
 StepOutcome SemiDiscreteSystem::solve(const StepEquation<Vector> &equation, Vector &correction) {
   order = equation.order;
   FormCoefficients &coefficients = settings.is_explicit && !equation.is_start_up ? *lagged : linearized;
-  const bool is_near_edges = energy_domain.has_edges() && &coefficients == &linearized;
-  StepOutcome outcome = is_near_edges ? solve_near_edges(equation, correction)
-                                      : solve_linearized(coefficients, equation, true, correction);
+  const bool is_linearized = &coefficients == &linearized;
+  StepOutcome outcome = is_linearized && energy_domain.has_edges()
+                            ? solve_near_edges(equation, correction)
+                            : solve_away_from_edges(coefficients, equation, is_linearized ? n_passes : 1, correction);
   if (outcome.kind != StepOutcome::solved)
     return outcome;
-  if (!is_near_edges)
-    StepOperator(*discretization, coefficients, equation).restore_conservation(correction);
   has_frozen_region = coefficients.has_frozen_region();
   outcome = complete(equation, correction);
   return outcome.kind == StepOutcome::solved ? examine_result(equation, correction) : outcome;
 }
 
+StepOutcome SemiDiscreteSystem::solve_away_from_edges(FormCoefficients &coefficients,
+                                                      const StepEquation<Vector> &equation, int passes,
+                                                      Vector &correction) {
+  const StepEquation<Vector> about_result = linearized_about(result, equation);
+  for (int pass = 0; pass < passes; ++pass) {
+    if (pass > 0)
+      add_scaled(equation.implicit_value, equation.b, correction, result);
+    if (StepOutcome outcome = solve_linearized(coefficients, pass == 0 ? equation : about_result,
+                                               pass == 0 ? Guess::zero : Guess::rough_solution, correction);
+        outcome.kind != StepOutcome::solved)
+      return outcome;
+  }
+  StepOperator(*discretization, coefficients, passes == 1 ? equation : about_result).restore_conservation(correction);
+  return {};
+}
+
 StepOutcome SemiDiscreteSystem::solve_linearized(FormCoefficients &coefficients,
-                                                 const StepEquation<Vector> &equation, bool is_first,
+                                                 const StepEquation<Vector> &equation, Guess guess,
                                                  Vector &correction) {
   {
     const Timed timed(Phase::formulas);
@@ -141,6 +157,7 @@ StepOutcome SemiDiscreteSystem::solve_linearized(FormCoefficients &coefficients,
   // The solver's error is spread evenly, and must be small beside the most dilute value. Stiffness there
   // helps, so less than proportion is enough; the rule is measured.
   step.tolerance_factor = std::min(2 * std::pow(energy_domain.dilution(), 2. / 3), 1.);
+  step.refines_solution = guess == Guess::rough_solution;
   // The solver keeps the mass of its first guess, which the predictor has right unless there is a source,
   // or a held value has moved.
   const std::vector<WeakForm::ConservationLaw> &laws = conservation_laws();
@@ -151,7 +168,7 @@ StepOutcome SemiDiscreteSystem::solve_linearized(FormCoefficients &coefficients,
     step.restore_conservation(correction);
   const Timed timed(Phase::linear_solver);
   const SolveResult solved =
-      solver.solve(step, scales, is_first && dirichlet_values.empty() && !gains_mass, correction);
+      solver.solve(step, scales, guess == Guess::zero && dirichlet_values.empty() && !gains_mass, correction);
   if (steady && solved.failure.empty())
     note_imbalance(step, correction);
   return {solved.failure.empty() ? StepOutcome::solved : StepOutcome::failed, solved.failure, solved.cure};

@@ -362,6 +362,16 @@ double StepJacobian<Number>::field_norm(const Array &x) const {
   return std::sqrt(parallel::sum(square));
 }
 
+template <typename Number>
+double StepJacobian<Number>::correction_norm(const Vector &correction) const {
+  double square = 0;
+  for (std::size_t f = first_field; f < first_field + n_fields; ++f) {
+    const double *d = discretization.field(correction, f);
+    square += inner_product(d, d, n_nodes) / std::pow(scalings[discretization.layout.block_of(f) - first_block].unit, 2);
+  }
+  return std::sqrt(parallel::sum(square));
+}
+
 template class StepJacobian<float>;
 template class StepJacobian<double>;
 

@@ -16,6 +16,7 @@ using Lanes = __m256d;
 [[gnu::target("avx2")]] Lanes vector_exp(Lanes) __asm__("_ZGVdN4v_exp");
 [[gnu::target("avx2")]] Lanes vector_log(Lanes) __asm__("_ZGVdN4v_log");
 [[gnu::target("avx2")]] Lanes vector_tanh(Lanes) __asm__("_ZGVdN4v_tanh");
+[[gnu::target("avx2")]] Lanes vector_atan2(Lanes, Lanes) __asm__("_ZGVdN4vv_atan2");
 
 namespace {
 
@@ -45,6 +46,17 @@ template <Lanes (*function)(Lanes)>
     result[i] = function(_mm256_set1_pd(values[i]))[0];
 }
 
+[[gnu::target("avx2")]] void atan2_kernel(std::size_t n, const Program::Input &a, const Program::Input &b,
+                                          const Program::Input &, double *result) {
+  constexpr std::size_t width = sizeof(Lanes) / sizeof(double);
+  std::size_t i = 0;
+  for (; i + width <= n && !a.uniform && !b.uniform; i += width)
+    _mm256_storeu_pd(result + i, vector_atan2(_mm256_loadu_pd(a.values + i), _mm256_loadu_pd(b.values + i)));
+  for (; i < n; ++i)
+    result[i] =
+        vector_atan2(_mm256_set1_pd(a.values[a.uniform ? 0 : i]), _mm256_set1_pd(b.values[b.uniform ? 0 : i]))[0];
+}
+
 } // namespace
 
 Kernel vector_math_kernel(Operation operation) {
@@ -63,6 +75,8 @@ Kernel vector_math_kernel(Operation operation) {
     return kernel<at_most_one<vector_cos>>;
   case Operation::tanh:
     return kernel<at_most_one<vector_tanh>>;
+  case Operation::atan2:
+    return atan2_kernel;
   default:
     return nullptr;
   }

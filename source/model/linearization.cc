@@ -27,12 +27,15 @@ std::vector<Unknown> unknowns_in(const std::vector<Expression> &formulas, const 
   return unknowns;
 }
 
+bool holds_implicit_gradient(const Expression &formula, const FieldLayout &layout) {
+  const std::vector<Unknown> unknowns = unknowns_in({formula}, layout);
+  return std::any_of(unknowns.begin(), unknowns.end(), std::mem_fn(&Unknown::is_gradient));
+}
+
 /// A gradient that is not lagged needs the cells. With lagged ones, a term stays diagonal if it has
 /// derivatives for the preconditioner to see.
 bool belongs_in_cells(const Expression &value, const FieldLayout &layout) {
-  const std::vector<Unknown> unknowns = unknowns_in({value}, layout);
-  return unknowns.empty() ? holds_gradient(value)
-                          : std::any_of(unknowns.begin(), unknowns.end(), std::mem_fn(&Unknown::is_gradient));
+  return unknowns_in({value}, layout).empty() ? holds_gradient(value) : holds_implicit_gradient(value, layout);
 }
 
 /// Whether it is a sum of the unknowns, each times a factor that holds none.
@@ -158,8 +161,10 @@ void Linearization::add_cell_term(std::size_t equation, const Integrand &integra
   for (int test = 0; test < 4; ++test) {
     term.integrand[test] = form.unmarked(formulas[test]);
     for (const Unknown &unknown : unknowns_in({formulas[test]}, form.layout))
-      if (const Expression derivative = formulas[test].derivative(unknown.name); !derivative.is_zero())
+      if (const Expression derivative = formulas[test].derivative(unknown.name); !derivative.is_zero()) {
         term.derivatives.push_back({test, unknown.block, unknown.operand, form.unmarked(derivative)});
+        is_stiffness_nonlinear = is_stiffness_nonlinear || (test > 0 && unknown.is_gradient() && holds_implicit_gradient(derivative, form.layout));
+      }
   }
   equations[equation].cell_terms.push_back(std::move(term));
 }

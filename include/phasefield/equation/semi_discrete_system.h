@@ -95,9 +95,14 @@ private:
   /// Returns, on all ranks, why the coefficients cannot be used, or else an error of one rank's.
   std::string evaluate(FormCoefficients &, double time, const Vector &state, const Vector &rates,
                        const std::string &earlier_error);
+  /// What a correction holds before a linear solve. The error of a rough solution counts against the whole of
+  /// it, and that of an iterate against the solve's own change.
+  enum class Guess { zero, iterate, rough_solution };
   /// One linear solve, which improves the correction.
-  StepOutcome solve_linearized(FormCoefficients &, const StepEquation<Vector> &, bool is_first,
-                               Vector &correction);
+  StepOutcome solve_linearized(FormCoefficients &, const StepEquation<Vector> &, Guess, Vector &correction);
+  /// So many, each linearized about the result of the last.
+  StepOutcome solve_away_from_edges(FormCoefficients &, const StepEquation<Vector> &, int passes,
+                                    Vector &correction);
   /// The steady fields of a first state depend on rates that only a step can tell.
   void settle_rates(double time, Vector &state);
   /// What a linear step leaves undone: nonlinear totals, and steady fields that were poorly predicted.
@@ -127,6 +132,9 @@ private:
   std::map<const BoundaryData::Entry *, Formulas> held_potentials;
   LookAhead look_ahead;
   bool has_bounded_domain;
+  /// The linear solves of a step. A stiffness that depends on the gradient takes two. At the foot of an interface
+  /// the extrapolation amplifies errors in the orientation, and one solve would sustain an oscillation there.
+  int n_passes;
   /// Of the last step that was tried.
   int order = 1;
   bool has_frozen_region = false;

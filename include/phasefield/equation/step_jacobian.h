@@ -74,6 +74,8 @@ public:
   void add_solution(const Array &solution, Vector &correction) const;
   /// Of the blocks that are not potentials.
   double field_norm(const Array &) const;
+  /// The same of a correction in the state's own units.
+  double correction_norm(const Vector &) const;
 
   const Discretization &discretization;
   const std::size_t first_field;

@@ -5,6 +5,12 @@
 
 namespace phasefield {
 
+/// The same step, with another state in place of the extrapolated one.
+inline StepEquation<Vector> linearized_about(const Vector &point, const StepEquation<Vector> &step) {
+  return {step.time,      step.new_time, step.a,    step.b,           step.derivative, step.implicit_value, point,
+          step.predictor, step.order,    step.beta, step.is_start_up, step.previous,   step.step_size};
+}
+
 /// The equations of one time step, in double precision.
 ///
 /// The coefficients were evaluated at the extrapolated state C, and at the predictor's time derivative A. For
@@ -49,6 +55,8 @@ public:
   bool is_perturbation = false;
   /// Multiplies the solver's automatic tolerance, where an error matters more than its size shows.
   double tolerance_factor = 1;
+  /// Whether the solver's tolerance is relative to the correction that it is given too.
+  bool refines_solution = false;
 
 private:
   /// Adds the change of a term from the state of its coefficients, or else from zero.

@@ -74,6 +74,8 @@ struct Linearization {
 
   /// The equations that have a `zero_mean`.
   std::vector<std::size_t> constrained_equations() const;
+  /// Whether the derivative of a flux by a gradient depends on a gradient that is not lagged.
+  bool has_nonlinear_stiffness() const { return is_stiffness_nonlinear; }
   /// Whether the Jacobian couples any field to another.
   bool couples_fields() const;
 
@@ -92,6 +94,7 @@ private:
 
   /// The second derivatives of the energy so far, by equation and block.
   std::map<std::pair<std::size_t, std::size_t>, std::size_t> energy_hessian;
+  bool is_stiffness_nonlinear = false;
 };
 
 } // namespace phasefield
