@@ -36,7 +36,7 @@ Expression diffusivity_in(const std::vector<Expression> &current, const std::str
   Expression sum;
   for (std::size_t d = 0; d < current.size(); ++d)
     sum = sum - current[d].derivative(variable_name(field, gradient_operand(static_cast<int>(d))));
-  return sum / static_cast<double>(current.size());
+  return current.empty() ? sum : sum / static_cast<double>(current.size());
 }
 
 } // namespace

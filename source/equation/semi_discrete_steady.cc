@@ -19,6 +19,18 @@ constexpr double instant = 1e-10;
 constexpr int max_passes = 30;
 constexpr double settled_change = 1e-7;
 
+/// Where no wall or reaction fixes a steady field's level, its sources must add up to zero. Says so if more than
+/// this share of them is left.
+std::string describe_imbalance(const StepOperator &step, const Vector *correction, double share) {
+  const WeakForm &form = step.coefficients.linearization.form;
+  for (std::size_t e = 0; e < form.equations.size(); ++e)
+    if (form.equations[e].zero_mean == Operand::value)
+      if (const double imbalance = step.imbalance(e, correction); std::abs(imbalance) > share)
+        return text("the Source and the Flux of the steady field ", form.layout.blocks()[e].name, " add up to ",
+                    rounded(100 * imbalance), " % of their size, and nothing carries that off");
+  return {};
+}
+
 } // namespace
 
 std::string SemiDiscreteSystem::solve_steady(double time, const std::function<Vector()> &rates, Vector &state) {
@@ -38,8 +50,11 @@ std::string SemiDiscreteSystem::solve_steady(double time, const std::function<Ve
 std::string SemiDiscreteSystem::examine_steady(double time, const Vector &state) {
   if (!steady || steady->use_rates())
     return {};
-  const std::string imbalance =
-      steady->describe_imbalance(*discretization, time, Vector(state.size()), state, refused_imbalance);
+  const Vector at_rest(state.size());
+  if (std::string error = evaluate(linearized, time, state, at_rest, {}); !error.empty())
+    return error;
+  const StepEquation<Vector> equation{time, time, 0, 1, at_rest, state, state, state, 1, 1, false};
+  const std::string imbalance = describe_imbalance({*discretization, linearized, equation}, nullptr, refused_imbalance);
   return imbalance.empty() ? "" : text(imbalance, ", so it has no steady state; ", imbalance_cure);
 }
 
@@ -47,7 +62,7 @@ void SemiDiscreteSystem::note_imbalance(const StepOperator &step, const Vector &
   pending_warnings.erase("imbalance");
   if (warnings.count("imbalance") > 0)
     return;
-  if (const std::string imbalance = SteadyFields::describe_imbalance(step, &correction, noticeable_imbalance);
+  if (const std::string imbalance = describe_imbalance(step, &correction, noticeable_imbalance);
       !imbalance.empty())
     pending_warnings["imbalance"] = text("at t = ", step.equation.new_time, ", ", imbalance,
                                          ", so a uniform source makes up for it; ", imbalance_cure);

@@ -1,5 +1,6 @@
 #include <phasefield/equation/solver_tolerance.h>
 
+#include <phasefield/base/eigenvalues.h>
 #include <phasefield/base/parallel.h>
 
 namespace phasefield {
@@ -144,6 +145,57 @@ double coupling_eigenvalue(const StepJacobian<Number> &jacobian) {
   return *std::min_element(sums.begin(), sums.end()) / sums.back();
 }
 
+/// Cross mobilities, or gradient terms that join fields, may leave a combination of the fields that hardly
+/// diffuses. Only the time derivative resists its short waves. This is the least eigenvalue of the matrix of
+/// those coefficients, with its diagonal scaled to 1, in the given row of each field.
+double cross_eigenvalue(const StepOperator &step, const std::vector<std::size_t> &equations) {
+  const std::size_t n = equations.size();
+  std::vector<std::pair<std::size_t, const FormCoefficients::Nodal *>> entries;
+  bool is_coupled = false;
+  bool is_constant = true;
+  for (std::size_t i = 0; i < n; ++i)
+    for (const auto &term : step.coefficients.linearization.equations[equations[i]].diffusion_terms)
+      if (const std::size_t j = std::find(equations.begin(), equations.end(), term.block) - equations.begin();
+          j < n) {
+        entries.emplace_back(i * n + j, &step.coefficients.nodal[term.coefficient]);
+        is_coupled = is_coupled || j != i;
+        is_constant = is_constant && entries.back().second->is_constant;
+      }
+  if (!is_coupled)
+    return 1;
+  double least = 1;
+  Vector matrix, scaled(n * n);
+  for (std::size_t node = 0; node < (is_constant ? 1 : step.discretization.n_nodes()); node += sampling_stride) {
+    matrix.assign(n * n, 0);
+    for (const auto &[index, values] : entries)
+      matrix[index] += values->is_constant ? values->largest : values->values[node];
+    for (std::size_t i = 0; i < n; ++i)
+      for (std::size_t j = 0; j <= i; ++j) {
+        const double product = matrix[i * n + j] / matrix[i * n + i] * matrix[j * n + i] / matrix[j * n + j];
+        scaled[i * n + j] = i == j ? 1
+                            : product > 0 && std::isfinite(product)
+                                ? std::copysign(std::sqrt(product), matrix[i * n + j])
+                                : 0;
+      }
+    least = std::min(least, extreme_eigenvalues(scaled, static_cast<int>(n)).first);
+  }
+  return parallel::min(least);
+}
+
+template <typename Number>
+double cross_eigenvalue(const StepOperator &step, const StepJacobian<Number> &jacobian) {
+  std::vector<std::size_t> own, balances;
+  double alpha = 1;
+  for (const FieldRows &field : rows_of_fields(jacobian)) {
+    own.push_back(jacobian.first_block + field.own);
+    if (field.has_potential())
+      balances.push_back(jacobian.first_block + field.balance);
+    if (field.alpha > 0)
+      alpha = std::min(alpha, field.alpha);
+  }
+  return std::max(std::min(cross_eigenvalue(step, own), cross_eigenvalue(step, balances)), alpha);
+}
+
 } // namespace
 
 void SolverTolerance::observe(const Discretization &discretization, const Vector &scales,
@@ -182,7 +234,7 @@ double SolverTolerance::relative(const StepOperator &step, const StepJacobian<Nu
   if (settings.tolerance > 0)
     return settings.tolerance;
   const double least_eigenvalue =
-      std::min({1., coupling_slack * coupling_eigenvalue(jacobian),
+      std::min({1., coupling_slack * coupling_eigenvalue(jacobian), coupling_slack * cross_eigenvalue(step, jacobian),
                 diffusivity_slack * std::sqrt(preconditioner.uniformity()),
                 interface_slack * interface_eigenvalue(jacobian, step.equation, correction_norm)}) *
       (n_careful_steps > 0 ? feedback_factor : 1);

@@ -1,7 +1,6 @@
 #include <phasefield/equation/steady_fields.h>
 
 #include <phasefield/base/parallel.h>
-#include <phasefield/base/text.h>
 #include <phasefield/model/gradient_flow.h>
 
 namespace phasefield {
@@ -21,10 +20,6 @@ constexpr int max_halvings = 40;
 SolverSettings with_tolerance(SolverSettings settings) {
   settings.tolerance = linear_tolerance;
   return settings;
-}
-
-StepEquation<Vector> at_state(double time, const Vector &rates, const Vector &state) {
-  return {time, time, 0, 1, rates, state, state, state, 1, 1, false};
 }
 
 /// The range of each field's residual, off the Dirichlet nodes.
@@ -76,7 +71,7 @@ double SteadyFields::relative_size(const Discretization &discretization, const V
 
 std::string SteadyFields::solve(const Discretization &discretization, double time, const Vector &rates,
                                 Vector &state) {
-  const StepEquation<Vector> equation = at_state(time, rates, state);
+  const StepEquation<Vector> equation{time, time, 0, 1, rates, state, state, state, 1, 1, false};
   const StepOperator step(discretization, coefficients, equation);
   if (std::string error = evaluate(discretization, time, rates, state); !error.empty())
     return error;
@@ -114,23 +109,6 @@ std::string SteadyFields::solve(const Discretization &discretization, double tim
     }
   }
   return "Newton's method did not converge for the steady fields, which may have no solution";
-}
-
-std::string SteadyFields::describe_imbalance(const StepOperator &step, const Vector *correction, double share) {
-  const WeakForm &form = step.coefficients.linearization.form;
-  for (std::size_t e = 0; e < form.equations.size(); ++e)
-    if (form.equations[e].zero_mean == Operand::value)
-      if (const double imbalance = step.imbalance(e, correction); std::abs(imbalance) > share)
-        return text("the Source and the Flux of the steady field ", form.layout.blocks()[e].name, " add up to ",
-                    rounded(100 * imbalance), " % of their size, and nothing carries that off");
-  return {};
-}
-
-std::string SteadyFields::describe_imbalance(const Discretization &discretization, double time,
-                                             const Vector &rates, const Vector &state, double share) {
-  if (std::string error = evaluate(discretization, time, rates, state); !error.empty())
-    return error;
-  return describe_imbalance({discretization, coefficients, at_state(time, rates, state)}, nullptr, share);
 }
 
 } // namespace phasefield

@@ -145,8 +145,7 @@ public:
     const double degrees = std::round(std::atan2(normal[1], normal[0]) * 1800 / M_PI) / 10 + 0.;
     return text(cause, " for the orientation ", n_coordinates == 2 ? text("at an angle of ", degrees, " degrees, ") : "",
                 "with the normal ", point_text(normal, n_coordinates),
-                ", so the problem is ill-posed; weaken the anisotropy: 1 + e cos(m angle) allows e up to "
-                "1 / (m^2 - 1)");
+                ", so the problem is ill-posed; weaken the anisotropy", n_coordinates == 2 ? ": 1 + e cos(m angle) allows e up to 1 / (m^2 - 1)" : ", and write it with normals, since angle() is singular along z");
   }
 
   Range range;

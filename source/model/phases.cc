@@ -101,6 +101,18 @@ Phases with_profile(Phases phases, const Program &program) {
   return phases;
 }
 
+/// The least of f - potential c over c, by Newton's method, whose first step is exact for a parabola.
+Expression legendre_transform(const Expression &energy, const std::string &solute, double guess, double potential) {
+  const Expression c = Expression::variable(solute);
+  const Expression slope = energy.derivative(solute);
+  const Expression hessian = slope.derivative(solute);
+  const Expression improved = c - (slope - potential) / hessian;
+  Expression best = guess;
+  for (int step = 0; step < (hessian.depends_on(solute) ? 5 : 1); ++step)
+    best = improved.substitute({{solute, best}});
+  return (energy - potential * c).substitute({{solute, best}});
+}
+
 } // namespace
 
 Profile flat_profile(const std::function<std::vector<double>(const std::vector<double> &)> &excess) {
@@ -133,12 +145,16 @@ std::map<std::string, Expression> state_at(const Model &model, const std::vector
 }
 
 std::optional<Phases> find_phases(const Model &model, std::size_t field, double lowest, double highest,
-                                  const std::vector<double> &values, const Point &position, double time) {
+                                  const std::vector<double> &values, const Point &position, double time,
+ const std::map<std::size_t, double> &potentials) {
   const std::string &name = model.fields[field].name;
   std::map<std::string, Expression> fixed = state_at(model, values, position, time);
   fixed.erase(name);
-  const Expression energy = model.bulk_energy().substitute(fixed);
   const Program stiffness({model.gradient_stiffness(field, field).substitute(fixed)}, {name});
+  Expression energy = model.bulk_energy();
+  for (const auto &[solute, potential] : potentials)
+    energy = legendre_transform(energy, model.fields[solute].name, values[solute], potential);
+  energy = energy.substitute(fixed);
   const Program program({energy, energy.derivative(name).derivative(name), energy.derivative(name)}, {name});
 
   const double middle = (lowest + highest) / 2;

@@ -14,6 +14,18 @@ def cahn_hilliard(**keys):
     return {"Equation": "Cahn-Hilliard", **keys}
 
 
+def diffusion(**keys):
+    return {"Equation": "diffusion", **keys}
+
+
+def steady(**keys):
+    return {"Equation": "steady", **keys}
+
+
+def line(length, refinements, **keys):
+    return {"Lower corner": 0, "Upper corner": length, "Refinements": refinements, **keys}
+
+
 def problem(energy, fields, mesh, time, model=None, **others):
     """The text of an input. Sections are dictionaries, in whose keys an underscore stands for a space."""
     sections = {"Model": {"Fields": ", ".join(fields), "Free energy": energy, **(model or {})},

@@ -6,13 +6,15 @@ from phasefield_runs import ROOT
 
 COOKBOOKS = ["grain-growth", "ostwald-ripening", "polymer-blend", "spinodal-3d", "ternary-mixture",
              "wetting-droplet"]
+COUPLED = ["alloy-dendrite", "alloy-front", "anisotropic-spinodal", "copolymer", "dendrite-3d",
+           "kks-precipitate", "pfhub-3", "pfhub-6a", "stirred", "symmetric-ternary", "wulff-shape"]
 
 
 @pytest.mark.parametrize("prm", sorted((ROOT / "prm").glob("*.prm")), ids=lambda prm: prm.stem)
 def test_an_input_passes_the_check(solve, prm):
     result = solve(prm, flags=["--check"])
     assert "The input is valid." in result.out
-    if prm.stem in [*COOKBOOKS, "annealed-tomogram", "growing-sphere", "measures"]:
+    if prm.stem in [*COOKBOOKS, *COUPLED, "annealed-tomogram", "growing-sphere", "measures"]:
         assert result.err == ""
 
 

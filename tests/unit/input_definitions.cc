@@ -189,7 +189,7 @@ TEST_F(InputDefinitions, AnUnknownNameListsOnlyThoseAllowedInItsKey) {
   const auto message = [&](const std::string &line) {
     return errors_of(input("a = 1; b = x; c = g1; d = noise", "0", start + line + "\nend\n"));
   };
-  expect_part(message("Gradient coefficient = what"), "use one of: a, pi");
+  expect_part(message("Exact solution = what"), "use one of: a, b, t, x, y, z, pi");
   expect_part(message("Initial condition = what"),
               "use one of: a, b, d, data, noise, t, voronoi, x, y, z, pi");
   expect_part(message("Mobility = what"), "use one of: a, b, c, g1, g2, g3, t, x, y, z, pi");

@@ -24,13 +24,6 @@ public:
   /// The largest change of a steady field in a correction, over its range in the state.
   static double relative_size(const Discretization &, const Vector &correction, const Vector &state);
 
-  /// Where no wall or reaction fixes a field's level, its sources must add up to zero. Says so if a field's
-  /// `StepOperator::imbalance` is above this share.
-  static std::string describe_imbalance(const StepOperator &, const Vector *correction, double share);
-  /// The same for the state of the last `solve`.
-  std::string describe_imbalance(const Discretization &, double time, const Vector &rates, const Vector &state,
-                                 double share);
-
 private:
   std::string evaluate(const Discretization &, double time, const Vector &rates, const Vector &state);
 
