@@ -37,18 +37,18 @@ def radii(result: Result) -> NDArray[np.float64]:
     return np.array(np.sqrt(np.maximum(result.statistics["area"], 0) / np.pi), dtype=np.float64)
 
 
-def last_field(result: Result) -> NDArray[np.float64]:
+def last_field(result: Result, name: str = "phi") -> NDArray[np.float64]:
     """At the equally spaced points of the last snapshot."""
     *_, entry = ElementTree.parse(result.folder / "solution.pvd").iter("DataSet")
     reader = vtkXMLPUnstructuredGridReader()
     reader.SetFileName(str(result.folder / entry.attrib["file"]))
     reader.Update()
-    return np.array(vtk_to_numpy(reader.GetOutput().GetPointData().GetArray("phi")), dtype=np.float64)
+    return np.array(vtk_to_numpy(reader.GetOutput().GetPointData().GetArray(name)), dtype=np.float64)
 
 
-def distance(result: Result, reference: Result) -> float:
+def distance(result: Result, reference: Result, name: str = "phi") -> float:
     """The root mean square of the difference between two runs on one mesh."""
-    return float(np.sqrt(np.mean((last_field(result) - last_field(reference))**2)))
+    return float(np.sqrt(np.mean((last_field(result, name) - last_field(reference, name))**2)))
 
 
 def is_stable(result: Result) -> bool:
