@@ -34,6 +34,7 @@ DataAdvice::DataAdvice(Simulation &simulation, Log &log)
     in_domain.insert(in_domain.end(), functional.coordinates.begin(), functional.coordinates.end());
   }
   watch(in_domain, nullptr);
+  watch_in_cells(in_domain);
   for (const BoundaryData *data : on_walls)
     for (const BoundaryData::Entry &entry : data->entries)
       watch({entry.formula}, &entry);
@@ -52,6 +53,34 @@ void DataAdvice::watch(const std::vector<Expression> &formulas, const BoundaryDa
   group.arguments = Formulas(arguments, model.field_names());
   if (!arguments.empty())
     watched.push_back(std::move(group));
+}
+
+void DataAdvice::watch_in_cells(const std::vector<Expression> &formulas) {
+  const std::set<std::string> known = model.coefficient_variables();
+  std::vector<Expression> arguments;
+  for (const DataFiles::TableCall &call : model.files->table_calls(formulas))
+    if (const std::set<std::string> used = call.argument.variables();
+        holds_gradient(call.argument) && std::includes(known.begin(), known.end(), used.begin(), used.end())) {
+      in_cells.calls.push_back(call);
+      arguments.push_back(call.argument);
+    }
+  in_cells.arguments = Formulas(arguments, variable_names(FieldLayout(model).block_names()));
+}
+
+void DataAdvice::observe_in_cells(double time, const Vector &state) {
+  const CellQuadrature &quadrature = simulation.discretization().quadrature();
+  StateOperands operands(simulation.discretization(), state, state);
+  std::vector<Vector> arguments(in_cells.calls.size(), Vector(quadrature.size()));
+  std::vector<double *> results(arguments.size());
+  std::transform(arguments.begin(), arguments.end(), results.begin(), [](Vector &each) { return each.data(); });
+  in_cells.arguments.evaluate(quadrature.coordinates(), time, operands.in_cells(in_cells.arguments), results);
+  note_arguments(in_cells, arguments);
+}
+
+void DataAdvice::note_arguments(const Calls &group, const std::vector<Vector> &arguments) {
+  for (std::size_t c = 0; c < arguments.size(); ++c)
+    for (const double argument : arguments[c])
+      reached[group.calls[c].table] = reached[group.calls[c].table].hull({argument, argument});
 }
 
 void DataAdvice::before_run() {
@@ -87,10 +116,10 @@ void DataAdvice::after_step() {
         results.push_back(values.data());
       group.arguments.evaluate(discretization.space.coordinates(), time, fields, results);
     }
-    for (std::size_t c = 0; c < arguments.size(); ++c)
-      for (const double argument : arguments[c])
-        reached[group.calls[c].table] = reached[group.calls[c].table].hull({argument, argument});
+    note_arguments(group, arguments);
   }
+  if (!in_cells.calls.empty())
+    observe_in_cells(time, is_past_end ? at_end : simulation.integrator.solution());
   warn_past_ends(time);
 }
 

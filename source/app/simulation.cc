@@ -83,8 +83,9 @@ void Simulation::start_from(Vector state) {
 }
 
 std::string Simulation::examine_stiffness(double time, const Vector &state, bool is_first) {
+  const int n_widenings = well_posedness.n_widenings;
   std::string error = well_posedness.examine(discretization(), time, state, is_first);
-  if (error.empty())
+  if (error.empty() && well_posedness.n_widenings > n_widenings)
     renew_splitting();
   return error;
 }
@@ -93,8 +94,7 @@ void Simulation::renew_splitting() {
   if (!problem.scheme.system.is_explicit || well_posedness.stiffnesses.empty())
     return;
   const ExplicitSplitting renewed(problem.scheme, problem.model, well_posedness.stiffnesses);
-  if (!splitting || splitting->implicit_stiffness != renewed.implicit_stiffness)
-    system.set_implicit_stiffness(renewed.implicit_stiffness);
+  system.set_implicit_stiffness(renewed.implicit_stiffness);
   splitting = renewed;
   if (TimeSettings settings = integrator.settings(); std::exchange(settings.beta, renewed.beta) != renewed.beta) {
     const StepControl::State kept = integrator.control.state;
@@ -141,10 +141,6 @@ void Simulation::step() {
     if (const auto levels = mesh.coarser_levels(system.scales, integrator.time(), integrator.solution()))
       remesh(*levels);
   }
-  if (integrator.progress.steps % steps_between_surveys == steps_between_surveys - 1)
-    if (const std::string error = examine_stiffness(integrator.time(), integrator.solution(), false);
-        !error.empty())
-      throw RunError(text("at t = ", integrator.time(), ", ", error));
   find_switches_past(integrator.time());
   if (integrator.progress.must_restart)
     refine_for_jumps();
@@ -169,6 +165,18 @@ void Simulation::step() {
   for (std::size_t f = 0; f < problem.model.fields.size(); ++f)
     if (!(system.scales.latest[f].magnitude() < max_magnitude))
       throw StepFailure(text("the field ", problem.model.fields[f].name, " grows without bound"));
+  watch_stiffness();
+}
+
+void Simulation::watch_stiffness() {
+  const double end = problem.scheme.time.end;
+  // An explicit term blows up within a few steps once its stiffness has outgrown the splitting.
+  const bool is_urgent = well_posedness.depends_on_time() || (splitting && well_posedness.depends_on_state());
+  if (!is_urgent && integrator.progress.steps % steps_between_surveys != 0 && integrator.time() < end)
+    return;
+  const double time = std::min(integrator.control.after_jump(integrator.time()), end);
+  if (const std::string error = examine_stiffness(time, integrator.solution(), false); !error.empty())
+    throw RunError(text("at t = ", time, ", ", error));
 }
 
 void Simulation::remesh(const std::vector<unsigned> &levels) {

@@ -73,7 +73,7 @@ void BlockPreconditioner<Number>::find_multiplier_response(std::size_t r,
                                                            const NonlocalTerms::Constraint &constraint) {
   Vector &response = factors[r].multiplier_response;
   response.assign(n_nodes, 1);
-  if (jacobian.scalings[r].has_given_mean)
+  if (jacobian.scalings[r].rate == 0)
     return;
   Array solution(work.size());
   std::copy(constraint.direction.begin(), constraint.direction.end(), work.begin());
@@ -105,8 +105,11 @@ void BlockPreconditioner<Number>::update_single(std::size_t r) {
   DiffusionPreconditioner<Number> &inverse = inverses[r];
   inverse.set_diffusivity(jacobian.scalings[r].diffusivity);
   const BlockScaling &scaling = jacobian.scalings[r];
+  // The constant mode may be left alone if something else sets it: a law, a constraint or another steady field.
+  const bool has_free_level = scaling.rate == 0 && !row.has_fixed_nodes &&
+                              (jacobian.nonlocal.constraint_of(r) || (row.own.is_uniform && row.own.constant == 0));
   double least = 1e-20;
-  if (const Vector &diffusivity = inverse.diffusivity(); scaling.has_given_mean)
+  if (const Vector &diffusivity = inverse.diffusivity(); scaling.is_well_mixed || has_free_level)
     least = min_relative_shift<Number> * lowest_eigenvalue(jacobian.discretization) *
             (inverse.has_varying_diffusivity()
                  ? parallel::min(range_of(diffusivity.data(), diffusivity.size()).lowest)

@@ -1,46 +1,66 @@
 #include <phasefield/equation/conserved_totals.h>
 
 #include <phasefield/base/parallel.h>
+#include <phasefield/equation/field_scales.h>
+#include <phasefield/equation/path_integral.h>
 #include <phasefield/formula/graph.h>
+
+#include <random>
 
 namespace phasefield {
 namespace {
 
-/// Of Gauss's rule: across one step, and across the whole range of the fields.
-constexpr int points_for_step = 4;
-constexpr int points_for_range = 10;
 /// Of Newton's method, for a Q that is not linear in its own field or that holds another total's field.
-constexpr int n_passes = 3;
+constexpr int max_passes = 12;
+/// Of a field's size: a shift this small leaves nothing for another pass.
+constexpr double last_shift = 1e-14;
 
 using Factors = std::vector<std::pair<std::string, Expression>>;
+using graph::Operation;
+
+bool is_jump(Operation operation) {
+  return (operation >= Operation::less && operation <= Operation::logical_or) || operation == Operation::floor ||
+         operation == Operation::mod;
+}
 
 bool has_branches(const Expression &formula) {
-  using graph::Operation;
   const std::vector<const graph::Node *> nodes = graph::post_order({formula});
   return std::any_of(nodes.begin(), nodes.end(), [](const graph::Node *node) {
     const Operation operation = node->operation;
-    return (operation >= Operation::min && operation <= Operation::select) || operation == Operation::abs ||
-           operation == Operation::floor || operation == Operation::mod || operation == Operation::external;
+    return is_jump(operation) || operation == Operation::min || operation == Operation::max ||
+           operation == Operation::abs || operation == Operation::external;
   });
 }
 
-/// Formulas without branches are equal if they agree at a few arbitrary points, and do not vanish there.
+bool jumps_in(const Expression &formula, const std::string &variable) {
+  const std::vector<const graph::Node *> nodes = graph::post_order({formula});
+  return std::any_of(nodes.begin(), nodes.end(), [&](const graph::Node *node) {
+    return is_jump(node->operation) && graph::handle(*node).depends_on(variable);
+  });
+}
+
+/// Formulas without branches are equal if they agree at a few arbitrary points. The points are of many sizes,
+/// since those where a formula is undefined, or has died out, say nothing.
 bool are_equal(const Expression &a, const Expression &b) {
-  if (a.is_same_as(b))
-    return true;
+  if (a.is_same_as(b) || has_branches(a) || has_branches(b))
+    return a.is_same_as(b);
   std::set<std::string> names = a.variables();
   names.merge(b.variables());
-  double next = 0;
-  for (int trial = 0; trial < 3; ++trial) {
+  std::minstd_rand random;
+  int n_agreements = 0;
+  for (int trial = 0; trial < 200 && n_agreements < 4; ++trial) {
     std::map<std::string, Expression> point;
     for (const std::string &name : names)
-      point.emplace(name, 0.05 + 0.25 * std::fmod(next += M_SQRT2, 1));
+      point.emplace(name, std::pow(10, static_cast<double>(random() % 1000) / 1000 * (1 + trial / 40.) - 1));
     const double first = a.substitute(point).constant_value().value_or(0);
     const double second = b.substitute(point).constant_value().value_or(0);
-    if (!(std::abs(first - second) < 1e-11 * std::abs(first)))
+    if (!std::isfinite(first + second) || (first == 0 && second == 0))
+      continue;
+    if (std::abs(first - second) > 1e-9 * std::abs(first))
       return false;
+    ++n_agreements;
   }
-  return true;
+  return n_agreements == 4;
 }
 
 /// Whether sum w_j du_j is the differential of a function of the fields and the position.
@@ -54,8 +74,7 @@ bool is_exact(const Factors &factors) {
       return false;
     for (const auto &[other, other_factor] : factors)
       if (other != name && factor.depends_on(other) &&
-          (has_branches(factor) || has_branches(other_factor) ||
-           !are_equal(factor.derivative(other), other_factor.derivative(name))))
+          (jumps_in(factor, other) || !are_equal(factor.derivative(other), other_factor.derivative(name))))
         return false;
   }
   return true;
@@ -105,64 +124,64 @@ void ConservedTotals::add(const WeakForm::ConservationLaw &law) {
     return std::any_of(names.begin(), names.end(), [&](const auto &name) { return factor.depends_on(name); });
   });
   totals.push_back({blocks, Formulas(formulas, names), is_linear,
-                    !has_wall_flux && sum.substitute(no_rates).is_zero(), is_global,
- formulas.front().depends_on(names.front())});
+                    !has_wall_flux && sum.substitute(no_rates).is_zero(), is_global, formulas.front().depends_on(names.front())});
+}
+
+std::vector<Vector> ConservedTotals::factors_at(const Discretization &discretization, const Total &total,
+                                                const Vector &state) {
+  std::vector<Vector> factors(total.blocks.size(), Vector(discretization.n_nodes()));
+  std::vector<const double *> inputs;
+  std::vector<double *> outputs;
+  for (std::size_t j = 0; j < factors.size(); ++j) {
+    inputs.push_back(discretization.block(state, total.blocks[j]));
+    outputs.push_back(factors[j].data());
+  }
+  total.factors.evaluate(discretization.space.coordinates(), 0, inputs, outputs);
+  return factors;
 }
 
 double ConservedTotals::difference(const Discretization &discretization, const Total &total, const Vector &from,
-                                   const Vector &to, int n_points) {
-  const Space &space = discretization.space;
-  const Quadrature1D rule = gauss_rule(total.is_linear ? 1 : n_points);
-  const std::size_t n = space.size();
-  std::vector<Vector> changes, values(total.blocks.size(), Vector(n)), factors = values;
-  std::vector<const double *> inputs;
-  std::vector<double *> outputs;
-  for (std::size_t j = 0; j < total.blocks.size(); ++j) {
-    const double *end = discretization.block(to, total.blocks[j]);
-    std::transform(end, end + n, discretization.block(from, total.blocks[j]), changes.emplace_back(n).begin(),
-                   std::minus());
-    inputs.push_back(values[j].data());
-    outputs.push_back(factors[j].data());
-  }
-  Vector sums(n);
-  for (std::size_t q = 0; q < rule.points.size(); ++q) {
-    for (std::size_t j = 0; j < values.size(); ++j) {
-      std::copy_n(discretization.block(from, total.blocks[j]), n, values[j].begin());
-      add_shift(rule.points[q], &changes[j], n, values[j].data());
-    }
-    total.factors.evaluate(space.coordinates(), 0, inputs, outputs);
-    for (std::size_t j = 0; j < values.size(); ++j)
-      for (std::size_t i = 0; i < n; ++i)
-        sums[i] += rule.weights[q] * factors[j][i] * changes[j][i];
-  }
-  return parallel::sum(weighted_sum(space.mass(), sums.data()));
+                                   const Vector &to) {
+  return parallel::sum(weighted_sum(discretization.space.mass(),
+                                    path_integrals(discretization, total.factors, total.blocks, from, to).data()));
 }
 
-void ConservedTotals::shift(const Discretization &discretization, const Total &total, double change,
-                            Vector shape, Vector &state) const {
-  const Space &space = discretization.space;
+double ConservedTotals::value(const Discretization &discretization, const Total &total, const Vector &origin,
+                              const Vector &state) {
+  const std::size_t n = discretization.n_nodes();
+  if (!total.is_linear) {
+    Vector uniform(state.size());
+    for (const std::size_t block : total.blocks)
+      std::fill_n(discretization.block(uniform, block), n, origin[block]);
+    return difference(discretization, total, uniform, state);
+  }
+  std::vector<Vector> terms = factors_at(discretization, total, state);
+  double sum = 0;
+  for (std::size_t j = 0; j < terms.size(); ++j) {
+    std::transform(terms[j].begin(), terms[j].end(), discretization.block(state, total.blocks[j]), terms[j].begin(),
+                   std::multiplies());
+    sum += weighted_sum(discretization.space.mass(), terms[j].data());
+  }
+  return parallel::sum(sum);
+}
+
+bool ConservedTotals::shift(const Discretization &discretization, const Total &total, double change, Vector shape,
+                            Vector &state) const {
   const std::size_t own = total.blocks.front();
   for (const int node : discretization.dirichlet_nodes(form.equations[own]))
     shape[node] = 0;
-  std::vector<const double *> inputs;
-  for (const std::size_t block : total.blocks)
-    inputs.push_back(discretization.block(state, block));
-  Vector effects(space.size());
-  std::vector<double *> outputs(inputs.size());
-  outputs.front() = effects.data();
-  total.factors.evaluate(space.coordinates(), 0, inputs, outputs);
+  Vector effects = factors_at(discretization, total, state).front();
   std::transform(effects.begin(), effects.end(), shape.begin(), effects.begin(), std::multiplies());
-  if (const double size = change / parallel::sum(weighted_sum(space.mass(), effects.data())); std::isfinite(size))
-    add_shift(size, &shape, shape.size(), discretization.block(state, own));
-}
-
-Vector ConservedTotals::origin_of(const Discretization &discretization, const Total &total,
-                                  const Record &record) {
-  Vector state(discretization.state_size());
-  for (std::size_t j = 0; j < total.blocks.size() && !total.is_linear; ++j)
-    std::fill_n(discretization.block(state, total.blocks[j]), discretization.n_nodes(),
-                record.origin[total.blocks[j]]);
-  return state;
+  const double size = change / parallel::sum(weighted_sum(discretization.space.mass(), effects.data()));
+  if (!std::isfinite(size))
+    return false;
+  double *u = discretization.block(state, own);
+  add_shift(size, &shape, shape.size(), u);
+  Vector largest{0, 0};
+  if (!shape.empty())
+    largest = {range_of(shape.data(), shape.size()).highest, range_of(u, shape.size()).magnitude()};
+  parallel::max(largest);
+  return std::abs(size) * largest[0] > last_shift * largest[1];
 }
 
 ConservedTotals::Record ConservedTotals::record(const Discretization &discretization, const Vector &state) const {
@@ -174,26 +193,44 @@ ConservedTotals::Record ConservedTotals::record(const Discretization &discretiza
                             discretization.space.volume());
   parallel::sum(result.origin);
   for (const Total &total : totals)
-    result.totals.push_back(
-        difference(discretization, total, origin_of(discretization, total, result), state, points_for_range));
+    result.totals.push_back(value(discretization, total, result.origin, state));
   return result;
 }
 
-void ConservedTotals::restore(const Discretization &discretization, const Record &record, Vector &state) const {
-  const bool is_simple = std::all_of(totals.begin(), totals.end(), [](const Total &total) {
-    return total.is_linear && total.blocks.size() == 1;
+template <typename Shape>
+void ConservedTotals::meet(const Discretization &discretization, const std::vector<const Total *> &chosen,
+                           Vector misses, const Shape &shape_of, Vector &state) const {
+  // One pass is exact if each total is linear in its own field, and holds no other that is shifted.
+  const bool is_simple = std::all_of(chosen.begin(), chosen.end(), [&](const Total *total) {
+    return !total->is_nonlinear_in_own && (chosen.size() == 1 || total->blocks.size() == 1);
   });
-  for (int pass = 0; pass < (is_simple ? 1 : n_passes); ++pass)
-    for (std::size_t k = 0; k < totals.size(); ++k) {
-      const Total &total = totals[k];
-      Vector shape(discretization.n_nodes(), 1);
-      // A reaction might amplify what is added where the field is absent.
-      for (std::size_t i = 0; i < shape.size() && !total.is_closed && !total.is_global; ++i)
-        shape[i] = std::abs(discretization.block(state, total.blocks.front())[i]);
-      const double now =
-          difference(discretization, total, origin_of(discretization, total, record), state, points_for_range);
-      shift(discretization, total, record.totals[k] - now, std::move(shape), state);
-    }
+  for (int pass = 0; pass < max_passes; ++pass) {
+    const Vector before = is_simple ? Vector() : state;
+    bool has_moved = false;
+    for (std::size_t k = 0; k < chosen.size(); ++k)
+      has_moved = shift(discretization, *chosen[k], misses[k], shape_of(*chosen[k]), state) || has_moved;
+    if (is_simple || !has_moved)
+      return;
+    for (std::size_t k = 0; k < chosen.size(); ++k)
+      misses[k] -= difference(discretization, *chosen[k], before, state);
+  }
+}
+
+void ConservedTotals::restore(const Discretization &discretization, const Record &record, Vector &state) const {
+  std::vector<const Total *> chosen;
+  Vector misses;
+  for (std::size_t k = 0; k < totals.size(); ++k) {
+    chosen.push_back(&totals[k]);
+    misses.push_back(record.totals[k] - value(discretization, totals[k], record.origin, state));
+  }
+  const auto shape_of = [&](const Total &total) {
+    Vector shape(discretization.n_nodes(), 1);
+    // A reaction might amplify what is added where the field is absent.
+    for (std::size_t i = 0; i < shape.size() && !total.is_closed && !total.is_global; ++i)
+      shape[i] = std::abs(discretization.block(state, total.blocks.front())[i]);
+    return shape;
+  };
+  meet(discretization, chosen, misses, shape_of, state);
 }
 
 bool ConservedTotals::has_nonlinear() const {
@@ -203,19 +240,23 @@ bool ConservedTotals::has_nonlinear() const {
 
 void ConservedTotals::keep_nonlinear(const Discretization &discretization, const Vector &nearby,
                                      const Vector &shape_from, Vector &state) const {
-  const auto is_kept = [](const Total &total) { return total.is_closed && !total.is_linear; };
-  const bool is_simple = std::count_if(totals.begin(), totals.end(), is_kept) == 1;
-  for (int pass = 0; pass < n_passes; ++pass)
-    for (const Total &total : totals) {
-      if (!is_kept(total) || (pass > 0 && is_simple && !total.depends_on_own))
-        continue;
-      const double *u = discretization.block(state, total.blocks.front());
-      Vector shape(discretization.n_nodes());
-      std::transform(u, u + shape.size(), discretization.block(shape_from, total.blocks.front()), shape.begin(),
-                     [](double a, double b) { return std::abs(a - b); });
-      shift(discretization, total, -difference(discretization, total, nearby, state, points_for_step),
-            std::move(shape), state);
+  std::vector<const Total *> chosen;
+  Vector misses;
+  for (const Total &total : totals)
+    if (total.is_closed && !total.is_linear) {
+      chosen.push_back(&total);
+      misses.push_back(-difference(discretization, total, nearby, state));
     }
+  if (chosen.empty())
+    return;
+  Vector distances(state.size());
+  std::transform(state.begin(), state.end(), shape_from.begin(), distances.begin(),
+                 [](double a, double b) { return std::abs(a - b); });
+  const auto shape_of = [&](const Total &total) {
+    const double *own = discretization.block(distances, total.blocks.front());
+    return Vector(own, own + discretization.n_nodes());
+  };
+  meet(discretization, chosen, misses, shape_of, state);
 }
 
 } // namespace phasefield

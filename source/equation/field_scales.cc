@@ -44,6 +44,17 @@ std::vector<Range> field_ranges(const Discretization &discretization, const Vect
   return ranges;
 }
 
+double largest_relative_change(const Discretization &discretization, const std::vector<std::size_t> &fields,
+                               const Vector &change, const Vector &state) {
+  const std::vector<Range> changes = field_ranges(discretization, change);
+  const std::vector<Range> ranges = field_ranges(discretization, state);
+  double largest = 0;
+  for (const std::size_t f : fields)
+    largest = std::max(largest, changes[f].magnitude() / std::max({ranges[f].width(), 1e-6 * ranges[f].magnitude(),
+                                                                   FieldScales::negligible}));
+  return largest;
+}
+
 void FieldScales::observe(const std::vector<Range> &ranges) {
   latest = ranges;
   so_far.resize(ranges.size());

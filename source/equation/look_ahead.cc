@@ -31,6 +31,8 @@ std::vector<Expression> formulas_of_time(const Linearization &linearization) {
   for (const Linearization::Equation &equation : linearization.equations)
     for (const Linearization::CellTerm &term : equation.cell_terms)
       std::for_each(term.integrand.begin(), term.integrand.end(), add);
+  for (const Functional &mean : linearization.form.means)
+    add(mean.formula);
   for (const WeakForm::Equation &equation : linearization.form.equations)
     for (const BoundaryData::Entry &entry : equation.dirichlet_entries())
       add(entry.formula);

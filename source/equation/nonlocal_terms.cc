@@ -43,9 +43,10 @@ void NonlocalTerms::update(const StepOperator &step, const std::vector<BlockScal
   for (std::size_t mean = 0; mean < linearization.means.size(); ++mean)
     add_mean(step, scalings, mean);
   const std::vector<std::size_t> constrained = linearization.constrained_equations();
-  for (std::size_t k = 0; k < constrained.size(); ++k)
-    if (const std::size_t e = constrained[k]; e >= first_block && e < first_block + n_rows)
-      add_constraint(step, scalings[e - first_block], e, k);
+  for (const std::size_t e : step.active_constraints())
+    if (e >= first_block && e < first_block + n_rows)
+      add_constraint(step, scalings[e - first_block], e,
+                     std::find(constrained.begin(), constrained.end(), e) - constrained.begin());
 }
 
 void NonlocalTerms::add_mean(const StepOperator &step, const std::vector<BlockScaling> &scalings,

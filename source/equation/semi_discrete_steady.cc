@@ -1,4 +1,4 @@
-// What a `SemiDiscreteSystem` does for its steady fields and its nonlinear totals, beside the linear step.
+// What a `SemiDiscreteSystem` does for its steady fields, its nonlinear totals and jumps of rates, beside the linear step.
 
 #include <phasefield/equation/semi_discrete_system.h>
 
@@ -23,7 +23,7 @@ constexpr double settled_change = 1e-7;
 /// this share of them is left.
 std::string describe_imbalance(const StepOperator &step, const Vector *correction, double share) {
   const WeakForm &form = step.coefficients.linearization.form;
-  for (std::size_t e = 0; e < form.equations.size(); ++e)
+  for (const std::size_t e : step.active_constraints())
     if (form.equations[e].zero_mean == Operand::value)
       if (const double imbalance = step.imbalance(e, correction); std::abs(imbalance) > share)
         return text("the Source and the Flux of the steady field ", form.layout.blocks()[e].name, " add up to ",
@@ -41,10 +41,11 @@ std::string SemiDiscreteSystem::solve_steady(double time, const std::function<Ve
   impose_dirichlet(time, nullptr, solved);
   std::string error =
       steady->solve(*discretization, time, rates && steady->use_rates() ? rates() : Vector(state.size()), solved);
-  for (std::size_t f = 0; f < model.fields.size() && error.empty(); ++f)
-    if (model.fields[f].is_steady())
-      std::copy_n(discretization->field(solved, f), discretization->n_nodes(), discretization->field(state, f));
-  return error;
+  if (!error.empty())
+    return error;
+  for (const std::size_t f : steady->fields)
+    std::copy_n(discretization->field(solved, f), discretization->n_nodes(), discretization->field(state, f));
+  return {};
 }
 
 std::string SemiDiscreteSystem::examine_steady(double time, const Vector &state) {
@@ -68,22 +69,42 @@ void SemiDiscreteSystem::note_imbalance(const StepOperator &step, const Vector &
                                          ", so a uniform source makes up for it; ", imbalance_cure);
 }
 
-void SemiDiscreteSystem::settle_rates(double time, Vector &state) {
+void SemiDiscreteSystem::take_instant_step(double time, const std::vector<std::size_t> &fields, Vector &state) {
+  if (fields.empty())
+    return;
   const double step = instant * settings.duration;
   const Vector at_rest(state.size());
-  const StepEquation<Vector> equation{time, time + step, 1 / step, 1, at_rest, state, state, state, 1, 1, true};
+  Vector end = state;
+  const StepEquation<Vector> equation{time, time + step, 1 / step, 1, at_rest, state, end, state, 1, 1, true};
   scales.observe(field_ranges(*discretization, state));
-  Vector correction(state.size());
+  Vector correction(state.size()), change;
   for (int pass = 0; pass < max_passes; ++pass) {
     if (solve_linearized(linearized, equation, Guess::iterate, correction).kind != StepOutcome::solved)
       return;
-    const double change = SteadyFields::relative_size(*discretization, correction, state);
-    for (std::size_t f = 0; f < model.fields.size(); ++f)
-      for (std::size_t i = 0; i < discretization->n_nodes() && model.fields[f].is_steady(); ++i)
-        discretization->field(state, f)[i] += std::exchange(discretization->field(correction, f)[i], 0);
-    if (change < settled_change)
-      return;
+    StepOperator(*discretization, linearized, equation).restore_conservation(correction);
+    change = end;
+    add_scaled(state, 1, correction, end);
+    add_scaled(end, -1, change, change);
+    if (largest_relative_change(*discretization, fields, change, end) < settled_change)
+      break;
   }
+  conserved.keep_nonlinear(*discretization, state, state, end);
+  for (const std::size_t f : fields)
+    std::copy_n(discretization->field(end, f), discretization->n_nodes(), discretization->field(state, f));
+}
+
+std::vector<std::size_t> SemiDiscreteSystem::followers_of_jumps() const {
+  std::vector<std::size_t> followers;
+  for (std::size_t f = 0; f < model.fields.size(); ++f) {
+    const Field &field = model.fields[f];
+    bool follows = field.has_fixed_integral && !field.dirichlet.entries.empty();
+    for (const Field &other : model.fields)
+      follows = follows || ((other.is_steady() || !other.dirichlet.entries.empty()) && !field.is_steady() &&
+                            model.holds_rate_of(field, other));
+    if (follows)
+      followers.push_back(f);
+  }
+  return followers;
 }
 
 StepOutcome SemiDiscreteSystem::complete(const StepEquation<Vector> &equation, Vector &correction) {
@@ -92,7 +113,7 @@ StepOutcome SemiDiscreteSystem::complete(const StepEquation<Vector> &equation, V
   add_scaled(equation.predictor, 1, correction, result);
   // No error estimate watches a steady field, so its one linear solve is trusted only if it changed little.
   const bool solves_again =
-      steady && SteadyFields::relative_size(*discretization, correction, result) > settings.tolerance;
+      steady && largest_relative_change(*discretization, steady->fields, correction, result) > settings.tolerance;
   const auto rates = [&] {
     Vector values;
     add_scaled(equation.derivative, equation.a, correction, values);

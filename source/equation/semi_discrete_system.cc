@@ -59,7 +59,6 @@ SemiDiscreteSystem::SemiDiscreteSystem(const Model &model, const SystemSettings 
 }
 
 void SemiDiscreteSystem::set_implicit_stiffness(const std::map<std::size_t, double> &stiffness) {
-  solver.release();
   lagged.emplace(explicit_form(model, settings.stabilization, stiffness));
 }
 
@@ -157,6 +156,9 @@ StepOutcome SemiDiscreteSystem::solve_linearized(FormCoefficients &coefficients,
   // The solver's error is spread evenly, and must be small beside the most dilute value. Stiffness there
   // helps, so less than proportion is enough; the rule is measured.
   step.tolerance_factor = std::min(2 * std::pow(energy_domain.dilution(), 2. / 3), 1.);
+  // In the first steps the correction is most of a rate, which a steady field would show with the solver's error.
+  if (steady && steady->use_rates() && equation.order <= 2)
+    step.tolerance_factor *= 0.01;
   step.refines_solution = guess == Guess::rough_solution;
   // The solver keeps the mass of its first guess, which the predictor has right unless there is a source,
   // or a held value has moved.
@@ -224,6 +226,7 @@ double SemiDiscreteSystem::error_norm(const Vector &whole_estimate, const Vector
 void SemiDiscreteSystem::begin(const Vector &state) {
   scales.observe(field_ranges(*discretization, state));
   find_edges(state);
+  has_begun = true;
 }
 
 void SemiDiscreteSystem::accept(const Vector &state) {

@@ -38,13 +38,12 @@ std::vector<Range> residual_ranges(const StepOperator &step) {
 
 SteadyFields::SteadyFields(const Model &model, const SolverSettings &settings)
     : coefficients(steady_form(model)), solver(with_tolerance(settings)) {
-  const Functionals means = model.source_means();
-  for (const Field &field : model.fields) {
-    std::vector<Expression> formulas = field.current;
-    formulas.push_back(field.source);
-    for (const std::size_t k : functionals_in({field.source}, means))
-      formulas.push_back(means[k].formula);
-    has_rates = has_rates || (field.is_steady() && std::any_of(formulas.begin(), formulas.end(), holds_rate));
+  for (std::size_t f = 0; f < model.fields.size(); ++f) {
+    if (!model.fields[f].is_steady())
+      continue;
+    fields.push_back(f);
+    for (const Field &other : model.fields)
+      has_rates = has_rates || model.holds_rate_of(model.fields[f], other);
   }
 }
 
@@ -55,18 +54,6 @@ std::string SteadyFields::evaluate(const Discretization &discretization, double 
     return error;
   const FormCoefficients::NegativeValue negative = coefficients.prepare(discretization, state);
   return negative.relative_size > 0 ? parallel::first_message(negative.description) : "";
-}
-
-double SteadyFields::relative_size(const Discretization &discretization, const Vector &correction,
-                                   const Vector &state) {
-  const std::vector<Range> changes = field_ranges(discretization, correction);
-  const std::vector<Range> ranges = field_ranges(discretization, state);
-  double largest = 0;
-  for (std::size_t f = 0; f < ranges.size(); ++f)
-    if (discretization.model.fields[f].is_steady())
-      largest = std::max(largest, changes[f].magnitude() / std::max({ranges[f].width(), 1e-6 * ranges[f].magnitude(),
-                                                                     FieldScales::negligible}));
-  return largest;
 }
 
 std::string SteadyFields::solve(const Discretization &discretization, double time, const Vector &rates,
@@ -95,7 +82,7 @@ std::string SteadyFields::solve(const Discretization &discretization, double tim
       return "for the steady fields, " + result.failure;
     step.restore_conservation(correction);
     add_scaled(state, 1, correction, state);
-    const double before = std::exchange(change, relative_size(discretization, correction, state));
+    const double before = std::exchange(change, largest_relative_change(discretization, fields, correction, state));
     if (change <= last_change || (change < noisy_change && change > before / 2))
       return {};
     std::string error;

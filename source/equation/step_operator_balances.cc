@@ -5,6 +5,8 @@
 #include <phasefield/base/dense_lu.h>
 #include <phasefield/base/parallel.h>
 
+#include <numeric>
+
 namespace phasefield {
 namespace {
 
@@ -17,7 +19,65 @@ Vector magnitudes(const double *values, std::size_t n) {
   return result;
 }
 
+/// Beside the slowest diffusion or the reaction's own parts, a reaction this weak fixes no level.
+constexpr double least_pivot = 1e-10;
+
+/// The rows that Gauss's elimination leaves, with pivots on the diagonal or in symmetric pairs about it.
+std::vector<std::size_t> singular_rows(Vector matrix, std::size_t n) {
+  std::vector<std::size_t> left(n);
+  std::iota(left.begin(), left.end(), 0);
+  const auto eliminate = [&](std::size_t row, std::size_t column) {
+    for (const std::size_t i : left) {
+      const double factor = i == row ? 0 : matrix[i * n + column] / matrix[row * n + column];
+      for (const std::size_t j : left)
+        matrix[i * n + j] -= factor * matrix[row * n + j];
+    }
+  };
+  const auto find_pivot = [&]() -> std::optional<std::pair<std::size_t, std::size_t>> {
+    for (const bool is_on_diagonal : {true, false})
+      for (const std::size_t i : left)
+        for (const std::size_t j : left)
+          if ((i == j) == is_on_diagonal &&
+              std::abs(matrix[i * n + j] * matrix[j * n + i]) > least_pivot * least_pivot)
+            return std::pair(i, j);
+    return {};
+  };
+  while (const auto pivot = find_pivot()) {
+    eliminate(pivot->first, pivot->second);
+    if (pivot->first != pivot->second)
+      eliminate(pivot->second, pivot->first);
+    for (const std::size_t done : {pivot->first, pivot->second})
+      left.erase(std::remove(left.begin(), left.end(), done), left.end());
+  }
+  return left;
+}
+
 } // namespace
+
+std::vector<std::size_t> StepOperator::active_constraints() const {
+  const Linearization &linearization = coefficients.linearization;
+  std::vector<std::size_t> active, levels;
+  for (const std::size_t e : linearization.constrained_equations())
+    (linearization.form.equations[e].zero_mean == Operand::rate ? active : levels).push_back(e);
+  const std::size_t n = levels.size();
+  if (n == 0)
+    return active;
+  // What a shift of each field does to the balance of each, and then the reactions alone.
+  Vector effects(n * n + n);
+  for (std::size_t i = 0; i < n; ++i) {
+    for (std::size_t j = 0; j < n; ++j)
+      effects[i * n + j] = effect_of_shift(levels[i], levels[j], nullptr);
+    for (const Linearization::NodalTerm &term : linearization.equations[levels[i]].nodal_terms)
+      effects[n * n + i] += response_of(term, levels[i], nullptr);
+  }
+  parallel::sum(effects);
+  for (std::size_t i = 0; i < n * n; ++i)
+    effects[i] /=
+        diffusion_response(levels[i / n]) * discretization.space.volume() + std::abs(effects[n * n + i / n]);
+  for (const std::size_t i : singular_rows(effects, n))
+    active.push_back(levels[i]);
+  return active;
+}
 
 double StepOperator::integral_of(std::size_t coefficient, const Vector *shape) const {
   const Space &space = discretization.space;
@@ -130,7 +190,7 @@ Vector StepOperator::multiplier_weights(std::size_t e) const {
 
 void StepOperator::restore_constraints(Vector &correction, const Vector *shape) const {
   const Space &space = discretization.space;
-  for (const std::size_t e : coefficients.linearization.constrained_equations()) {
+  for (const std::size_t e : active_constraints()) {
     Vector direction = multiplier_weights(e);
     for (std::size_t i = 0; shape && coefficients.linearization.form.equations[e].zero_mean == Operand::rate &&
                             i < direction.size();

@@ -104,8 +104,7 @@ void scale_single_block(const StepOperator &step, std::size_t e, BlockScaling &s
   const double strength = strength_at(weight.largest);
   scaling.row_factor = 1 / (step.equation.b * strength * scaling.unit);
   scaling.rate = rate / strength;
-  scaling.has_given_mean = step.coefficients.linearization.form.equations[e].zero_mean == Operand::value ||
-                           step.is_well_mixed(e);
+  scaling.is_well_mixed = step.is_well_mixed(e);
   normalize_diffusivity(scaling, principal.largest > 0 ? 1 / principal.largest : 0);
 
   scaling.has_varying_weight = !weight.is_constant;

@@ -4,6 +4,7 @@
 #include <phasefield/base/eigenvalues.h>
 #include <phasefield/base/parallel.h>
 #include <phasefield/base/text.h>
+#include <phasefield/model/gradient_flow.h>
 
 namespace phasefield {
 namespace {
@@ -36,6 +37,29 @@ std::vector<Point> orientations(int n_coordinates, int n) {
     all.push_back({std::sqrt(1 - z * z) * std::cos(turn), std::sqrt(1 - z * z) * std::sin(turn), z});
   }
   return all;
+}
+
+std::vector<std::string> gradient_names(const Model &model, std::size_t field) {
+  std::vector<std::string> names(model.n_coordinates());
+  for (int d = 0; d < model.n_coordinates(); ++d)
+    names[d] = variable_name(model.fields[field].name, gradient_operand(d));
+  return names;
+}
+
+/// The connected sets of the numbers below n. One that is not coupled to itself is left out.
+template <typename Relation>
+std::vector<std::vector<std::size_t>> groups_of(std::size_t n, const Relation &are_coupled) {
+  DisjointSets sets(n);
+  for (std::size_t i = 0; i < n; ++i)
+    for (std::size_t j = 0; j < i; ++j)
+      if (are_coupled(i, j))
+        sets.unite(i, j);
+  std::vector<std::vector<std::size_t>> groups(n);
+  for (std::size_t i = 0; i < n; ++i)
+    if (are_coupled(i, i))
+      groups[sets.find(i)].push_back(i);
+  groups.erase(std::remove(groups.begin(), groups.end(), std::vector<std::size_t>()), groups.end());
+  return groups;
 }
 
 /// The inputs of some formulas at some points.
@@ -115,11 +139,12 @@ public:
     for (std::size_t k = 0; k < fine.size(); ++k)
       copies.add(worst.coordinates, worst.arrays(), 0);
     // Of equal findings, that at a round angle makes the better message.
+    best_eigenvalue = Range().highest;
     worst_eigenvalue += 1e-6 * range.magnitude();
     for (const bool are_steepest : {false, true}) {
       turn_gradients(copies, fine, 0, are_steepest);
       visit(copies);
-      if (matrix.fields.size() == 1 && n_coordinates == 2)
+      if (matrix.kind == stiffness && matrix.fields.size() == 1 && n_coordinates == 2)
         visit_secants(copies);
     }
   }
@@ -129,13 +154,18 @@ public:
     for (const std::size_t f : matrix.fields)
       names.push_back(discretization.model.fields[f].name);
     const Point position{worst.coordinates[0][0], worst.coordinates[1][0], worst.coordinates[2][0]};
-    const std::string place = matrix.is_local ? " at " + point_text(position, n_coordinates) : "";
-    if (!matrix.is_stiffness)
+    const bool is_anisotropic = matrix.is_oriented && n_coordinates > 1 && best_eigenvalue > 0;
+    const std::string place = matrix.is_local || (!is_anisotropic && !matrix.is_constant) ? " at " + point_text(position, n_coordinates) : "";
+    if (matrix.kind == diffusivity)
+      return text("the Current and the Diffusivity of ", names[0], " together make it diffuse backwards", place,
+                  ", with the diffusivity ", rounded(range.lowest),
+                  ", so the problem is ill-posed; the flux must rise with the steepness, and run downhill");
+    if (matrix.kind == mobilities)
       return text("the mobilities of ", joined(names), " make a matrix with the negative eigenvalue ",
                   rounded(range.lowest), place, ", so the problem is ill-posed; the square of a Cross mobility ",
                   "must not exceed the product of the two fields' own");
     const std::string cause = text("the free energy is not convex in the gradient of ", joined(names), place);
-    if (!matrix.is_oriented || n_coordinates == 1)
+    if (!is_anisotropic)
       return text(cause, ", where its second derivative is ", rounded(range.lowest),
                   ", so the problem is ill-posed; make the gradient energy grow in every direction");
     Point normal = worst.gradient(block(0), 0);
@@ -180,6 +210,7 @@ private:
       if (all_finite(entries.data(), entries.size())) {
         const auto [lowest, highest] = extreme_eigenvalues(entries, matrix.size);
         note({lowest, highest}, samples, i);
+        best_eigenvalue = std::max(best_eigenvalue, lowest);
       }
       for (std::size_t k = 0; k < steepest.size() && matrix.is_oriented; ++k)
         steepest[k] = std::max(steepest[k], length(samples.gradient(block(k), i)));
@@ -216,76 +247,113 @@ private:
   Vector steepest;
   std::vector<Vector> results;
   Samples worst;
+  /// Of the least eigenvalues: the least, and the largest among the orientations there.
   double worst_eigenvalue = Range().lowest;
+  double best_eigenvalue = Range().highest;
 };
 
 WellPosedness::WellPosedness(const Model &model) : model(model) {
-  const std::size_t n = model.fields.size();
-  const Expression density = model.energy_density();
-  // A row of the stiffness is given by its flux, and one of the mobilities by its entries.
-  std::vector<std::vector<Expression>> fluxes(n), mobilities(n);
-  for (std::size_t f = 0; f < n; ++f) {
-    const Field &field = model.fields[f];
-    for (int d = 0; d < model.n_coordinates() && field.has_gradient_energy && !field.mobility.is_zero(); ++d)
-      fluxes[f].push_back(density.derivative(variable_name(field.name, gradient_operand(d))));
-    if (field.cross_mobilities.empty())
-      continue;
-    mobilities[f].resize(n);
-    mobilities[f][f] = model.in_domain(field.mobility);
-    for (const auto &[other, mobility] : field.cross_mobilities)
-      mobilities[f][other] = model.in_domain(mobility);
-  }
-  add_matrices(fluxes, true);
-  add_matrices(mobilities, false);
+  add_stiffnesses();
+  add_mobilities();
+  add_diffusivities();
 }
 
-void WellPosedness::add_matrices(const std::vector<std::vector<Expression>> &rows, bool is_stiffness) {
-  const std::size_t n = rows.size();
-  DisjointSets coupled(n);
-  for (std::size_t f = 0; f < n; ++f)
-    for (std::size_t other = 0; other < f && !rows[f].empty(); ++other)
-      if (!rows[other].empty() &&
-          (is_stiffness ? std::any_of(rows[f].begin(), rows[f].end(),
-                                      [&](const Expression &flux) {
-                                        return holds_gradient_of(flux, model.fields[other].name);
-                                      })
-                        : !rows[f][other].is_zero()))
-        coupled.unite(f, other);
-  std::map<std::size_t, std::vector<std::size_t>> groups;
-  for (std::size_t f = 0; f < n; ++f)
-    if (!rows[f].empty())
-      groups[coupled.find(f)].push_back(f);
+bool WellPosedness::depends_on_state() const {
+  return std::any_of(model.fields.begin(), model.fields.end(),
+                     [&](const Field &field) { return variables.count(field.name) > 0; });
+}
 
-  const std::size_t width = is_stiffness ? model.n_coordinates() : 1;
-  for (const auto &[root, fields] : groups) {
-    std::vector<Expression> formulas;
-    for (std::size_t row = 0; row < fields.size() * width; ++row)
-      for (std::size_t column = 0; column <= row; ++column) {
-        const std::vector<Expression> &own = rows[fields[row / width]];
-        const std::size_t other = fields[column / width];
-        formulas.push_back(is_stiffness ? own[row % width].derivative(variable_name(
-                                              model.fields[other].name, gradient_operand(column % width)))
-                                        : own[other]);
-      }
-    bool is_oriented = false;
-    bool is_local = false;
-    for (const Expression &formula : formulas)
-      for (const std::string &name : formula.variables())
-        (holds_gradient(Expression::variable(name)) ? is_oriented : is_local) = true;
-    if (is_oriented && is_stiffness && fields.size() == 1)
-      formulas.insert(formulas.end(), rows[fields[0]].begin(), rows[fields[0]].end());
-    const bool is_constant = !is_oriented && !is_local;
-    matrices.push_back({fields, is_stiffness, static_cast<int>(fields.size() * width),
-                        Formulas(formulas, variable_names(FieldLayout(model).block_names())), formulas.size(),
-                        is_constant, is_oriented, is_local});
-    if (is_stiffness && !is_constant)
+void WellPosedness::add_stiffnesses() {
+  const Expression density = model.energy_density();
+  std::map<std::size_t, std::vector<Expression>> fluxes;
+  for (std::size_t f = 0; f < model.fields.size(); ++f)
+    if (const Field &field = model.fields[f]; !field.mobility.is_zero() && holds_gradient_of(density, field.name))
+      for (const std::string &component : gradient_names(model, f))
+        fluxes[f].push_back(density.derivative(component));
+  const auto are_coupled = [&](std::size_t f, std::size_t other) {
+    return fluxes.count(f) > 0 && fluxes.count(other) > 0 &&
+           (f == other || std::any_of(fluxes[f].begin(), fluxes[f].end(), [&](const Expression &flux) {
+              return holds_gradient_of(flux, model.fields[other].name);
+            }));
+  };
+  for (const std::vector<std::size_t> &fields : groups_of(model.fields.size(), are_coupled)) {
+    std::vector<Expression> rows, entries;
+    std::vector<std::string> columns;
+    for (const std::size_t f : fields) {
+      const std::vector<std::string> names = gradient_names(model, f);
+      rows.insert(rows.end(), fluxes[f].begin(), fluxes[f].end());
+      columns.insert(columns.end(), names.begin(), names.end());
+    }
+    for (std::size_t row = 0; row < rows.size(); ++row)
+      for (std::size_t column = 0; column <= row; ++column)
+        entries.push_back(rows[row].derivative(columns[column]));
+    add(stiffness, fields, static_cast<int>(rows.size()), entries, fields.size() == 1 ? rows : std::vector<Expression>());
+    if (!matrices.back().is_constant)
       stiffnesses.push_back({fields, {}});
   }
 }
 
+void WellPosedness::add_mobilities() {
+  const auto are_coupled = [&](std::size_t f, std::size_t other) {
+    const std::map<std::size_t, Expression> &cross = model.fields[f].cross_mobilities;
+    return f == other ? !cross.empty() : cross.count(other) > 0;
+  };
+  for (const std::vector<std::size_t> &fields : groups_of(model.fields.size(), are_coupled)) {
+    std::vector<Expression> entries;
+    for (const std::size_t f : fields)
+      for (const std::size_t other : fields)
+        if (const Field &field = model.fields[f]; other <= f)
+          entries.push_back(model.in_domain(other == f              ? field.mobility
+                                            : are_coupled(f, other) ? field.cross_mobilities.at(other)
+                                                                    : 0));
+    add(mobilities, fields, static_cast<int>(fields.size()), entries);
+  }
+}
+
+void WellPosedness::add_diffusivities() {
+  std::optional<WeakForm> form;
+  for (std::size_t f = 0; f < model.fields.size(); ++f) {
+    const Field &field = model.fields[f];
+    const auto holds_own = [&](const Expression &formula) { return holds_gradient_of(formula, field.name); };
+    if (field.follows_energy() ||
+        !(holds_own(field.diffusivity) || std::any_of(field.current.begin(), field.current.end(), holds_own)))
+      continue;
+    if (!form)
+      form.emplace(linearized_form(model));
+    std::map<std::string, Expression> no_rates;
+    for (const Field &each : model.fields)
+      no_rates.emplace(variable_name(each.name, Operand::rate), 0);
+    const std::vector<std::string> names = gradient_names(model, f);
+    std::vector<Expression> entries;
+    for (std::size_t row = 0; row < names.size(); ++row)
+      for (std::size_t column = 0; column <= row; ++column) {
+        Expression sum;
+        for (const Integrand &term : form->equations[form->layout.block_of(f)].integrands)
+          sum = sum + (term.flux[row].derivative(names[column]) + term.flux[column].derivative(names[row])) / 2;
+        entries.push_back(form->unmarked(sum).substitute(no_rates));
+      }
+    add(diffusivity, {f}, static_cast<int>(names.size()), entries);
+  }
+}
+
+void WellPosedness::add(Kind kind, const std::vector<std::size_t> &fields, int size, std::vector<Expression> entries,
+                        const std::vector<Expression> &flux) {
+  bool is_oriented = false;
+  bool is_local = false;
+  for (const Expression &entry : entries)
+    for (const std::string &name : entry.variables()) {
+      (holds_gradient(Expression::variable(name)) ? is_oriented : is_local) = true;
+      variables.insert(name);
+    }
+  if (is_oriented)
+    entries.insert(entries.end(), flux.begin(), flux.end());
+  matrices.push_back({fields, kind, size, Formulas(entries, variable_names(FieldLayout(model).block_names())),
+                      entries.size(), !is_oriented && !is_local, is_oriented, is_local});
+}
+
 std::string WellPosedness::examine(const Discretization &discretization, double time, const Vector &state,
                                    bool is_first) {
-  auto stiffness = stiffnesses.begin();
+  auto next = stiffnesses.begin();
   for (const Matrix &matrix : matrices) {
     if (matrix.is_constant && !is_first)
       continue;
@@ -293,14 +361,16 @@ std::string WellPosedness::examine(const Discretization &discretization, double 
     survey.visit_points(state, is_first);
     survey.visit_orientations();
     const Range range{parallel::min(survey.range.lowest), parallel::max(survey.range.highest)};
-    const bool is_strict = matrix.is_constant || (is_first && matrix.is_stiffness);
+    const bool is_strict = matrix.is_constant || (is_first && matrix.kind == stiffness);
     if (range.lowest < -(is_strict ? rounding_share : overshoot_share) * range.magnitude())
       return parallel::first_message(survey.range.lowest == range.lowest ? survey.describe() : "");
-    if (!matrix.is_stiffness || matrix.is_constant)
+    if (matrix.kind != stiffness || matrix.is_constant)
       continue;
-    Range &known = stiffness++->range;
-    if (range.lowest < (1 - trifle) * known.lowest || range.highest > (1 + trifle) * known.highest)
+    Range &known = next++->range;
+    if (range.lowest < (1 - trifle) * known.lowest || range.highest > (1 + trifle) * known.highest) {
       known = known.including(range);
+      ++n_widenings;
+    }
   }
   return {};
 }

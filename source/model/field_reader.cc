@@ -265,7 +265,10 @@ void read_fields(Parameters &input, Model &model) {
   const Expression density = model.energy_density();
   for (std::size_t f = 0; f < model.fields.size(); ++f) {
     Field &field = model.fields[f];
-    field.has_gradient_energy = holds_gradient_of(density, field.name);
+    for (int d = 0; d < 3; ++d)
+      field.has_gradient_energy =
+          field.has_gradient_energy ||
+          holds_gradient_of(density.derivative(variable_name(field.name, gradient_operand(d))), field.name);
     if (input.has_errors())
       continue;
     if (field.follows_energy() && !field.has_gradient_energy)

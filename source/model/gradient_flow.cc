@@ -104,18 +104,6 @@ void add_cahn_hilliard(const Model &model, const SplitSum &density, std::size_t 
   balance.dirichlet = &field.reservoir;
 }
 
-/// Whether adding a constant to a steady field leaves the balance of its sources as it is.
-bool has_free_level(const Field &field, const Functionals &means) {
-  std::vector<Expression> sources{field.source};
-  for (const std::size_t k : functionals_in({field.source}, means))
-    sources.push_back(means[k].formula);
-  for (const BoundaryData::Entry &entry : field.flux.entries)
-    sources.push_back(entry.formula);
-  return field.dirichlet.entries.empty() &&
-         std::none_of(sources.begin(), sources.end(),
-                      [&](const Expression &source) { return source.depends_on(field.name); });
-}
-
 /// The variables of the steady fields.
 Names steady_variables(const Model &model) {
   std::vector<std::string> fields;
@@ -142,7 +130,7 @@ void add_diffusion(const Model &model, std::size_t f, WeakForm &form) {
     equation.integrands.push_back(
         kinetic_term(form.lagged(model.in_domain(field.capacity)) * form.variable(block, Operand::rate),
                      "the capacity of " + field.name));
-  else if (has_free_level(field, form.means))
+  else if (field.dirichlet.entries.empty())
     equation.zero_mean = Operand::value;
   add_forcing(model, form, field, equation);
 }
@@ -165,12 +153,28 @@ void lag(const WeakForm &form, Integrand &term, bool with_flux, const Names &kep
     term.flux[d] = form.lagged(term.flux[d], kept);
 }
 
-/// Whether it is a sum of gradients, each times a constant.
+/// The terms of a flux that are a constant times a gradient.
+std::array<Expression, 3> constant_part(const std::array<Expression, 3> &flux) {
+  std::array<Expression, 3> part;
+  for (int d = 0; d < 3; ++d)
+    for (const std::string &name : flux[d].variables())
+      if (const Expression gradient = Expression::variable(name); holds_gradient(gradient))
+        part[d] = part[d] + flux[d].derivative(name).constant_value().value_or(0) * gradient;
+  return part;
+}
+
+/// Whether a flux has no other terms.
 bool has_constant_coefficients(const Integrand &term) {
-  for (const Expression &component : term.flux)
-    for (const std::string &name : component.variables())
+  for (const Expression &component : term.flux) {
+    std::map<std::string, Expression> zeros;
+    for (const std::string &name : component.variables()) {
       if (!holds_gradient(Expression::variable(name)) || !component.derivative(name).constant_value())
         return false;
+      zeros.emplace(name, 0);
+    }
+    if (!component.substitute(zeros).is_zero())
+      return false;
+  }
   return true;
 }
 
@@ -233,25 +237,28 @@ WeakForm explicit_form(const Model &model, double stabilization,
     const std::size_t f = form.layout.blocks()[block].field;
     if (model.fields[f].is_steady())
       continue;
-    const bool is_split = implicit_stiffness.count(f) > 0 && !form.layout.blocks()[block].is_potential;
     std::vector<Integrand> &terms = form.equations[block].integrands;
-    std::optional<Integrand> laplacian;
+    std::optional<Integrand> implicit;
     for (Integrand &term : terms) {
       const bool is_varied = term.role == Integrand::variation;
+      const bool is_split = is_varied && !term.is_symmetric &&
+                            (implicit_stiffness.count(f) > 0 || !has_constant_coefficients(term));
+      if (is_split) {
+        implicit = term;
+        implicit->value = 0;
+        implicit->flux = implicit_stiffness.count(f) > 0
+                             ? diffusion_term(form, implicit_stiffness.at(f), block, "").flux
+                             : constant_part(term.flux);
+        for (int d = 0; d < 3; ++d)
+          term.flux[d] = term.flux[d] - implicit->flux[d];
+      }
       if (term.role != Integrand::kinetics)
-        lag(form, term, !is_varied || is_split || !has_constant_coefficients(term));
+        lag(form, term, !is_varied || is_split);
       if (term.is_symmetric)
         term.value = term.value + stabilization * (form.variable(block) - form.lagged(form.variable(block)));
-      else if (is_varied && is_split) {
-        laplacian = diffusion_term(form, implicit_stiffness.at(f), block, term.name);
-        laplacian->role = term.role;
-        laplacian->is_weighted = term.is_weighted;
-        for (int d = 0; d < 3; ++d)
-          term.flux[d] = term.flux[d] - form.lagged(laplacian->flux[d]);
-      }
     }
-    if (laplacian)
-      terms.push_back(*laplacian);
+    if (implicit)
+      terms.push_back(*implicit);
   }
   return form;
 }

@@ -20,7 +20,7 @@ Expression total_derivative(const Expression &formula, const std::string &coordi
   const std::string kind = operand == Operand::rate ? "rate" : "gradient";
   if (operand != Operand::rate && holds_gradient(formula))
     throw FormulaError("the elements have no second derivatives, so a gradient cannot hold another; a "
-                       "chemical potential `mu_NAME` or a steady field may serve in its place");
+                       "steady field may serve in its place, or in an output the chemical potential `mu_NAME`");
   if (holds_gradient(formula) || holds_rate(formula))
     throw FormulaError("there is no " + kind + " of a " + (holds_rate(formula) ? "rate" : "gradient") +
                        "; take that of a field, or of a formula of fields");
@@ -38,6 +38,27 @@ Expression total_derivative(const Expression &formula, const std::string &coordi
 }
 
 using Gradient = std::array<Expression, 3>;
+
+Gradient gradient_of(const Expression &formula, const std::vector<std::string> &unknowns) {
+  Gradient g;
+  for (int d = 0; d < 3; ++d)
+    g[d] = total_derivative(formula, {"xyz"[d]}, gradient_operand(d), unknowns);
+  return g;
+}
+
+/// A vector along the gradient. For a formula of one field it does not vanish with the formula's slope, as that
+/// of an interpolating polynomial does in a pure phase.
+Gradient direction_of(const Expression &formula, const std::vector<std::string> &unknowns) {
+  std::set<std::string> names = formula.variables();
+  names.erase("t");
+  if (names.size() != 1 || std::find(unknowns.begin(), unknowns.end(), *names.begin()) == unknowns.end())
+    return gradient_of(formula, unknowns);
+  const Expression falls = graph::apply(Operation::less, {formula.derivative(*names.begin()), 0});
+  Gradient g = gradient_of(Expression::variable(*names.begin()), unknowns);
+  for (Expression &component : g)
+    component = (1 - 2 * falls) * component;
+  return g;
+}
 
 Expression square(const Gradient &g) {
   return pow(g[0], 2) + pow(g[1], 2) + pow(g[2], 2);
@@ -60,31 +81,27 @@ Expression rebuilt(const Expression &formula, const std::function<Expression(con
 } // namespace
 
 void define_gradients(Symbols &symbols, const std::vector<std::string> &unknowns) {
-  const auto define = [&](const std::string &name, const std::function<Expression(const Gradient &)> &rule) {
-    symbols.define_function(name, {1, 1, name + "(u)", true, [=](const auto &arguments, const CallSite &) {
-                                     Gradient g;
-                                     for (int d = 0; d < 3; ++d)
-                                       g[d] = total_derivative(arguments[0], {"xyz"[d]}, gradient_operand(d),
-                                                               unknowns);
-                                     return rule(g);
-                                   }});
+  const auto define = [&](const std::string &name, const std::function<Expression(const Expression &)> &rule) {
+    symbols.define_function(name, {1, 1, name + "(u)", true,
+                                   [=](const auto &arguments, const CallSite &) { return rule(arguments[0]); }});
   };
   for (int d = 0; d < 3; ++d) {
-    define(std::string("grad_") + "xyz"[d], [d](const Gradient &g) { return g[d]; });
-    define(std::string("normal_") + "xyz"[d],
-           [d](const Gradient &g) { return g[d] / sqrt(vanishing_floor + square(g)); });
+    define(std::string("grad_") + "xyz"[d], [=](const Expression &u) { return gradient_of(u, unknowns)[d]; });
+    define(std::string("normal_") + "xyz"[d], [=](const Expression &u) {
+      const Gradient g = direction_of(u, unknowns);
+      return g[d] / sqrt(vanishing_floor + square(g));
+    });
     for (const std::string &unknown : unknowns)
       symbols.describe_variable(variable_name(unknown, gradient_operand(d)),
-                                "a gradient: only the Free energy, the coefficients of a field's equation "
-                                "and the functions of Output/Values take one");
+                                "a gradient: the Free energy and the coefficients of a field's equation take "
+                                "those of fields, and the functions of Output/Values also those of `mu_NAME`");
   }
-  define("grad2", square);
-  define("angle", [](const Gradient &g) {
+  define("grad2", [=](const Expression &u) { return square(gradient_of(u, unknowns)); });
+  define("angle", [=](const Expression &u) {
+    const Gradient g = direction_of(u, unknowns);
     return graph::apply(Operation::atan2, {g[1], g[0] + std::sqrt(unit_floor)});
   });
-  symbols.define_function("rate", {1, 1, "rate(u)", true, [=](const auto &arguments, const CallSite &) {
-                                     return total_derivative(arguments[0], "t", Operand::rate, unknowns);
-                                   }});
+  define("rate", [=](const Expression &u) { return total_derivative(u, "t", Operand::rate, unknowns); });
   for (const std::string &unknown : unknowns)
     symbols.describe_variable(variable_name(unknown, Operand::rate),
                               "rate(): it is only for a Source or a Current, and there only of fields");

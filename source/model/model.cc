@@ -176,6 +176,16 @@ Functionals Model::source_means() const {
   return means;
 }
 
+bool Model::holds_rate_of(const Field &field, const Field &other) const {
+  std::vector<Expression> formulas = field.current;
+  formulas.push_back(field.source);
+  for (const std::size_t k : functionals_in({field.source}, *functionals))
+    formulas.push_back((*functionals)[k].formula);
+  return std::any_of(formulas.begin(), formulas.end(), [&](const Expression &formula) {
+    return formula.depends_on(variable_name(other.name, Operand::rate));
+  });
+}
+
 std::vector<Expression> Field::coefficients() const {
   std::vector<Expression> all{mobility, gradient_coefficient, capacity, diffusivity};
   all.insert(all.end(), current.begin(), current.end());

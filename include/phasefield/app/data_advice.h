@@ -24,12 +24,17 @@ private:
   };
 
   void watch(const std::vector<Expression> &formulas, const BoundaryData::Entry *walls);
+  /// The calls whose arguments hold gradients.
+  void watch_in_cells(const std::vector<Expression> &formulas);
+  void observe_in_cells(double time, const Vector &state);
+  void note_arguments(const Calls &, const std::vector<Vector> &arguments);
   void warn_past_ends(double time);
 
   Simulation &simulation;
   const Model &model;
   Log &log;
   std::vector<Calls> watched;
+  Calls in_cells{};
   /// For each table: the arguments that it has had on this rank, and whether they have been warned of.
   std::vector<Interval> reached;
   std::vector<bool> has_warned;

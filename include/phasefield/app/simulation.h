@@ -51,6 +51,8 @@ private:
   void refine_for_jumps();
   /// Returns why the problem is ill-posed now, or nothing. It renews the `splitting`.
   std::string examine_stiffness(double time, const Vector &state, bool is_first);
+  /// After a step, as often as the stiffness needs it. Throws RunError.
+  void watch_stiffness();
   void renew_splitting();
   /// Of the polynomial through the history.
   Vector rates_at(double time) const;

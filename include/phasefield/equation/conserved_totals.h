@@ -9,8 +9,8 @@ namespace phasefield {
 ///
 /// The rates in a conservation law, from its capacity and its source, make a sum w_j du_j/dt. If that is the
 /// derivative of a function Q of the fields, the total is the integral of Q. Otherwise it is that of the law's
-/// own field. Q is known by its differences alone, which Gauss's rule gives along a straight line between two
-/// states. All functions are collective.
+/// own field. Q is known by its differences alone, which are `path_integrals`.
+/// All functions are collective.
 class ConservedTotals {
 public:
   explicit ConservedTotals(const WeakForm &);
@@ -43,17 +43,21 @@ private:
     bool is_closed;
     /// Whether its field has a potential or a multiplier, which acts on all of the domain at once.
     bool is_global;
-    /// Whether the first factor depends on the first field.
-    bool depends_on_own = false;
+    bool is_nonlinear_in_own = false;
   };
 
   void add(const WeakForm::ConservationLaw &);
-  /// Of the integral of Q.
-  static double difference(const Discretization &, const Total &, const Vector &from, const Vector &to,
-                           int n_points);
-  /// Adds the multiple of the shape that changes the total so much, to first order.
-  void shift(const Discretization &, const Total &, double change, Vector shape, Vector &state) const;
-  static Vector origin_of(const Discretization &, const Total &, const Record &);
+  static std::vector<Vector> factors_at(const Discretization &, const Total &, const Vector &state);
+  /// These two are of the integral of Q.
+  static double difference(const Discretization &, const Total &, const Vector &from, const Vector &to);
+  static double value(const Discretization &, const Total &, const Vector &origin, const Vector &state);
+  /// Adds the multiple of the shape that changes the total so much, to first order. Returns whether that was
+  /// more than rounding.
+  bool shift(const Discretization &, const Total &, double change, Vector shape, Vector &state) const;
+  /// Changes some totals by their misses.
+  template <typename Shape>
+  void meet(const Discretization &, const std::vector<const Total *> &, Vector misses, const Shape &shape_of,
+            Vector &state) const;
 
   const WeakForm &form;
   std::vector<Total> totals;

@@ -20,6 +20,10 @@ Range range_of(const double *values, std::size_t n);
 /// Of each field, over all ranks.
 std::vector<Range> field_ranges(const Discretization &, const Vector &state);
 
+/// The largest change of one of these fields, over its range in the state. Collective.
+double largest_relative_change(const Discretization &, const std::vector<std::size_t> &fields,
+                               const Vector &change, const Vector &state);
+
 /// What counts as a large change of each field, so that no tolerance has units.
 ///
 /// It is the field's present range, so small noise is followed while it grows. It is at least a hundredth of

@@ -103,8 +103,10 @@ private:
   /// So many, each linearized about the result of the last.
   StepOutcome solve_away_from_edges(FormCoefficients &, const StepEquation<Vector> &, int passes,
                                     Vector &correction);
-  /// The steady fields of a first state depend on rates that only a step can tell.
-  void settle_rates(double time, Vector &state);
+  /// Gives some fields their values after a step too short for any evolution. It tells what depends on rates:
+  /// the steady fields that hold them, and the fields that follow a jump of another.
+  void take_instant_step(double time, const std::vector<std::size_t> &fields, Vector &state);
+  std::vector<std::size_t> followers_of_jumps() const;
   /// What a linear step leaves undone: nonlinear totals, and steady fields that were poorly predicted.
   StepOutcome complete(const StepEquation<Vector> &, Vector &correction);
   void note_imbalance(const StepOperator &, const Vector &correction);
@@ -138,6 +140,7 @@ private:
   /// Of the last step that was tried.
   int order = 1;
   bool has_frozen_region = false;
+  bool has_begun = false;
   Vector result;
   /// Those of the last step that was tried.
   std::map<std::string, std::string> pending_warnings;

@@ -21,8 +21,7 @@ public:
   /// The state must have its Dirichlet values. Returns why it has failed, or nothing.
   std::string solve(const Discretization &, double time, const Vector &rates, Vector &state);
 
-  /// The largest change of a steady field in a correction, over its range in the state.
-  static double relative_size(const Discretization &, const Vector &correction, const Vector &state);
+  std::vector<std::size_t> fields;
 
 private:
   std::string evaluate(const Discretization &, double time, const Vector &rates, const Vector &state);

@@ -39,6 +39,9 @@ public:
   bool is_well_mixed(std::size_t e) const;
   /// What the time derivative and the slowest diffusion add to an equation, for a correction of 1 to a block.
   double typical_response(std::size_t e, std::size_t block) const;
+  /// The equations whose `zero_mean` holds at this state. A steady field needs none if its level follows from
+  /// the balance of the sources, its own or those of other steady fields.
+  std::vector<std::size_t> active_constraints() const;
   /// What a multiplier of 1 adds to a constrained equation at each node.
   Vector multiplier_weights(std::size_t e) const;
   /// The integral of the sources in an equation over that of their magnitude.

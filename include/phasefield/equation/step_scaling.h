@@ -28,8 +28,8 @@ struct BlockScaling {
   std::optional<CellValues> diffusivity;
   /// The least entry that the time derivative makes.
   double rate = 0;
-  /// Whether the mean of the correction is set apart from the solve, which could not find it against rounding.
-  bool has_given_mean = false;
+  /// Whether the field spreads across the domain within the step, so that its conservation law sets its mean.
+  bool is_well_mixed = false;
 
   /// Of a field with a potential: the typical positive J, sigma.
   double typical_hessian = 0;

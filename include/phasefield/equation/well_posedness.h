@@ -5,8 +5,9 @@
 
 namespace phasefield {
 
-/// Watches the two matrices that must be positive semidefinite, or else the shortest waves would grow fastest:
-/// the stiffness, which is the second derivative of the free energy by the gradients, and the mobilities.
+/// Watches the matrices that must be positive semidefinite, or else the shortest waves would grow fastest: the
+/// stiffness, which is the second derivative of the free energy by the gradients; the mobilities; and the
+/// diffusivity of a field whose current or `Diffusivity` holds its own gradient.
 ///
 /// It takes their eigenvalues at the points of a state. Where the stiffness is least, it also turns the
 /// gradients through all orientations. All functions are collective.
@@ -21,15 +22,21 @@ public:
     Range range;
   };
   std::vector<Stiffness> stiffnesses;
+  int n_widenings = 0;
+
+  bool depends_on_time() const { return variables.count("t") > 0; }
+  /// On the values of fields.
+  bool depends_on_state() const;
 
   /// Returns why the problem is ill-posed, or nothing. The first look at a run is the more thorough, and the
   /// stricter: later, a field may overshoot a little past where a coefficient vanishes.
   std::string examine(const Discretization &, double time, const Vector &state, bool is_first);
 
 private:
+  enum Kind { stiffness, mobilities, diffusivity };
   struct Matrix {
     std::vector<std::size_t> fields;
-    bool is_stiffness;
+    Kind kind;
     int size;
     /// The lower triangle, and for one field's stiffness then its flux.
     Formulas formulas;
@@ -41,10 +48,16 @@ private:
   };
   class Survey;
 
-  void add_matrices(const std::vector<std::vector<Expression>> &rows, bool is_stiffness);
+  void add_stiffnesses();
+  void add_mobilities();
+  void add_diffusivities();
+  /// By the lower triangle.
+  void add(Kind, const std::vector<std::size_t> &fields, int size, std::vector<Expression> entries,
+           const std::vector<Expression> &flux = {});
 
   const Model &model;
   std::vector<Matrix> matrices;
+  std::set<std::string> variables;
 };
 
 } // namespace phasefield

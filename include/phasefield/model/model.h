@@ -41,7 +41,7 @@ struct Field {
   /// `Conserve`.
   bool has_fixed_integral = false;
   Expression gradient_coefficient;
-  /// Whether the free energy holds its gradient, by either key.
+  /// Whether the free energy, by either key, holds its gradient other than linearly.
   bool has_gradient_energy = false;
   Expression capacity = 1;
   Expression diffusivity;
@@ -96,6 +96,8 @@ struct Model {
   Expression gradient_stiffness(std::size_t field, std::size_t other) const;
   /// The calls of `mean` and `integral` in the sources, each after those that it holds.
   Functionals source_means() const;
+  /// Whether the source or the current of the first field holds the rate of the second.
+  bool holds_rate_of(const Field &, const Field &) const;
 
   bool has_bounded_domain() const;
   /// All that enter the equations.

@@ -54,7 +54,7 @@ public:
     std::string weight_name;
     const BoundaryData *dirichlet = nullptr;
     /// A constraint: the mean of this operand of the block is zero. Its multiplier is uniform, and enters the
-    /// equation times the weight.
+    /// equation times the weight. That on a value holds only while no source fixes the block's level.
     std::optional<Operand> zero_mean;
     /// Coefficients with their names, which the integrands hold too. The capacity must be positive. The
     /// diffusivity must not be negative, and without a capacity not zero.
