@@ -65,7 +65,8 @@ void Advice::check_stability(const std::vector<std::optional<Phases>> &phases) {
   if (!system.is_explicit || time.is_adaptive() || !instability.empty())
     return;
   const ExplicitLimit limit(simulation.discretization(), simulation.integrator.time(),
-                            simulation.integrator.solution(), phases, simulation.well_posedness.stiffnesses, system.stabilization);
+                            simulation.integrator.solution(), phases, simulation.well_posedness.stiffnesses,
+                            system.stabilization);
   instability = limit.describe_excess(time.step, time.order, time.beta);
   if (const double longest = limit.longest_step(time.order, time.beta); std::isfinite(longest))
     log.note(text("Stability: the explicit term allows steps up to about ", rounded(longest), "."));
@@ -116,6 +117,7 @@ void Advice::after_step(const Measurement &measured, bool is_output_time, bool i
   if (!is_end)
     resolution.observe_step(simulation.discretization(), simulation.system.scales, integrator.history,
                             measured.free_energy, log);
+  advection.observe(simulation.discretization(), integrator, log);
   if (symmetry)
     symmetry->observe(simulation.discretization(), simulation.system.scales, integrator.history, log);
   if (stall && !is_end)

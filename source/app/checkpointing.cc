@@ -88,14 +88,16 @@ json equations(const Problem &problem) {
   json texts{model.definitions_key.text(), model.energy_key.text(), model.wall_energy.key.text()};
   for (const Field &field : model.fields) {
     const std::optional<double> kappa = field.gradient_coefficient.constant_value();
-    texts.push_back({field.mobility_key.text(), kappa ? json(*kappa) : json(field.gradient_key.text()), field.source_key.text(),
-                     field.exact_key.text(), field.dirichlet.key.text(), field.flux.key.text()});
+    texts.push_back({field.mobility_key.text(), kappa ? json(*kappa) : json(field.gradient_key.text()),
+                     field.source_key.text(), field.exact_key.text(), field.dirichlet.key.text(),
+                     field.flux.key.text()});
     if (field.reservoir.key.given())
       texts.back().push_back(field.reservoir.key.text());
     if (!field.follows_energy() || !field.current.empty() || field.cross_mobility_key.given() ||
         field.has_fixed_integral)
-      texts.back().push_back({field.capacity_key.text(), field.diffusivity_key.text(), field.current_key.text(),
-                              field.cross_mobility_key.text(), field.has_fixed_integral});
+      texts.back().push_back({field.capacity_key.text(), field.diffusivity_key.text(),
+                              field.current_key.text(), field.cross_mobility_key.text(),
+                              field.has_fixed_integral});
   }
   return json::parse(texts.dump(-1, ' ', false, json::error_handler_t::replace));
 }
@@ -231,9 +233,11 @@ std::optional<Recorder::Position> load_checkpoint(CheckpointStore &store, Simula
   for (History<Vector> *history : {&integrator.history, &integrator.grid})
     history->levels.resize(history->size());
   std::vector<WellPosedness::Stiffness> &stiffnesses = simulation.well_posedness.stiffnesses;
-  const bool knows_stiffness = stored.contains("stiffness_ranges") && !has_other_equations(stored, simulation);
+  const bool knows_stiffness =
+      stored.contains("stiffness_ranges") && !has_other_equations(stored, simulation);
   for (std::size_t k = 0; knows_stiffness && k < stiffnesses.size(); ++k)
-    stiffnesses[k].range = {stored.at("stiffness_ranges").at(k).at(0), stored.at("stiffness_ranges").at(k).at(1)};
+    stiffnesses[k].range = {stored.at("stiffness_ranges").at(k).at(0),
+                            stored.at("stiffness_ranges").at(k).at(1)};
   simulation.restore(checkpoint->values, knows_stiffness);
 
   const Recorder::Position position{stored.at("written_until"), stored.at("snapshots"),

@@ -57,8 +57,7 @@ ExitStatus describe_scheme(const SchemeOptions &options) {
 }
 
 ExitStatus dispatch(int argc, const char *const *argv) {
-  CLI::App app("Solves phase-field problems:  mpirun -n 2 phasefield input.prm",
-               "phasefield");
+  CLI::App app("Solves phase-field problems:  mpirun -n 2 phasefield input.prm", "phasefield");
   app.footer(
       "Exit status: 0 finished, 1 the run failed, 2 bad input or usage, 3 stopped early with a checkpoint.");
   app.set_version_flag("--version", "phasefield " PHASEFIELD_VERSION);

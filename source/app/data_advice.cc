@@ -60,7 +60,8 @@ void DataAdvice::watch_in_cells(const std::vector<Expression> &formulas) {
   std::vector<Expression> arguments;
   for (const DataFiles::TableCall &call : model.files->table_calls(formulas))
     if (const std::set<std::string> used = call.argument.variables();
-        holds_gradient(call.argument) && std::includes(known.begin(), known.end(), used.begin(), used.end())) {
+        holds_gradient(call.argument) &&
+        std::includes(known.begin(), known.end(), used.begin(), used.end())) {
       in_cells.calls.push_back(call);
       arguments.push_back(call.argument);
     }
@@ -71,9 +72,8 @@ void DataAdvice::observe_in_cells(double time, const Vector &state) {
   const CellQuadrature &quadrature = simulation.discretization().quadrature();
   StateOperands operands(simulation.discretization(), state, state);
   std::vector<Vector> arguments(in_cells.calls.size(), Vector(quadrature.size()));
-  std::vector<double *> results(arguments.size());
-  std::transform(arguments.begin(), arguments.end(), results.begin(), [](Vector &each) { return each.data(); });
-  in_cells.arguments.evaluate(quadrature.coordinates(), time, operands.in_cells(in_cells.arguments), results);
+  in_cells.arguments.evaluate(quadrature.coordinates(), time, operands.in_cells(in_cells.arguments),
+                              pointers_to(arguments));
   note_arguments(in_cells, arguments);
 }
 

@@ -28,9 +28,9 @@ ExplicitSplitting::ExplicitSplitting(const SchemeParameters &scheme, const Model
     for (const std::size_t f : fields)
       implicit_stiffness[f] = phasefield::implicit_stiffness(order, beta, range.lowest, range.highest);
 
-  const std::string subject = text("the stiffness of ", model.fields[widest.fields.front()].name,
-                                   " has eigenvalues from ", rounded(widest.range.lowest), " to ",
-                                   rounded(widest.range.highest));
+  const std::string subject =
+      text("the stiffness of ", model.fields[widest.fields.front()].name, " has eigenvalues from ",
+           rounded(widest.range.lowest), " to ", rounded(widest.range.highest));
   note = text("Splitting: ", subject, ", and ", rounded(implicit_stiffness[widest.fields.front()]),
               " is implicit, with beta ", beta, ".");
   if (const double limit = largest_stiffness_ratio(order, beta); ratio > limit)

@@ -3,6 +3,7 @@
 #include <phasefield/base/text.h>
 #include <phasefield/input/text.h>
 #include <phasefield/measure/measurer.h>
+#include <phasefield/model/operands.h>
 
 namespace phasefield {
 namespace {
@@ -26,6 +27,10 @@ Expression read_scalar(const Value &key, const std::string &formula_text, const 
     const Functional &functional = (*model.functionals)[k];
     for (const Expression &coordinate : functional.coordinates)
       refuse_local(coordinate, "it cannot be a coordinate in " + functional.function + "(); write a number");
+    if (holds_rate(functional.formula))
+      key.fail("cannot use rate(), which is only for a Source or a Current; measure `mu_NAME`, or take "
+               "differences "
+               "between the rows");
     for (const char *name : {"noise", "data", "voronoi"})
       if (functional.formula.depends_on(name))
         key.fail(text("cannot use `", name, "`, which is only for an Initial condition"));

@@ -56,9 +56,8 @@ std::vector<double> read_times(Parameters &input, double end, std::vector<std::s
   return distinct;
 }
 
-NamedFormulas read_named_formulas(const Value &key, const Model &model,
+NamedFormulas read_named_formulas(const Value &key, const Model &model, std::set<std::string> variables,
                                   const std::vector<std::string> &taken) {
-  std::set<std::string> variables = model.state_variables();
   for (const Field &field : model.fields)
     variables.insert(field.potential_name());
   NamedFormulas formulas;
@@ -89,12 +88,12 @@ OutputParameters::OutputParameters(Parameters &input, const Model &model, double
       input.get(
           "Output", "Integrals", "",
           "`name = formula; ...`, integrated over the domain for the statistics. They may use `mu_NAME`."),
-      model, names_of(statistics_columns(model, {})));
+      model, model.state_variables(), names_of(statistics_columns(model, {})));
   columns = statistics_columns(model, integrals);
-  derived = read_named_formulas(
-      input.get("Output", "Derived", "",
-                "`name = formula; ...`, written to the snapshots. They may use `mu_NAME`."),
-      model, {"level", "rank"});
+  derived = read_named_formulas(input.get("Output", "Derived", "",
+                                          "`name = formula; ...`, written to the snapshots. They may use "
+                                          "`mu_NAME`, and the gradients of the fields."),
+                                model, model.coefficient_variables(), {"level", "rank"});
 
   checkpoint_interval = input
                             .get("Checkpoint", "Interval", "1800",

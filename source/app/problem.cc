@@ -98,9 +98,11 @@ std::unique_ptr<Forest> Problem::create_forest() {
       if (field.has_manufactured_source && domain.is_surface && !mesh.sphere_center)
         field.source_key.fail(
             "`manufactured` needs the surface's normal as a formula, which only Shape = sphere has");
-      if (const int n = domain.n_coordinates(); !field.current.empty() && static_cast<int>(field.current.size()) != n)
+      if (const int n = domain.n_coordinates();
+          !field.current.empty() && static_cast<int>(field.current.size()) != n)
         field.current_key.fail(text("needs ", n, n == 1 ? " formula" : " formulas, separated by commas",
-                                    ", one for each coordinate of the domain, and has ", field.current.size()));
+                                    ", one for each coordinate of the domain, and has ",
+                                    field.current.size()));
     }
     manufacture_sources(model, domain.n_coordinates(), domain.radial_power(), mesh.sphere_center);
   }

@@ -124,6 +124,8 @@ void Recorder::write_snapshot(double time, const Vector &state) {
     sampled.push_back(discretization.layout.potential_of(f) || derived.uses_potentials()
                           ? snapshot_points->values(discretization.field(potentials, f))
                           : Vector());
+  for (const std::optional<Vector> &component : derived.gradients(discretization, state))
+    sampled.push_back(component ? snapshot_points->values(component->data()) : Vector());
   std::vector<const double *> inputs(sampled.size());
   std::transform(sampled.begin(), sampled.end(), inputs.begin(),
                  [](const Vector &values) { return values.data(); });

@@ -1,6 +1,7 @@
 #include <phasefield/app/scheme_parameters.h>
 
 #include <phasefield/base/text.h>
+#include <phasefield/model/operands.h>
 #include <phasefield/scheme/stability.h>
 #include <phasefield/scheme/weights.h>
 
@@ -21,6 +22,17 @@ double read_fraction(const Value &key, double smallest) {
   if (value < smallest || value >= 1)
     key.fail(text("must be at least ", smallest, " and less than 1"));
   return value;
+}
+
+/// Higher orders amplify them.
+bool has_undamped_waves(const Model &model) {
+  return std::any_of(model.fields.begin(), model.fields.end(), [](const Field &field) {
+    const auto carries = [&](const Expression &component) {
+      return component.depends_on(field.name) && !holds_gradient_of(component, field.name);
+    };
+    return field.equation == Equation::diffusion && field.diffusivity.is_zero() &&
+           std::any_of(field.current.begin(), field.current.end(), carries);
+  });
 }
 
 void read_steps(Parameters &input, TimeSettings &time) {
@@ -57,11 +69,14 @@ SchemeParameters::SchemeParameters(Parameters &input, const Model &model) {
   system.duration = time.end;
   system.solver.has_adaptive_steps = time.is_adaptive();
 
-  const Value order = input.get("Time", "Order", "3", "Of the scheme, 1 to 5.");
+  const Value order = input.get(
+      "Time", "Order", has_undamped_waves(model) ? "2" : "3",
+      "Of the scheme, 1 to 5. The default is 2 if a current carries a field that does not diffuse.");
   time.order = static_cast<int>(order.integer(1, highest_order));
-  const Value beta = input.get("Time", "Beta", "auto",
-                               "The shift, 1 or more; 1 is classical BDF. `auto` is 1 when linearized, and "
-                               "1, 2, 3, 5, 7 for explicit orders 1 to 5, or more where an anisotropy needs it.");
+  const Value beta =
+      input.get("Time", "Beta", "auto",
+                "The shift, 1 or more; 1 is classical BDF. `auto` is 1 when linearized, and "
+                "1, 2, 3, 5, 7 for explicit orders 1 to 5, or more where an anisotropy needs it.");
   const Value form = input.get("Time", "Nonlinear term", "linearized",
                                "`linearized`, or `explicit` for Huang and Shen's IMEX scheme.");
   system.is_explicit = form.choice({"linearized", "explicit"}) == 1;
@@ -83,8 +98,8 @@ SchemeParameters::SchemeParameters(Parameters &input, const Model &model) {
   for (const Field &field : model.fields) {
     if (has_exact_start && !field.exact_solution && !field.is_steady())
       start.fail(text("`exact` needs an Exact solution for `", field.name, "`"));
-    if (system.is_explicit && field.follows_energy() && !field.has_gradient_energy && system.stabilization == 0 &&
-        !input.has_errors())
+    if (system.is_explicit && field.follows_energy() && !field.has_gradient_energy &&
+        system.stabilization == 0 && !input.has_errors())
       form.fail(text("`explicit` leaves `", field.name,
                      "`, whose Gradient coefficient is 0, with no implicit term; use `linearized`, or set "
                      "Stabilization"));

@@ -18,7 +18,8 @@ constexpr double max_magnitude = 1e60;
 Simulation::Simulation(const Problem &problem, std::unique_ptr<Forest> coarse)
     : problem(problem), mesh(problem.model, std::move(coarse), problem.mesh.degree, problem.mesh.refinements,
                              problem.adaptivity, [this](double n_cells) { check_size(n_cells); }),
-      system(problem.model, problem.scheme.system), integrator(system, problem.scheme.time), well_posedness(problem.model) {
+      system(problem.model, problem.scheme.system), integrator(system, problem.scheme.time),
+      well_posedness(problem.model) {
   if (problem.scheme.has_exact_start)
     integrator.exact_start_values = [this](double time, Vector &state) {
       set_exact_solution(discretization(), time, state);
@@ -96,7 +97,8 @@ void Simulation::renew_splitting() {
   const ExplicitSplitting renewed(problem.scheme, problem.model, well_posedness.stiffnesses);
   system.set_implicit_stiffness(renewed.implicit_stiffness);
   splitting = renewed;
-  if (TimeSettings settings = integrator.settings(); std::exchange(settings.beta, renewed.beta) != renewed.beta) {
+  if (TimeSettings settings = integrator.settings();
+      std::exchange(settings.beta, renewed.beta) != renewed.beta) {
     const StepControl::State kept = integrator.control.state;
     integrator.control = StepControl(settings);
     integrator.control.state = kept;
@@ -170,9 +172,9 @@ void Simulation::step() {
 
 void Simulation::watch_stiffness() {
   const double end = problem.scheme.time.end;
-  // An explicit term blows up within a few steps once its stiffness has outgrown the splitting.
-  const bool is_urgent = well_posedness.depends_on_time() || (splitting && well_posedness.depends_on_state());
-  if (!is_urgent && integrator.progress.steps % steps_between_surveys != 0 && integrator.time() < end)
+  // A few steps are enough to blow up, once a matrix is indefinite or has outgrown the splitting.
+  if (!well_posedness.depends_on_time_or_fields() && integrator.progress.steps % steps_between_surveys != 0 &&
+      integrator.time() < end)
     return;
   const double time = std::min(integrator.control.after_jump(integrator.time()), end);
   if (const std::string error = examine_stiffness(time, integrator.solution(), false); !error.empty())
@@ -222,7 +224,8 @@ void Simulation::restore(const CellData &values, bool knows_stiffness) {
   system.begin(integrator.solution());
   if (knows_stiffness)
     return renew_splitting();
-  if (const std::string error = examine_stiffness(integrator.time(), integrator.solution(), true); !error.empty())
+  if (const std::string error = examine_stiffness(integrator.time(), integrator.solution(), true);
+      !error.empty())
     throw InputError("cannot resume: " + error);
 }
 

@@ -4,8 +4,8 @@
 #include <cstddef>
 
 extern "C" void dsyev_(const char *job, const char *triangle, const int *n, double *a, const int *lda,
-                       double *eigenvalues, double *work, const int *work_size, int *info, std::size_t job_length,
-                       std::size_t triangle_length);
+                       double *eigenvalues, double *work, const int *work_size, int *info,
+                       std::size_t job_length, std::size_t triangle_length);
 
 namespace phasefield {
 

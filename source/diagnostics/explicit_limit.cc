@@ -17,7 +17,7 @@ constexpr double uncertainty = 1.02;
 
 ExplicitLimit::ExplicitLimit(const Discretization &discretization, double time, const Vector &state,
                              const std::vector<std::optional<Phases>> &phases,
- const std::vector<WellPosedness::Stiffness> &stiffnesses, double stabilization)
+                             const std::vector<WellPosedness::Stiffness> &stiffnesses, double stabilization)
     : model(discretization.model), stabilization(stabilization) {
   Vector values(discretization.n_nodes());
   const auto largest = [&](const Expression &formula, double at_least) {
@@ -57,11 +57,11 @@ double ExplicitLimit::longest_step(int order, double beta) const {
     const double hessian = energy_hessians[f] - stabilization * (1 + response.b / response.c);
     const Field &field = model.fields[f];
     if (hessian > 0 && mobilities[f] > 0)
-      longest = std::min(longest,
-                         (field.equation == Equation::cahn_hilliard
-                              ? cahn_hilliard_step_limit(order, beta) * kappa(f, order, beta) / hessian
-                              : allen_cahn_step_limit(order, beta)) /
-                             (mobilities[f] * hessian));
+      longest =
+          std::min(longest, (field.equation == Equation::cahn_hilliard
+                                 ? cahn_hilliard_step_limit(order, beta) * kappa(f, order, beta) / hessian
+                                 : allen_cahn_step_limit(order, beta)) /
+                                (mobilities[f] * hessian));
   }
   return longest;
 }

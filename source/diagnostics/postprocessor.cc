@@ -19,8 +19,26 @@ DerivedValues::DerivedValues(const Model &model, const NamedFormulas &named)
     : n_fields(model.fields.size()), results(named.size()) {
   std::vector<Expression> expressions;
   for (const auto &[name, formula] : named)
-    expressions.push_back(formula);
-  formulas = Formulas(expressions, model.unknown_names());
+    expressions.push_back(model.in_domain(formula));
+  std::vector<std::string> names = model.unknown_names();
+  for (const Field &field : model.fields)
+    for (int d = 0; d < 3; ++d)
+      names.push_back(variable_name(field.name, gradient_operand(d)));
+  formulas = Formulas(expressions, names);
+}
+
+std::vector<std::optional<Vector>> DerivedValues::gradients(const Discretization &discretization,
+                                                            const Vector &state) const {
+  std::vector<std::optional<Vector>> components(3 * n_fields);
+  for (std::size_t k = 0; k < components.size(); ++k)
+    if (formulas.uses(2 * n_fields + k)) {
+      const CellQuadrature &quadrature = discretization.quadrature();
+      std::array<CellValues, 3> gradient;
+      quadrature.evaluate_gradient(discretization.field(state, k / 3), gradient);
+      gradient[k % 3].resize(quadrature.size());
+      components[k] = quadrature.nodal_means(gradient[k % 3]);
+    }
+  return components;
 }
 
 bool DerivedValues::uses_potentials() const {
@@ -37,13 +55,16 @@ const std::vector<Vector> &DerivedValues::evaluate(const std::array<Vector, 3> &
     result.resize(coordinates[0].size());
     outputs.push_back(result.data());
   }
-  formulas.evaluate(coordinates, time, arrays, outputs);
+  std::vector<const double *> inputs = arrays;
+  inputs.resize(5 * n_fields);
+  formulas.evaluate(coordinates, time, inputs, outputs);
   return results;
 }
 
 Postprocessor::Postprocessor(const Model &model, const NamedFormulas &integrals)
     : model(model), density({SplitSum(model.energy).without_gradients}, model.field_names()),
-      general_gradient_energy(general_gradient_density(model), FieldLayout(model)), integrands(model, integrals) {
+      general_gradient_energy(general_gradient_density(model), FieldLayout(model)),
+      integrands(model, integrals) {
   for (const BoundaryData::Entry &entry : model.wall_energy.entries)
     boundary_densities.push_back({{entry.formula}, model.field_names()});
   for (const Field &field : model.fields)

@@ -71,19 +71,24 @@ std::optional<Phases> phases_of_field(const Discretization &discretization, doub
   const Point position{values[0], values[1], values[2]};
   std::map<std::size_t, double> potentials;
   const auto search = [&] {
-    return find_phases(model, field, range.lowest, range.highest, {values.begin() + 3, values.end()}, position,
-                       time, potentials);
+    return find_phases(model, field, range.lowest, range.highest, {values.begin() + 3, values.end()},
+                       position, time, potentials);
   };
-  // A temperature or a supersaturation is near its equilibrium value in an interface, whatever it is far away.
+  // A temperature or a supersaturation is near its equilibrium value in an interface, whatever it is far
+  // away.
   const Expression slope = model.bulk_energy().derivative(model.fields[field].name);
-  for (std::size_t f = 0; f < model.fields.size() && model.fields[field].equation == Equation::allen_cahn; ++f)
+  for (std::size_t f = 0; f < model.fields.size() && model.fields[field].equation == Equation::allen_cahn;
+       ++f)
     if (!model.fields[f].follows_energy() && slope.depends_on(model.fields[f].name))
       return level_phases(search, values[3 + f], ranges[f]);
   // So is the chemical potential of a solute.
-  const std::map<std::string, Expression> point = state_at(model, {values.begin() + 3, values.end()}, position, time);
-  for (std::size_t f = 0; f < model.fields.size() && model.fields[field].equation == Equation::allen_cahn; ++f)
+  const std::map<std::string, Expression> point =
+      state_at(model, {values.begin() + 3, values.end()}, position, time);
+  for (std::size_t f = 0; f < model.fields.size() && model.fields[field].equation == Equation::allen_cahn;
+       ++f)
     if (const Field &other = model.fields[f]; !other.has_gradient_energy && slope.depends_on(other.name))
-      potentials[f] = model.bulk_energy().derivative(other.name).substitute(point).constant_value().value_or(0);
+      potentials[f] =
+          model.bulk_energy().derivative(other.name).substitute(point).constant_value().value_or(0);
   if (!potentials.empty())
     if (double &first = potentials.begin()->second; auto found = level_phases(search, first, {first, first}))
       return found;

@@ -21,13 +21,14 @@ std::string describe_mixed_units(const Model &model, const std::vector<std::opti
     if (!field.has_gradient_energy || !field.follows_energy() || field.exact_solution)
       continue;
     const std::optional<Phases> &own = phases[f];
-    if (!field.gradient_key.given() && !field.gradient_coefficient.is_zero() && diameter < least_plain_diameter &&
-        (!own || own->interface_width > diameter / 10))
+    if (!field.gradient_key.given() && !field.gradient_coefficient.is_zero() &&
+        diameter < least_plain_diameter && (!own || own->interface_width > diameter / 10))
       return text("check the units: the domain is only ", rounded(diameter), " across, while the Gradient ",
                   "coefficient of ", field.name, " has its default of 1; set it, in the units of the free ",
                   "energy times those of length squared");
-    if (own && own->kappa > 0 && (finest_cell > widest_plausible_cell * own->interface_width ||
-                own->interface_width > widest_plausible_interface * diameter))
+    if (own && own->kappa > 0 &&
+        (finest_cell > widest_plausible_cell * own->interface_width ||
+         own->interface_width > widest_plausible_interface * diameter))
       return text("check the units: an interface of ", field.name, " is about ",
                   rounded(own->interface_width), " wide, while the finest cells are ", rounded(finest_cell),
                   " and the domain is ", rounded(diameter),

@@ -105,9 +105,8 @@ void BlockPreconditioner<Number>::update_single(std::size_t r) {
   DiffusionPreconditioner<Number> &inverse = inverses[r];
   inverse.set_diffusivity(jacobian.scalings[r].diffusivity);
   const BlockScaling &scaling = jacobian.scalings[r];
-  // The constant mode may be left alone if something else sets it: a law, a constraint or another steady field.
-  const bool has_free_level = scaling.rate == 0 && !row.has_fixed_nodes &&
-                              (jacobian.nonlocal.constraint_of(r) || (row.own.is_uniform && row.own.constant == 0));
+  // The constant mode may be left alone where a balance or a constraint sets it.
+  const bool has_free_level = scaling.rate == 0 && !row.has_fixed_nodes;
   double least = 1e-20;
   if (const Vector &diffusivity = inverse.diffusivity(); scaling.is_well_mixed || has_free_level)
     least = min_relative_shift<Number> * lowest_eigenvalue(jacobian.discretization) *
@@ -239,8 +238,9 @@ void BlockPreconditioner<Number>::apply_single(std::size_t r, Number *g, Number 
 }
 
 template <typename Number>
-void BlockPreconditioner<Number>::apply_constrained(std::size_t r, const NonlocalTerms::Constraint &constraint,
-                                                    Number *g, Number *result) {
+void BlockPreconditioner<Number>::apply_constrained(std::size_t r,
+                                                    const NonlocalTerms::Constraint &constraint, Number *g,
+                                                    Number *result) {
   const NonlocalTerms &nonlocal = jacobian.nonlocal;
   Number *d = result + r * jacobian.block_size();
   const double mean = nonlocal.mean_of(g) / constraint.strength;

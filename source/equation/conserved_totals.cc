@@ -2,7 +2,6 @@
 
 #include <phasefield/base/parallel.h>
 #include <phasefield/equation/field_scales.h>
-#include <phasefield/equation/path_integral.h>
 #include <phasefield/formula/graph.h>
 
 #include <random>
@@ -19,8 +18,8 @@ using Factors = std::vector<std::pair<std::string, Expression>>;
 using graph::Operation;
 
 bool is_jump(Operation operation) {
-  return (operation >= Operation::less && operation <= Operation::logical_or) || operation == Operation::floor ||
-         operation == Operation::mod;
+  return (operation >= Operation::less && operation <= Operation::logical_or) ||
+         operation == Operation::floor || operation == Operation::mod;
 }
 
 bool has_branches(const Expression &formula) {
@@ -85,7 +84,7 @@ bool is_exact(const Factors &factors) {
 ConservedTotals::ConservedTotals(const WeakForm &form) : form(form) {
   for (std::size_t e = 0; e < form.equations.size(); ++e)
     if (form.equations[e].zero_mean == Operand::rate)
-      totals.push_back({{e}, Formulas({1}, {}), true, true, true});
+      totals.push_back({{e}, PathIntegral({1}, {"u"}), true, true, true});
   for (const WeakForm::ConservationLaw &law : form.conservation_laws())
     add(law);
 }
@@ -112,7 +111,7 @@ void ConservedTotals::add(const WeakForm::ConservationLaw &law) {
                          sum.derivative(form.variable(b, Operand::rate).node().name));
   const bool is_global = law.block != law.equation;
   if (!is_exact(factors))
-    return totals.push_back({{law.block}, Formulas({1}, {}), true, false, is_global});
+    return totals.push_back({{law.block}, PathIntegral({1}, {"u"}), true, false, is_global});
 
   std::vector<std::string> names;
   std::vector<Expression> formulas;
@@ -123,27 +122,23 @@ void ConservedTotals::add(const WeakForm::ConservationLaw &law) {
   const bool is_linear = std::none_of(formulas.begin(), formulas.end(), [&](const Expression &factor) {
     return std::any_of(names.begin(), names.end(), [&](const auto &name) { return factor.depends_on(name); });
   });
-  totals.push_back({blocks, Formulas(formulas, names), is_linear,
-                    !has_wall_flux && sum.substitute(no_rates).is_zero(), is_global, formulas.front().depends_on(names.front())});
+  totals.push_back({blocks, PathIntegral(formulas, names), is_linear,
+                    !has_wall_flux && sum.substitute(no_rates).is_zero(), is_global,
+                    formulas.front().depends_on(names.front())});
 }
 
 std::vector<Vector> ConservedTotals::factors_at(const Discretization &discretization, const Total &total,
                                                 const Vector &state) {
-  std::vector<Vector> factors(total.blocks.size(), Vector(discretization.n_nodes()));
-  std::vector<const double *> inputs;
-  std::vector<double *> outputs;
-  for (std::size_t j = 0; j < factors.size(); ++j) {
-    inputs.push_back(discretization.block(state, total.blocks[j]));
-    outputs.push_back(factors[j].data());
-  }
-  total.factors.evaluate(discretization.space.coordinates(), 0, inputs, outputs);
-  return factors;
+  return total.path.factors_at(discretization.space, 0, discretization.blocks(state, total.blocks));
 }
 
-double ConservedTotals::difference(const Discretization &discretization, const Total &total, const Vector &from,
-                                   const Vector &to) {
-  return parallel::sum(weighted_sum(discretization.space.mass(),
-                                    path_integrals(discretization, total.factors, total.blocks, from, to).data()));
+double ConservedTotals::difference(const Discretization &discretization, const Total &total,
+                                   const Vector &from, const Vector &to) {
+  const Space &space = discretization.space;
+  const PathIntegral::Arrays start = discretization.blocks(from, total.blocks);
+  const PathIntegral::Arrays end = discretization.blocks(to, total.blocks);
+  const Vector changes = total.path.between(space, 0, start, end, PathIntegral::widths_of(space, start, end));
+  return parallel::sum(weighted_sum(space.mass(), changes.data()));
 }
 
 double ConservedTotals::value(const Discretization &discretization, const Total &total, const Vector &origin,
@@ -158,15 +153,15 @@ double ConservedTotals::value(const Discretization &discretization, const Total 
   std::vector<Vector> terms = factors_at(discretization, total, state);
   double sum = 0;
   for (std::size_t j = 0; j < terms.size(); ++j) {
-    std::transform(terms[j].begin(), terms[j].end(), discretization.block(state, total.blocks[j]), terms[j].begin(),
-                   std::multiplies());
+    std::transform(terms[j].begin(), terms[j].end(), discretization.block(state, total.blocks[j]),
+                   terms[j].begin(), std::multiplies());
     sum += weighted_sum(discretization.space.mass(), terms[j].data());
   }
   return parallel::sum(sum);
 }
 
-bool ConservedTotals::shift(const Discretization &discretization, const Total &total, double change, Vector shape,
-                            Vector &state) const {
+bool ConservedTotals::shift(const Discretization &discretization, const Total &total, double change,
+                            Vector shape, Vector &state) const {
   const std::size_t own = total.blocks.front();
   for (const int node : discretization.dirichlet_nodes(form.equations[own]))
     shape[node] = 0;
@@ -184,7 +179,8 @@ bool ConservedTotals::shift(const Discretization &discretization, const Total &t
   return std::abs(size) * largest[0] > last_shift * largest[1];
 }
 
-ConservedTotals::Record ConservedTotals::record(const Discretization &discretization, const Vector &state) const {
+ConservedTotals::Record ConservedTotals::record(const Discretization &discretization,
+                                                const Vector &state) const {
   Record result;
   if (totals.empty())
     return result;
@@ -216,7 +212,8 @@ void ConservedTotals::meet(const Discretization &discretization, const std::vect
   }
 }
 
-void ConservedTotals::restore(const Discretization &discretization, const Record &record, Vector &state) const {
+void ConservedTotals::restore(const Discretization &discretization, const Record &record,
+                              Vector &state) const {
   std::vector<const Total *> chosen;
   Vector misses;
   for (std::size_t k = 0; k < totals.size(); ++k) {

@@ -51,6 +51,14 @@ std::vector<const double *> Discretization::fields(const Vector &state) const {
   return pointers;
 }
 
+std::vector<const double *> Discretization::blocks(const Vector &state,
+                                                   const std::vector<std::size_t> &numbers) const {
+  std::vector<const double *> pointers(numbers.size());
+  for (std::size_t k = 0; k < numbers.size(); ++k)
+    pointers[k] = block(state, numbers[k]);
+  return pointers;
+}
+
 SparseMatrix Discretization::plain_stiffness() const {
   // The plain Laplacian alone is no reason to keep the geometry.
   return cell_quadrature ? assemble_stiffness(*cell_quadrature) : assemble_stiffness(CellQuadrature(space));

@@ -128,10 +128,10 @@ bool Dispersion::is_plainly_stable(const Fields &fields) {
   const auto in_gradient_flow = [&](std::size_t i, std::size_t j) {
     return model.fields[i].follows_energy() && model.fields[j].follows_energy() ? entry(hessian, i, j) : 0;
   };
-  return fields.empty() ||
-         (!has_cross_diffusion && is_semidefinite(fields, in_gradient_flow) &&
-          (!has_forcing ||
-           is_semidefinite(fields, [&](std::size_t i, std::size_t j) { return -coupling(i, j, 0, 1); })));
+  return fields.empty() || (!has_cross_diffusion && is_semidefinite(fields, in_gradient_flow) &&
+                            (!has_forcing || is_semidefinite(fields, [&](std::size_t i, std::size_t j) {
+                              return -coupling(i, j, 0, 1);
+                            })));
 }
 
 bool Dispersion::is_slower(const Fields &fields, double k2, double rate) {
@@ -147,7 +147,8 @@ double Dispersion::fastest_rate(const Fields &fields, double least_k2, double la
       std::any_of(fields.begin(), fields.end(), [&](std::size_t f) { return model.fields[f].is_steady(); });
   double rate = least_rate;
   // A steady field may have no answer to a uniform change.
-  for (double k2 = has_steady ? least_k2 : 0; k2 <= largest_k2; k2 = std::max(wavenumber_ratio * k2, least_k2)) {
+  for (double k2 = has_steady ? least_k2 : 0; k2 <= largest_k2;
+       k2 = std::max(wavenumber_ratio * k2, least_k2)) {
     if (is_slower(fields, k2, rate))
       continue;
     double too_slow = rate;
@@ -167,9 +168,9 @@ double Dispersion::length(std::size_t f) const {
     return entry(diffusion, f, f) > 0 ? std::sqrt(entry(diffusion, f, f) / reaction) : 0;
   const double own_mobility = model.fields[f].equation == Equation::allen_cahn ? entry(mobility, f, f) : 0;
   const double kappa = entry(stiffness, f, f);
-  return kappa > 0
-             ? std::sqrt(kappa / (std::abs(entry(hessian, f, f)) + (own_mobility > 0 ? reaction / own_mobility : 0)))
-             : 0;
+  return kappa > 0 ? std::sqrt(kappa / (std::abs(entry(hessian, f, f)) +
+                                        (own_mobility > 0 ? reaction / own_mobility : 0)))
+                   : 0;
 }
 
 double Dispersion::own_growth(std::size_t f) const {

@@ -50,8 +50,9 @@ double largest_relative_change(const Discretization &discretization, const std::
   const std::vector<Range> ranges = field_ranges(discretization, state);
   double largest = 0;
   for (const std::size_t f : fields)
-    largest = std::max(largest, changes[f].magnitude() / std::max({ranges[f].width(), 1e-6 * ranges[f].magnitude(),
-                                                                   FieldScales::negligible}));
+    largest =
+        std::max(largest, changes[f].magnitude() / std::max({ranges[f].width(), 1e-6 * ranges[f].magnitude(),
+                                                             FieldScales::negligible}));
   return largest;
 }
 
@@ -83,7 +84,8 @@ double error_in_decay(const Discretization &discretization, const FieldScales &s
   const double volume = discretization.space.volume();
   double largest = 0;
   for (std::size_t f = 0; f < ranges.size(); ++f) {
-    if (scales.has_been_flat(f) || discretization.model.fields[f].is_steady() || ranges[f].width() >= flat_share * scales.so_far[f].width())
+    if (scales.has_been_flat(f) || discretization.model.fields[f].is_steady() ||
+        ranges[f].width() >= flat_share * scales.so_far[f].width())
       continue;
     // The mean of a conserved field may drift, which says nothing of the waves on it.
     const bool is_conserved = discretization.layout.potential_of(f).has_value();

@@ -9,6 +9,7 @@ namespace {
 
 /// Of the largest diffusivity.
 constexpr double frozen_share = 0.01;
+constexpr double unnoticed_negative_diffusivity = 2e-3;
 
 /// For `CellQuadrature`. A rate is a value of another vector.
 int derivative_kind(Operand operand) {
@@ -158,14 +159,15 @@ std::string FormCoefficients::evaluate_in_cells(StateOperands &operands, double 
   return {};
 }
 
-FormCoefficients::NegativeValue FormCoefficients::check_sign(std::size_t k, const Discretization &discretization,
-                                                             const Vector &state) {
+FormCoefficients::NegativeValue
+FormCoefficients::check_sign(std::size_t k, const Discretization &discretization, const Vector &state) {
   const Linearization::Coefficient &symbolic = linearization.coefficients[k];
   constexpr double unbounded = std::numeric_limits<double>::infinity();
   if (nodal[k].is_constant)
     return nodal[k].largest > 0 || !symbolic.must_be_positive
                ? NegativeValue()
-               : NegativeValue{unbounded, text(symbolic.name, " is ", nodal[k].largest, ", and not positive")};
+               : NegativeValue{unbounded,
+                               text(symbolic.name, " is ", nodal[k].largest, ", and not positive")};
   Vector &values = nodal[k].values;
   const Range range = range_of(values.data(), values.size());
   Vector extremes{-range.lowest, range.highest};
@@ -177,11 +179,13 @@ FormCoefficients::NegativeValue FormCoefficients::check_sign(std::size_t k, cons
     return {};
   NegativeValue found{symbolic.must_be_positive ? unbounded : -lowest / nodal[k].largest, ""};
   if (const auto node = std::find(values.begin(), values.end(), lowest); node != values.end())
-    found.description = text(symbolic.name, symbolic.must_be_positive ? " is not positive, " : " is negative, ",
-                             lowest, ", at ", discretization.describe_node(state, node - values.begin()));
+    found.description =
+        text(symbolic.name, symbolic.must_be_positive ? " is not positive, " : " is negative, ", lowest,
+             ", at ", discretization.describe_node(state, node - values.begin()));
   for (double &value : values)
     value = std::max(value, 0.);
-  return found;
+  return symbolic.is_diffusivity && found.relative_size < unnoticed_negative_diffusivity ? NegativeValue()
+                                                                                         : found;
 }
 
 bool FormCoefficients::has_frozen_region() const {
@@ -198,7 +202,8 @@ FormCoefficients::NegativeValue FormCoefficients::prepare(const Discretization &
   NegativeValue worst;
   for (std::size_t k = 0; k < nodal.size(); ++k)
     if (linearization.coefficients[k].must_not_be_negative || linearization.coefficients[k].must_be_positive)
-      if (NegativeValue found = check_sign(k, discretization, state); found.relative_size > worst.relative_size)
+      if (NegativeValue found = check_sign(k, discretization, state);
+          found.relative_size > worst.relative_size)
         worst = std::move(found);
 
   for (const Linearization::Equation &equation : linearization.equations)

@@ -2,7 +2,8 @@
 
 namespace phasefield {
 
-Formulas::Formulas(const std::vector<Expression> &formulas, const std::vector<std::string> &array_names, const std::vector<std::string> &scalar_names)
+Formulas::Formulas(const std::vector<Expression> &formulas, const std::vector<std::string> &array_names,
+                   const std::vector<std::string> &scalar_names)
     : n_results(formulas.size()) {
   std::vector<std::string> names{"x", "y", "z", "t"};
   names.insert(names.end(), array_names.begin(), array_names.end());
@@ -11,8 +12,8 @@ Formulas::Formulas(const std::vector<Expression> &formulas, const std::vector<st
 }
 
 void Formulas::evaluate(const std::array<Vector, 3> &coordinates, double time,
-                        const std::vector<const double *> &arrays,
-                        const std::vector<double *> &results, const Vector &scalars) const {
+                        const std::vector<const double *> &arrays, const std::vector<double *> &results,
+                        const Vector &scalars) const {
   if (coordinates[0].empty() || n_results == 0)
     return;
   std::vector<Program::Input> inputs;
@@ -46,11 +47,14 @@ std::vector<Vector> Formulas::evaluate_at(const std::vector<int> &nodes, const S
       inputs[a] = picked[a].data();
     }
   std::vector<Vector> results(n_results, Vector(nodes.size()));
-  std::vector<double *> outputs(n_results);
-  for (std::size_t r = 0; r < n_results; ++r)
-    outputs[r] = results[r].data();
-  evaluate(coordinates, time, inputs, outputs);
+  evaluate(coordinates, time, inputs, pointers_to(results));
   return results;
+}
+
+std::vector<double *> pointers_to(std::vector<Vector> &arrays) {
+  std::vector<double *> pointers(arrays.size());
+  std::transform(arrays.begin(), arrays.end(), pointers.begin(), [](Vector &each) { return each.data(); });
+  return pointers;
 }
 
 std::size_t first_not_finite(const double *values, std::size_t n) {

@@ -67,7 +67,7 @@ SolveResult IterativeStepSolver<Number>::solve(const StepOperator &step, const F
       return total;
   }
   if (!step.is_perturbation)
-    tolerance.observe(discretization, scales, correction);
+    tolerance.observe(discretization, scales, correction, total.iterations_per_digit);
   return total;
 }
 
@@ -128,7 +128,8 @@ SolveResult IterativeStepSolver<Number>::solve_group(Group &group, const StepOpe
     expected = cycle.residual;
     // The preconditioner may also overrate the correction, where it leaves out a strong coupling.
     if (is_first && (first_norm < 0.5 * norm || jacobian.n_fields > 1 || !jacobian.nonlocal.empty()))
-      target = std::clamp(reduction * std::max(2 * jacobian.field_norm(solution), given_norm), rounding, target);
+      target =
+          std::clamp(reduction * std::max(2 * jacobian.field_norm(solution), given_norm), rounding, target);
     if (cycle.residual <= target)
       return result;
     if (!std::isfinite(cycle.residual) || !std::isfinite(first_norm)) {

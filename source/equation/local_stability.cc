@@ -122,9 +122,10 @@ std::vector<LocalStability::UnstableCell> LocalStability::unstable_cells(const D
     uniform.clear();
     for (std::size_t f = 0; f < n; ++f)
       // A steady field cannot be unstable by itself, but passes on what the others do.
-      if (model.fields[f].is_steady() || range_in_cell(space, c, ghosted[f]).width() *
-              std::max(std::min(dispersion.length(f), diameter) / size, 1.) <=
-          small_changes[f])
+      if (model.fields[f].is_steady() ||
+          range_in_cell(space, c, ghosted[f]).width() *
+                  std::max(std::min(dispersion.length(f), diameter) / size, 1.) <=
+              small_changes[f])
         uniform.push_back(f);
     if (dispersion.is_plainly_stable(uniform))
       continue;
@@ -132,7 +133,8 @@ std::vector<LocalStability::UnstableCell> LocalStability::unstable_cells(const D
     double shortest_wave = diameter;
     for (const std::size_t f : uniform)
       if (const double length = dispersion.length(f); !model.fields[f].is_steady())
-        shortest_wave = std::min(shortest_wave, length > 0 && !dispersion.diffuses_across() ? length / 2 : size / 10);
+        shortest_wave =
+            std::min(shortest_wave, length > 0 && !dispersion.diffuses_across() ? length / 2 : size / 10);
     const double rate =
         dispersion.fastest_rate(uniform, std::pow(M_PI / diameter, 2),
                                 std::pow(std::max(shortest_wave, 1e-4 * size), -2), least_rate);

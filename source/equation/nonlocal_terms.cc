@@ -72,7 +72,8 @@ void NonlocalTerms::add_mean(const StepOperator &step, const std::vector<BlockSc
   for (const auto &[block, is_by_rate, coefficient] : linearization.means[number].derivatives) {
     const double factor = step.response(is_by_rate) * scalings[block - first_block].unit / divisor;
     multiply_by(
-        mean.row.emplace_back(block - first_block, scaled_values(step.coefficients.nodal[coefficient], factor, n))
+        mean.row
+            .emplace_back(block - first_block, scaled_values(step.coefficients.nodal[coefficient], factor, n))
             .second,
         discretization.space.mass());
   }
@@ -90,8 +91,7 @@ void NonlocalTerms::add_constraint(const StepOperator &step, const BlockScaling 
     return;
   for (double &value : direction)
     value /= mean;
-  constraints.push_back(
-      {e - first_block, std::move(direction), scaling.rate + 1, number});
+  constraints.push_back({e - first_block, std::move(direction), scaling.rate + 1, number});
 }
 
 const NonlocalTerms::Constraint *NonlocalTerms::constraint_of(std::size_t row) const {

@@ -50,14 +50,17 @@ StepOutcome SemiDiscreteSystem::solve_near_edges(const StepEquation<Vector> &equ
   };
   const long long iterations_before = solver.n_iterations;
   for (int iteration = 0;; ++iteration) {
-    if (StepOutcome outcome = solve_linearized(coefficients, about_point, iteration == 0 ? Guess::zero : Guess::iterate, correction);
+    if (StepOutcome outcome = solve_linearized(coefficients, about_point,
+                                               iteration == 0 ? Guess::zero : Guess::iterate, correction);
         outcome.kind != StepOutcome::solved)
       return outcome;
     add_scaled(equation.implicit_value, equation.b, correction, result);
     const double change = energy_domain.relative_change(*discretization, point, result);
     if (solver.n_iterations - iterations_before > crawling_iterations)
       solver.distrust_iterations();
-    if ((change <= linear_change && iteration + 1 >= n_passes) || will_be_rejected())
+    if ((change <= linear_change &&
+         (iteration > 0 || !coefficients.linearization.has_nonlinear_stiffness())) ||
+        will_be_rejected())
       break;
     if (iteration + 1 == max_newton_iterations) {
       solver.distrust_iterations();
@@ -75,6 +78,7 @@ StepOutcome SemiDiscreteSystem::solve_near_edges(const StepEquation<Vector> &equ
   add_scaled(result, -1, equation.predictor, correction);
   const Vector room = energy_domain.room(*discretization, result);
   step.restore_conservation(correction, &room);
+  note_imbalance(step, correction);
   return {};
 }
 

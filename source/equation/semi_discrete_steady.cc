@@ -1,4 +1,5 @@
-// What a `SemiDiscreteSystem` does for its steady fields, its nonlinear totals and jumps of rates, beside the linear step.
+// What a `SemiDiscreteSystem` does for its steady fields, its nonlinear totals and jumps of rates, beside the
+// linear step.
 
 #include <phasefield/equation/semi_discrete_system.h>
 
@@ -19,28 +20,30 @@ constexpr double instant = 1e-10;
 constexpr int max_passes = 30;
 constexpr double settled_change = 1e-7;
 
-/// Where no wall or reaction fixes a steady field's level, its sources must add up to zero. Says so if more than
-/// this share of them is left.
+/// Where no wall or reaction fixes a steady field's level, its sources must add up to zero. Says so if more
+/// than this share of them is left.
 std::string describe_imbalance(const StepOperator &step, const Vector *correction, double share) {
   const WeakForm &form = step.coefficients.linearization.form;
   for (const std::size_t e : step.active_constraints())
     if (form.equations[e].zero_mean == Operand::value)
       if (const double imbalance = step.imbalance(e, correction); std::abs(imbalance) > share)
-        return text("the Source and the Flux of the steady field ", form.layout.blocks()[e].name, " add up to ",
-                    rounded(100 * imbalance), " % of their size, and nothing carries that off");
+        return text("the Source and the Flux of the steady field ", form.layout.blocks()[e].name,
+                    " add up to ", rounded(100 * imbalance),
+                    " % of their size, and nothing carries that off");
   return {};
 }
 
 } // namespace
 
-std::string SemiDiscreteSystem::solve_steady(double time, const std::function<Vector()> &rates, Vector &state) {
+std::string SemiDiscreteSystem::solve_steady(double time, const std::function<Vector()> &rates,
+                                             Vector &state) {
   if (!steady)
     return {};
   const Timed timed(Phase::linear_solver);
   Vector solved = state;
   impose_dirichlet(time, nullptr, solved);
-  std::string error =
-      steady->solve(*discretization, time, rates && steady->use_rates() ? rates() : Vector(state.size()), solved);
+  std::string error = steady->solve(*discretization, time,
+                                    rates && steady->use_rates() ? rates() : Vector(state.size()), solved);
   if (!error.empty())
     return error;
   for (const std::size_t f : steady->fields)
@@ -55,13 +58,14 @@ std::string SemiDiscreteSystem::examine_steady(double time, const Vector &state)
   if (std::string error = evaluate(linearized, time, state, at_rest, {}); !error.empty())
     return error;
   const StepEquation<Vector> equation{time, time, 0, 1, at_rest, state, state, state, 1, 1, false};
-  const std::string imbalance = describe_imbalance({*discretization, linearized, equation}, nullptr, refused_imbalance);
+  const std::string imbalance =
+      describe_imbalance({*discretization, linearized, equation}, nullptr, refused_imbalance);
   return imbalance.empty() ? "" : text(imbalance, ", so it has no steady state; ", imbalance_cure);
 }
 
 void SemiDiscreteSystem::note_imbalance(const StepOperator &step, const Vector &correction) {
   pending_warnings.erase("imbalance");
-  if (warnings.count("imbalance") > 0)
+  if (!steady || warnings.count("imbalance") > 0)
     return;
   if (const std::string imbalance = describe_imbalance(step, &correction, noticeable_imbalance);
       !imbalance.empty())
@@ -69,17 +73,21 @@ void SemiDiscreteSystem::note_imbalance(const StepOperator &step, const Vector &
                                          ", so a uniform source makes up for it; ", imbalance_cure);
 }
 
-void SemiDiscreteSystem::take_instant_step(double time, const std::vector<std::size_t> &fields, Vector &state) {
+void SemiDiscreteSystem::take_instant_step(double time, const std::vector<std::size_t> &fields,
+                                           Vector &state) {
   if (fields.empty())
     return;
   const double step = instant * settings.duration;
   const Vector at_rest(state.size());
   Vector end = state;
   const StepEquation<Vector> equation{time, time + step, 1 / step, 1, at_rest, state, end, state, 1, 1, true};
-  scales.observe(field_ranges(*discretization, state));
+  const FieldScales kept_scales = scales;
   Vector correction(state.size()), change;
   for (int pass = 0; pass < max_passes; ++pass) {
-    if (solve_linearized(linearized, equation, Guess::iterate, correction).kind != StepOutcome::solved)
+    scales.observe(field_ranges(*discretization, end));
+    const StepOutcome outcome = solve_linearized(linearized, equation, Guess::iterate, correction);
+    scales = kept_scales;
+    if (outcome.kind != StepOutcome::solved)
       return;
     StepOperator(*discretization, linearized, equation).restore_conservation(correction);
     change = end;
@@ -112,8 +120,8 @@ StepOutcome SemiDiscreteSystem::complete(const StepEquation<Vector> &equation, V
     return {};
   add_scaled(equation.predictor, 1, correction, result);
   // No error estimate watches a steady field, so its one linear solve is trusted only if it changed little.
-  const bool solves_again =
-      steady && largest_relative_change(*discretization, steady->fields, correction, result) > settings.tolerance;
+  const bool solves_again = steady && largest_relative_change(*discretization, steady->fields, correction,
+                                                              result) > settings.tolerance;
   const auto rates = [&] {
     Vector values;
     add_scaled(equation.derivative, equation.a, correction, values);

@@ -22,8 +22,8 @@ constexpr double blow_up_factor = 1e3;
 constexpr double unnoticed_excursion = 1e-6;
 constexpr double missed_excursion = 0.5;
 
-/// Where nothing diffuses, a passing interface leaves behind the errors of all the steps that it takes to pass.
-/// They then count as those of a growing pattern do.
+/// Where nothing diffuses, a passing interface leaves behind the errors of all the steps that it takes to
+/// pass. They then count as those of a growing pattern do.
 constexpr double frozen_weight = 8;
 
 /// The product of step and rate at which the error estimate of an exponential is the tolerance.
@@ -36,10 +36,9 @@ double growth_per_step(const SystemSettings &settings) {
 SemiDiscreteSystem::SemiDiscreteSystem(const Model &model, const SystemSettings &settings)
     : growth(model, growth_per_step(settings), settings.duration), solver(settings.solver), model(model),
       settings(settings), linearized(linearized_form(model)),
-      lagged(explicit_form(model, settings.stabilization)), energy_derivatives(potential_form(model)), conserved(form()),
-      look_ahead(linearized.linearization, settings.duration),
-      has_bounded_domain(model.has_bounded_domain()),
-      n_passes(linearized.linearization.has_nonlinear_stiffness() ? 2 : 1) {
+      lagged(explicit_form(model, settings.stabilization)), energy_derivatives(potential_form(model)),
+      conserved(form()), look_ahead(linearized.linearization, settings.duration),
+      has_bounded_domain(model.has_bounded_domain()), enthalpy_forms(EnthalpyForm::all_of(model, form())) {
   scales.tolerance = settings.solver.has_adaptive_steps ? settings.tolerance : 0;
   scales.follows_decay = !form().is_dissipative() && growth.stability.can_change();
   for (const WeakForm::Equation &equation : form().equations)
@@ -51,7 +50,8 @@ SemiDiscreteSystem::SemiDiscreteSystem(const Model &model, const SystemSettings 
       const Expression potential = (field.source - entry.formula.derivative("t")) / field.mobility;
       if (const std::set<std::string> used = potential.variables();
           field.equation == Equation::allen_cahn && !field.mobility.is_zero() && field.current.empty() &&
-          !field.has_fixed_integral && std::includes(at_nodes.begin(), at_nodes.end(), used.begin(), used.end()))
+          !field.has_fixed_integral &&
+          std::includes(at_nodes.begin(), at_nodes.end(), used.begin(), used.end()))
         held_potentials.emplace(&entry, Formulas({potential}, model.field_names()));
     }
   if (std::any_of(model.fields.begin(), model.fields.end(), std::mem_fn(&Field::is_steady)))
@@ -114,31 +114,12 @@ void SemiDiscreteSystem::check_constant_step(const StepEquation<Vector> &equatio
 StepOutcome SemiDiscreteSystem::solve(const StepEquation<Vector> &equation, Vector &correction) {
   order = equation.order;
   FormCoefficients &coefficients = settings.is_explicit && !equation.is_start_up ? *lagged : linearized;
-  const bool is_linearized = &coefficients == &linearized;
-  StepOutcome outcome = is_linearized && energy_domain.has_edges()
-                            ? solve_near_edges(equation, correction)
-                            : solve_away_from_edges(coefficients, equation, is_linearized ? n_passes : 1, correction);
+  StepOutcome outcome = enthalpy_forms.empty() ? solve_terms(coefficients, equation, correction)
+                                               : solve_for_enthalpies(coefficients, equation, correction);
   if (outcome.kind != StepOutcome::solved)
     return outcome;
-  has_frozen_region = coefficients.has_frozen_region();
   outcome = complete(equation, correction);
   return outcome.kind == StepOutcome::solved ? examine_result(equation, correction) : outcome;
-}
-
-StepOutcome SemiDiscreteSystem::solve_away_from_edges(FormCoefficients &coefficients,
-                                                      const StepEquation<Vector> &equation, int passes,
-                                                      Vector &correction) {
-  const StepEquation<Vector> about_result = linearized_about(result, equation);
-  for (int pass = 0; pass < passes; ++pass) {
-    if (pass > 0)
-      add_scaled(equation.implicit_value, equation.b, correction, result);
-    if (StepOutcome outcome = solve_linearized(coefficients, pass == 0 ? equation : about_result,
-                                               pass == 0 ? Guess::zero : Guess::rough_solution, correction);
-        outcome.kind != StepOutcome::solved)
-      return outcome;
-  }
-  StepOperator(*discretization, coefficients, passes == 1 ? equation : about_result).restore_conservation(correction);
-  return {};
 }
 
 StepOutcome SemiDiscreteSystem::solve_linearized(FormCoefficients &coefficients,
@@ -152,27 +133,28 @@ StepOutcome SemiDiscreteSystem::solve_linearized(FormCoefficients &coefficients,
     if (!error.empty())
       return {StepOutcome::too_long, error};
   }
+  last_used = &coefficients;
   StepOperator step(*discretization, coefficients, equation);
   // The solver's error is spread evenly, and must be small beside the most dilute value. Stiffness there
   // helps, so less than proportion is enough; the rule is measured.
   step.tolerance_factor = std::min(2 * std::pow(energy_domain.dilution(), 2. / 3), 1.);
-  // In the first steps the correction is most of a rate, which a steady field would show with the solver's error.
+  // In the first steps the correction is most of a rate, which a steady field would show with the solver's
+  // error.
   if (steady && steady->use_rates() && equation.order <= 2)
     step.tolerance_factor *= 0.01;
   step.refines_solution = guess == Guess::rough_solution;
   // The solver keeps the mass of its first guess, which the predictor has right unless there is a source,
   // or a held value has moved.
   const std::vector<WeakForm::ConservationLaw> &laws = conservation_laws();
-  const bool gains_mass = std::any_of(laws.begin(), laws.end(), [&](const auto &law) {
-    return law.is_forced && (law.equation != law.block || step.is_well_mixed(law.equation));
-  });
+  const bool gains_mass =
+      steady || std::any_of(laws.begin(), laws.end(), [&](const auto &law) {
+        return law.is_forced && (law.equation != law.block || step.is_well_mixed(law.equation));
+      });
   if (gains_mass)
     step.restore_conservation(correction);
   const Timed timed(Phase::linear_solver);
   const SolveResult solved =
       solver.solve(step, scales, guess == Guess::zero && dirichlet_values.empty() && !gains_mass, correction);
-  if (steady && solved.failure.empty())
-    note_imbalance(step, correction);
   return {solved.failure.empty() ? StepOutcome::solved : StepOutcome::failed, solved.failure, solved.cure};
 }
 
@@ -212,7 +194,7 @@ double SemiDiscreteSystem::error_norm(const Vector &whole_estimate, const Vector
   const Vector &estimate = reduced ? *reduced : whole_estimate;
   double error =
       relative_error(*discretization, scales, estimate, previous, candidate, step_size / settings.duration);
-  if (has_frozen_region)
+  if (last_used && last_used->has_frozen_region())
     error *= frozen_weight;
   // At order 1 the estimate may be the step's whole change.
   if (scales.follows_decay && order > 1)

@@ -106,7 +106,13 @@ Vector SolverSelection::positive_scales(const StepOperator &step, const FieldSca
     }
   }
   const double largest = *std::max_element(scales.begin(), scales.end());
-  std::replace(scales.begin(), scales.end(), 0., largest > 0 ? 1e-10 * largest : 1.);
+  // The others may make a steady field leap, which would overflow single precision in too small a unit.
+  for (std::size_t f = 0; f < scales.size(); ++f)
+    if (discretization.model.fields[f].is_steady() && known.has_been_flat(f) && step.equation.a > 0 &&
+        largest > 0)
+      scales[f] = std::max(scales[f], 1e-6 * largest);
+    else if (scales[f] == 0)
+      scales[f] = largest > 0 ? 1e-10 * largest : 1;
   return scales;
 }
 

@@ -13,11 +13,20 @@ constexpr double min_auto_tolerance = 1e-6;
 constexpr double coupling_slack = 3;
 constexpr double diffusivity_slack = 2;
 constexpr double interface_slack = 2;
+constexpr double anisotropy_slack = 2;
+/// A term that acts in some directions only is seldom the only one.
+constexpr double least_anisotropy = 0.01;
 /// While feedback lasts, the estimates have evidently missed a mode, and are lowered by this factor.
 constexpr double feedback_factor = 0.1;
 /// Successive corrections alternate if their correlation is below this.
 constexpr double alternating_correlation = -0.7;
 constexpr int careful_steps = 3;
+/// A steady field may act back on the others far faster than the step, as a potential does on its charges. It
+/// then magnifies their errors, which a loose solve does not notice. So a coupled solve has the first factor
+/// on its tolerance. If it gains a digit in fewer iterations than the second number, the next few go without.
+constexpr double stiff_steady_factor = 0.01;
+constexpr double slow_iterations = 4;
+constexpr int loose_solves = 4;
 
 /// A sample of the nodes is enough. The stride is odd, so that it meets every kind of node.
 constexpr std::size_t sampling_stride = 13;
@@ -56,6 +65,13 @@ std::vector<FieldRows> rows_of_fields(const StepJacobian<Number> &jacobian) {
       fields.push_back({own, own, jacobian.scalings[own].rate});
   }
   return fields;
+}
+
+template <typename Number>
+bool is_coupled_to_steady_field(const StepJacobian<Number> &jacobian) {
+  const auto first = jacobian.discretization.model.fields.begin() + jacobian.first_field;
+  return jacobian.n_fields > 1 &&
+         std::any_of(first, first + jacobian.n_fields, std::mem_fn(&Field::is_steady));
 }
 
 /// The norm of what the predictor changes in the step.
@@ -114,10 +130,10 @@ double coupling_eigenvalue(const StepJacobian<Number> &jacobian) {
   const auto diagonal = [&](const FieldRows &field, std::size_t row, std::size_t node) -> double {
     if (row != field.own)
       return std::max<double>((*jacobian.rows[row].coupling(field.own))[node], jacobian.scalings[row].rate);
-    return std::max<double>(jacobian.rows[row].own[node], 0) +
-           (field.has_potential() ? 2 * std::sqrt(field.alpha)
-            : field.alpha > 0     ? 1e-3 * field.alpha
-                                  : lowest);
+    return std::max<double>(jacobian.rows[row].own[node], 0) + (field.has_potential()
+                                                                    ? 2 * std::sqrt(field.alpha)
+                                                                : field.alpha > 0 ? 1e-3 * field.alpha
+                                                                                  : lowest);
   };
   Vector sums;
   const auto add_pair = [&](const FieldRows &first, std::size_t first_row, const FieldRows &second,
@@ -165,7 +181,8 @@ double cross_eigenvalue(const StepOperator &step, const std::vector<std::size_t>
     return 1;
   double least = 1;
   Vector matrix, scaled(n * n);
-  for (std::size_t node = 0; node < (is_constant ? 1 : step.discretization.n_nodes()); node += sampling_stride) {
+  for (std::size_t node = 0; node < (is_constant ? 1 : step.discretization.n_nodes());
+       node += sampling_stride) {
     matrix.assign(n * n, 0);
     for (const auto &[index, values] : entries)
       matrix[index] += values->is_constant ? values->largest : values->values[node];
@@ -196,10 +213,43 @@ double cross_eigenvalue(const StepOperator &step, const StepJacobian<Number> &ja
   return std::max(std::min(cross_eigenvalue(step, own), cross_eigenvalue(step, balances)), alpha);
 }
 
+/// The preconditioner is isotropic, and overrates a stiffness or a diffusivity in its softest direction. This
+/// is the least ratio of the eigenvalues within the planes of the coordinates.
+double anisotropy_eigenvalue(const CellCoefficients &coefficients) {
+  std::array<std::array<const CellValues *, 4>, 4> entries{};
+  for (const CellCoefficients::Term &term : coefficients.terms)
+    entries[term.test][term.trial] = &term.values;
+  double least = 1;
+  for (int i = 2; i <= 3; ++i)
+    for (int j = 1; j < i; ++j)
+      for (std::size_t q = 0; entries[i][i] && entries[j][j] && q < entries[i][i]->size();
+           q += sampling_stride) {
+        const double mean = ((*entries[i][i])[q] + (*entries[j][j])[q]) / 2;
+        const double mixed = entries[i][j] ? (*entries[i][j])[q] : 0;
+        const double radius = std::sqrt(std::pow((*entries[i][i])[q] - mean, 2) + mixed * mixed);
+        if (mean > 0)
+          least = std::min(least, (mean - radius) / (mean + radius));
+      }
+  return least;
+}
+
+template <typename Number>
+double anisotropy_eigenvalue(const StepJacobian<Number> &jacobian) {
+  double least = 1;
+  for (std::size_t r = 0; r < jacobian.rows.size(); ++r)
+    for (const auto &entry : jacobian.rows[r].differentials)
+      if (entry.column == r && entry.coefficients && !entry.coefficients->terms.empty())
+        least = std::min(least, parallel::min(anisotropy_eigenvalue(*entry.coefficients)));
+  return std::max(least, least_anisotropy);
+}
+
 } // namespace
 
 void SolverTolerance::observe(const Discretization &discretization, const Vector &scales,
-                              const Vector &correction) {
+                              const Vector &correction, double iterations_per_digit) {
+  n_loose_solves = n_loose_solves > 0                       ? n_loose_solves - 1
+                   : iterations_per_digit < slow_iterations ? loose_solves
+                                                            : 0;
   if (!settings.has_adaptive_steps || settings.tolerance > 0)
     return;
   const std::size_t n = discretization.n_nodes();
@@ -234,10 +284,13 @@ double SolverTolerance::relative(const StepOperator &step, const StepJacobian<Nu
   if (settings.tolerance > 0)
     return settings.tolerance;
   const double least_eigenvalue =
-      std::min({1., coupling_slack * coupling_eigenvalue(jacobian), coupling_slack * cross_eigenvalue(step, jacobian),
+      std::min({1., coupling_slack * coupling_eigenvalue(jacobian),
+                coupling_slack * cross_eigenvalue(step, jacobian),
+                anisotropy_slack * anisotropy_eigenvalue(jacobian),
                 diffusivity_slack * std::sqrt(preconditioner.uniformity()),
                 interface_slack * interface_eigenvalue(jacobian, step.equation, correction_norm)}) *
-      (n_careful_steps > 0 ? feedback_factor : 1);
+      (n_careful_steps > 0 ? feedback_factor : 1) *
+      (n_loose_solves == 0 && is_coupled_to_steady_field(jacobian) ? stiff_steady_factor : 1);
   return std::max(allowed_error(settings, step.equation) * step.tolerance_factor * least_eigenvalue,
                   min_auto_tolerance);
 }

@@ -62,7 +62,8 @@ double Integral::local_part(StateOperands &operands, double time, const Vector &
   if (in_cells) {
     const CellQuadrature &quadrature = operands.discretization.quadrature();
     CellValues values(quadrature.size());
-    in_cells->evaluate(quadrature.coordinates(), time, operands.in_cells(*in_cells), {values.data()}, scalars);
+    in_cells->evaluate(quadrature.coordinates(), time, operands.in_cells(*in_cells), {values.data()},
+                       scalars);
     sum += quadrature.integral(values);
   }
   return sum;

@@ -13,7 +13,7 @@ constexpr double last_change = 1e-7;
 constexpr double noisy_change = 1e-4;
 constexpr int max_iterations = 200;
 /// A step of Newton's method is halved if it multiplies the residual by more than this, as it does when it
-/// overshoots on an exponential. The linear solver's own error may well raise the residual a little.
+/// overshoots on an exponential. What the linear solver itself has left does not count.
 constexpr double overshoot = 1e3;
 constexpr int max_halvings = 40;
 
@@ -23,10 +23,10 @@ SolverSettings with_tolerance(SolverSettings settings) {
 }
 
 /// The range of each field's residual, off the Dirichlet nodes.
-std::vector<Range> residual_ranges(const StepOperator &step) {
+std::vector<Range> residual_ranges(const StepOperator &step, const Vector *correction = nullptr) {
   const Discretization &discretization = step.discretization;
   Vector residual;
-  step.residual(nullptr, residual);
+  step.residual(correction, residual);
   const std::vector<WeakForm::Equation> &equations = step.coefficients.linearization.form.equations;
   for (std::size_t e = 0; e < equations.size(); ++e)
     for (const int node : discretization.dirichlet_nodes(equations[e]))
@@ -63,11 +63,12 @@ std::string SteadyFields::solve(const Discretization &discretization, double tim
   if (std::string error = evaluate(discretization, time, rates, state); !error.empty())
     return error;
   const std::vector<Range> first_residuals = residual_ranges(step);
+  std::vector<Range> expected;
   const auto has_overshot = [&] {
     const std::vector<Range> residuals = residual_ranges(step);
     for (std::size_t f = 0; f < residuals.size(); ++f)
       if (first_residuals[f].magnitude() > 0 &&
-          !(residuals[f].magnitude() <= overshoot * first_residuals[f].magnitude()))
+          !(residuals[f].magnitude() <= overshoot * first_residuals[f].including(expected[f]).magnitude()))
         return true;
     return false;
   };
@@ -81,14 +82,15 @@ std::string SteadyFields::solve(const Discretization &discretization, double tim
     if (const SolveResult result = solver.solve(step, scales, false, correction); !result.failure.empty())
       return "for the steady fields, " + result.failure;
     step.restore_conservation(correction);
+    expected = residual_ranges(step, &correction);
     add_scaled(state, 1, correction, state);
-    const double before = std::exchange(change, largest_relative_change(discretization, fields, correction, state));
+    const double before =
+        std::exchange(change, largest_relative_change(discretization, fields, correction, state));
     if (change <= last_change || (change < noisy_change && change > before / 2))
       return {};
     std::string error;
-    for (int halvings = 1;
-         !(error = evaluate(discretization, time, rates, state)).empty() ||
-         (change > noisy_change && has_overshot());
+    for (int halvings = 1; !(error = evaluate(discretization, time, rates, state)).empty() ||
+                           (change > noisy_change && has_overshot());
          ++halvings) {
       if (halvings > max_halvings)
         return error.empty() ? "Newton's method for the steady fields found no step" : error;

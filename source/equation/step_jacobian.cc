@@ -367,7 +367,8 @@ double StepJacobian<Number>::correction_norm(const Vector &correction) const {
   double square = 0;
   for (std::size_t f = first_field; f < first_field + n_fields; ++f) {
     const double *d = discretization.field(correction, f);
-    square += inner_product(d, d, n_nodes) / std::pow(scalings[discretization.layout.block_of(f) - first_block].unit, 2);
+    square += inner_product(d, d, n_nodes) /
+              std::pow(scalings[discretization.layout.block_of(f) - first_block].unit, 2);
   }
   return std::sqrt(parallel::sum(square));
 }

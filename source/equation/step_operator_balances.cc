@@ -142,8 +142,9 @@ double StepOperator::storage_response(std::size_t e, std::size_t block) const {
 
 double StepOperator::diffusion_response(std::size_t e) const {
   const std::optional<std::size_t> diffusivity = coefficients.linearization.equations[e].diffusivity;
-  return diffusivity ? equation.b * coefficients.nodal[*diffusivity].largest * discretization.lowest_eigenvalue()
-                     : 0;
+  return diffusivity
+             ? equation.b * coefficients.nodal[*diffusivity].largest * discretization.lowest_eigenvalue()
+             : 0;
 }
 
 double StepOperator::typical_response(std::size_t e, std::size_t block) const {
@@ -188,30 +189,34 @@ Vector StepOperator::multiplier_weights(std::size_t e) const {
   return weights;
 }
 
-void StepOperator::restore_constraints(Vector &correction, const Vector *shape) const {
+void StepOperator::restore_constraint(std::size_t e, Vector &correction, const Vector *shape) const {
   const Space &space = discretization.space;
-  for (const std::size_t e : active_constraints()) {
-    Vector direction = multiplier_weights(e);
-    for (std::size_t i = 0; shape && coefficients.linearization.form.equations[e].zero_mean == Operand::rate &&
-                            i < direction.size();
-         ++i)
-      direction[i] *= (*shape)[i];
-    if (const double mean = parallel::sum(weighted_sum(space.mass(), direction.data())) / space.volume();
-        mean > 0)
-      add_shift(-excess_mean(e, &correction) / mean, &direction, direction.size(),
-                discretization.block(correction, e));
-  }
+  Vector direction = multiplier_weights(e);
+  if (shape && coefficients.linearization.form.equations[e].zero_mean == Operand::rate)
+    std::transform(direction.begin(), direction.end(), shape->begin(), direction.begin(), std::multiplies());
+  if (const double mean = parallel::sum(weighted_sum(space.mass(), direction.data())) / space.volume();
+      mean > 0)
+    add_shift(-excess_mean(e, &correction) / mean, &direction, direction.size(),
+              discretization.block(correction, e));
 }
 
 void StepOperator::restore_conservation(Vector &correction, const Vector *shape) const {
-  restore_constraints(correction, shape);
-  const std::vector<WeakForm::ConservationLaw> &laws = coefficients.linearization.conservation_laws;
+  const std::vector<std::size_t> active = active_constraints();
+  for (const std::size_t e : active)
+    restore_constraint(e, correction, shape);
+  // The balance of its sources fixes the level of any other steady field, however weakly.
+  std::vector<WeakForm::ConservationLaw> laws = coefficients.linearization.conservation_laws;
+  const std::size_t n_evolving = laws.size();
+  for (const std::size_t e : coefficients.linearization.constrained_equations())
+    if (std::find(active.begin(), active.end(), e) == active.end())
+      laws.push_back({e, e, true});
   const std::size_t n = laws.size();
   if (n == 0)
     return;
-  std::vector<const Vector *> shapes(n, shape);
+  std::vector<const Vector *> shapes(n_evolving, shape);
+  shapes.resize(n);
   std::vector<Vector> own_shapes(n);
-  for (std::size_t k = 0; k < n; ++k)
+  for (std::size_t k = 0; k < n_evolving; ++k)
     if (const WeakForm::Equation &own = coefficients.linearization.form.equations[laws[k].block];
         !own.dirichlet_entries().empty()) {
       // A shift must leave the Dirichlet values alone.
@@ -237,7 +242,7 @@ void StepOperator::restore_conservation(Vector &correction, const Vector *shape)
   Vector constants(sums.begin() + n * n, sums.end());
   sums.resize(n * n);
   // A shape may vanish, and then any shift will do.
-  for (std::size_t k = 0; k < n; ++k)
+  for (std::size_t k = 0; k < n_evolving; ++k)
     if (std::abs(sums[k * n + k]) < 1e-200)
       sums[k * n + k] = std::max(std::abs(constants[k]), 1.);
   DenseLu(std::move(sums), static_cast<int>(n)).solve(constants);

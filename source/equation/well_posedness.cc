@@ -123,7 +123,8 @@ public:
       for (; i < n && chunk.size() < chunk_size; i += is_first ? 1 : later_stride)
         chunk.add(positions, arrays, i);
       visit(chunk);
-      for (std::size_t turn = 0; turn < coarse.size() && is_first && matrix.is_oriented && matrix.is_local; ++turn) {
+      for (std::size_t turn = 0; turn < coarse.size() && is_first && matrix.is_oriented && matrix.is_local;
+           ++turn) {
         turn_gradients(chunk, coarse, turn, false);
         visit(chunk);
       }
@@ -155,14 +156,17 @@ public:
       names.push_back(discretization.model.fields[f].name);
     const Point position{worst.coordinates[0][0], worst.coordinates[1][0], worst.coordinates[2][0]};
     const bool is_anisotropic = matrix.is_oriented && n_coordinates > 1 && best_eigenvalue > 0;
-    const std::string place = matrix.is_local || (!is_anisotropic && !matrix.is_constant) ? " at " + point_text(position, n_coordinates) : "";
+    const std::string place = matrix.is_local || (!is_anisotropic && !matrix.is_constant)
+                                  ? " at " + point_text(position, n_coordinates)
+                                  : "";
     if (matrix.kind == diffusivity)
-      return text("the Current and the Diffusivity of ", names[0], " together make it diffuse backwards", place,
-                  ", with the diffusivity ", rounded(range.lowest),
+      return text("the Current and the Diffusivity of ", names[0], " together make it diffuse backwards",
+                  place, ", with the diffusivity ", rounded(range.lowest),
                   ", so the problem is ill-posed; the flux must rise with the steepness, and run downhill");
     if (matrix.kind == mobilities)
       return text("the mobilities of ", joined(names), " make a matrix with the negative eigenvalue ",
-                  rounded(range.lowest), place, ", so the problem is ill-posed; the square of a Cross mobility ",
+                  rounded(range.lowest), place,
+                  ", so the problem is ill-posed; the square of a Cross mobility ",
                   "must not exceed the product of the two fields' own");
     const std::string cause = text("the free energy is not convex in the gradient of ", joined(names), place);
     if (!is_anisotropic)
@@ -173,9 +177,11 @@ public:
     for (double &component : normal)
       component = std::round(1000 * component / size) / 1000 + 0.;
     const double degrees = std::round(std::atan2(normal[1], normal[0]) * 1800 / M_PI) / 10 + 0.;
-    return text(cause, " for the orientation ", n_coordinates == 2 ? text("at an angle of ", degrees, " degrees, ") : "",
-                "with the normal ", point_text(normal, n_coordinates),
-                ", so the problem is ill-posed; weaken the anisotropy", n_coordinates == 2 ? ": 1 + e cos(m angle) allows e up to 1 / (m^2 - 1)" : ", and write it with normals, since angle() is singular along z");
+    return text(cause, " for the orientation ",
+                n_coordinates == 2 ? text("at an angle of ", degrees, " degrees, ") : "", "with the normal ",
+                point_text(normal, n_coordinates), ", so the problem is ill-posed; weaken the anisotropy",
+                n_coordinates == 2 ? ": 1 + e cos(m angle) allows e up to 1 / (m^2 - 1)"
+                                   : ", and write it with normals, since angle() is singular along z");
   }
 
   Range range;
@@ -188,19 +194,14 @@ private:
                       bool are_steepest) const {
     for (std::size_t k = 0; k < matrix.fields.size(); ++k)
       for (std::size_t i = 0; i < samples.size(); ++i)
-        samples.set_gradient(block(k), i,
-                             std::max(are_steepest ? steepest[k] : length(samples.gradient(block(k), i)), 1e-30),
-                             directions[((first + i) * (1 + 6 * k) + 3 * k) % directions.size()]);
+        samples.set_gradient(
+            block(k), i, std::max(are_steepest ? steepest[k] : length(samples.gradient(block(k), i)), 1e-30),
+            directions[((first + i) * (1 + 6 * k) + 3 * k) % directions.size()]);
   }
 
   void visit(const Samples &samples) {
-    results.resize(matrix.n_formulas);
-    std::vector<double *> outputs;
-    for (Vector &result : results) {
-      result.resize(samples.size());
-      outputs.push_back(result.data());
-    }
-    matrix.formulas.evaluate(samples.coordinates, time, samples.arrays(), outputs);
+    results.assign(matrix.n_formulas, Vector(samples.size()));
+    matrix.formulas.evaluate(samples.coordinates, time, samples.arrays(), pointers_to(results));
     Vector entries(matrix.size * matrix.size);
     for (std::size_t i = 0; i < samples.size(); ++i) {
       auto result = results.begin();
@@ -258,8 +259,9 @@ WellPosedness::WellPosedness(const Model &model) : model(model) {
   add_diffusivities();
 }
 
-bool WellPosedness::depends_on_state() const {
-  return std::any_of(model.fields.begin(), model.fields.end(),
+bool WellPosedness::depends_on_time_or_fields() const {
+  return variables.count("t") > 0 ||
+         std::any_of(model.fields.begin(), model.fields.end(),
                      [&](const Field &field) { return variables.count(field.name) > 0; });
 }
 
@@ -267,7 +269,8 @@ void WellPosedness::add_stiffnesses() {
   const Expression density = model.energy_density();
   std::map<std::size_t, std::vector<Expression>> fluxes;
   for (std::size_t f = 0; f < model.fields.size(); ++f)
-    if (const Field &field = model.fields[f]; !field.mobility.is_zero() && holds_gradient_of(density, field.name))
+    if (const Field &field = model.fields[f];
+        !field.mobility.is_zero() && holds_gradient_of(density, field.name))
       for (const std::string &component : gradient_names(model, f))
         fluxes[f].push_back(density.derivative(component));
   const auto are_coupled = [&](std::size_t f, std::size_t other) {
@@ -287,7 +290,8 @@ void WellPosedness::add_stiffnesses() {
     for (std::size_t row = 0; row < rows.size(); ++row)
       for (std::size_t column = 0; column <= row; ++column)
         entries.push_back(rows[row].derivative(columns[column]));
-    add(stiffness, fields, static_cast<int>(rows.size()), entries, fields.size() == 1 ? rows : std::vector<Expression>());
+    add(stiffness, fields, static_cast<int>(rows.size()), entries,
+        fields.size() == 1 ? rows : std::vector<Expression>());
     if (!matrices.back().is_constant)
       stiffnesses.push_back({fields, {}});
   }
@@ -329,15 +333,16 @@ void WellPosedness::add_diffusivities() {
       for (std::size_t column = 0; column <= row; ++column) {
         Expression sum;
         for (const Integrand &term : form->equations[form->layout.block_of(f)].integrands)
-          sum = sum + (term.flux[row].derivative(names[column]) + term.flux[column].derivative(names[row])) / 2;
+          sum =
+              sum + (term.flux[row].derivative(names[column]) + term.flux[column].derivative(names[row])) / 2;
         entries.push_back(form->unmarked(sum).substitute(no_rates));
       }
     add(diffusivity, {f}, static_cast<int>(names.size()), entries);
   }
 }
 
-void WellPosedness::add(Kind kind, const std::vector<std::size_t> &fields, int size, std::vector<Expression> entries,
-                        const std::vector<Expression> &flux) {
+void WellPosedness::add(Kind kind, const std::vector<std::size_t> &fields, int size,
+                        std::vector<Expression> entries, const std::vector<Expression> &flux) {
   bool is_oriented = false;
   bool is_local = false;
   for (const Expression &entry : entries)

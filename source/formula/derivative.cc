@@ -106,6 +106,11 @@ Expression unary_rule(const Expression &f, const Expression &a, const Expression
   }
 }
 
+/// Of atan2(a, b).
+Expression angle_rule(const Expression &a, const Expression &b, const Expression &da, const Expression &db) {
+  return over(minus(times(da, b), times(db, a)), pow(a, 2.0) + pow(b, 2.0));
+}
+
 Expression binary_rule(const Expression &f, const Expression &a, const Expression &b, const Expression &da,
                        const Expression &db) {
   switch (f.node().operation) {
@@ -121,7 +126,7 @@ Expression binary_rule(const Expression &f, const Expression &a, const Expressio
   case Operation::power:
     return times(da, b * pow(a, b - 1.0)) + times(db, f * call(Operation::log, a));
   case Operation::atan2:
-    return over(minus(times(da, b), times(db, a)), pow(a, 2.0) + pow(b, 2.0));
+    return angle_rule(a, b, da, db);
   case Operation::min:
   case Operation::max:
     // A constant is always the first operand, so on the edge of a clamp the slope is zero.
@@ -159,6 +164,11 @@ Expression Expression::derivative(const std::string &variable) const {
         if (!slope(parts[k]).is_zero())
           total = total + times(slope(parts[k]), node->function->derivative(k, parts));
       slopes.emplace(node, total);
+    } else if (const Node &inner = parts[0].node();
+               node->operation == Operation::atan && inner.operation == Operation::divide) {
+      // The quotient's own derivatives would cancel where its divisor vanishes.
+      const std::vector<Expression> &pair = inner.operands;
+      slopes.emplace(node, angle_rule(pair[0], pair[1], slope(pair[0]), slope(pair[1])));
     } else if (parts.size() == 1)
       slopes.emplace(node, unary_rule(f, parts[0], slope(parts[0])));
     else if (parts.size() == 2)

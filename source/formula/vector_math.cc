@@ -53,8 +53,8 @@ template <Lanes (*function)(Lanes)>
   for (; i + width <= n && !a.uniform && !b.uniform; i += width)
     _mm256_storeu_pd(result + i, vector_atan2(_mm256_loadu_pd(a.values + i), _mm256_loadu_pd(b.values + i)));
   for (; i < n; ++i)
-    result[i] =
-        vector_atan2(_mm256_set1_pd(a.values[a.uniform ? 0 : i]), _mm256_set1_pd(b.values[b.uniform ? 0 : i]))[0];
+    result[i] = vector_atan2(_mm256_set1_pd(a.values[a.uniform ? 0 : i]),
+                             _mm256_set1_pd(b.values[b.uniform ? 0 : i]))[0];
 }
 
 } // namespace

@@ -67,13 +67,15 @@ public:
     if (field.equation == Equation::diffusion)
       field.capacity = coefficient(field.capacity_key);
     if (field.capacity.constant_value().value_or(1) <= 0)
-      field.capacity_key.fail("must be positive; for a field without a time derivative, set Equation = steady");
+      field.capacity_key.fail(
+          "must be positive; for a field without a time derivative, set Equation = steady");
 
     field.diffusivity_key = get_if(
         !field.follows_energy(), "Diffusivity", "1",
         "D, for diffusion and steady fields. It must not be negative, and for a steady field not 0.",
         field.equation == Equation::cahn_hilliard
-            ? "is for diffusion and steady fields; set Mobility, which times f'' is the diffusivity of this one"
+            ? "is for diffusion and steady fields; set Mobility, which times f'' is the diffusivity of this "
+              "one"
             : "is for diffusion and steady fields; this one takes a Mobility and a Gradient coefficient");
     field.diffusivity = coefficient(field.diffusivity_key);
     if (const double value = field.diffusivity.constant_value().value_or(1);
@@ -122,10 +124,10 @@ public:
   }
 
   void read_source() {
-    field.source_key =
-        get("Source", "0",
-            "s, a formula of position, time, the fields and their gradients, which may use `rate`, `mean` and "
-            "`integral`; or `manufactured`, to derive it from the exact solutions.");
+    field.source_key = get(
+        "Source", "0",
+        "s, a formula of position, time, the fields and their gradients, which may use `rate`, `mean` and "
+        "`integral`; or `manufactured`, to derive it from the exact solutions.");
     field.has_manufactured_source = field.source_key.is("manufactured");
     if (field.has_manufactured_source || field.source_key.empty())
       return;
@@ -170,17 +172,19 @@ public:
   /// For a field that follows the energy, though that lacks its gradient.
   void check_without_gradient_energy() const {
     if (field.equation == Equation::allen_cahn)
-      return field.gradient_key.fail("must be positive for an Allen-Cahn field; for a field that only reacts, "
-                                     "set Equation = diffusion with Diffusivity = 0");
+      return field.gradient_key.fail(
+          "must be positive for an Allen-Cahn field; for a field that only reacts, "
+          "set Equation = diffusion with Diffusivity = 0");
     if (!field.mobility.is_zero() && field.current.empty() &&
         model.energy_density().derivative(field.name).derivative(field.name).is_zero())
-      return field.gradient_key.fail(
-          text("is 0, and the Free energy is linear in `", field.name,
-               "` or does not hold it, so nothing makes it diffuse; make this positive, or add a term such as ",
-               field.name, "^2 / 2 for plain diffusion"));
+      return field.gradient_key.fail(text(
+          "is 0, and the Free energy is linear in `", field.name,
+          "` or does not hold it, so nothing makes it diffuse; make this positive, or add a term such as ",
+          field.name, "^2 / 2 for plain diffusion"));
     if (field.dirichlet.key.given())
-      return field.dirichlet.key.fail("cannot hold a field whose Gradient coefficient is 0 without letting "
-                                      "mass pass; use Reservoir, with the slope of the free energy at that value");
+      return field.dirichlet.key.fail(
+          "cannot hold a field whose Gradient coefficient is 0 without letting "
+          "mass pass; use Reservoir, with the slope of the free energy at that value");
     for (const BoundaryData::Entry &entry : model.wall_energy.entries)
       if (entry.formula.depends_on(field.name))
         model.wall_energy.key.fail(
@@ -225,7 +229,8 @@ private:
       else if (other == number)
         key.fail(text("`", name, "` is this field itself; set its own in Mobility"));
       else if (!field.cross_mobilities.emplace(other, mobility).second)
-        key.fail(text("`", name, "` already has one with `", field.name, "`; it is symmetric, so give it once"));
+        key.fail(
+            text("`", name, "` already has one with `", field.name, "`; it is symmetric, so give it once"));
       else
         model.fields[other].cross_mobilities.emplace(number, mobility);
     }

@@ -29,8 +29,17 @@ Expression with_lagged_orientations(const WeakForm &form, const Expression &form
   return map_orientations(formula, [&](const Expression &part) { return form.lagged(part); });
 }
 
+/// What a diffusion field's source adds to its capacity, if it is linear in the field's own rate.
+Expression stored_by_source(const Field &field) {
+  const Expression factor = field.source.derivative(variable_name(field.name, Operand::rate));
+  return field.equation == Equation::diffusion && !holds_rate(factor) ? -factor : 0;
+}
+
 /// Adds the current, the source and the fluxes through walls.
 void add_forcing(const Model &model, const WeakForm &form, const Field &field, WeakForm::Equation &equation) {
+  Expression typed_source = field.source;
+  if (!stored_by_source(field).is_zero())
+    typed_source = typed_source.substitute({{variable_name(field.name, Operand::rate), 0}});
   if (!field.current.empty()) {
     Integrand &term = equation.integrands.emplace_back();
     term.role = Integrand::transport;
@@ -44,7 +53,7 @@ void add_forcing(const Model &model, const WeakForm &form, const Field &field, W
   local.role = Integrand::forcing;
   local.name = "the source or flux of " + field.name;
   local.derivative_name = "the derivative of " + local.name;
-  const SplitSum source(with_lagged_orientations(form, model.in_domain(field.source)));
+  const SplitSum source(with_lagged_orientations(form, model.in_domain(typed_source)));
   if (!source.with_gradients.is_zero())
     equation.integrands.emplace_back(local).value = -source.with_gradients;
   local.value = -source.without_gradients;
@@ -128,7 +137,8 @@ void add_diffusion(const Model &model, std::size_t f, WeakForm &form) {
   equation.diffusivity = {diffusivity, name};
   if (!field.is_steady())
     equation.integrands.push_back(
-        kinetic_term(form.lagged(model.in_domain(field.capacity)) * form.variable(block, Operand::rate),
+        kinetic_term(form.lagged(model.in_domain(field.capacity + stored_by_source(field))) *
+                         form.variable(block, Operand::rate),
                      "the capacity of " + field.name));
   else if (field.dirichlet.entries.empty())
     equation.zero_mean = Operand::value;
@@ -216,11 +226,12 @@ std::optional<WeakForm> newton_form(const Model &model) {
       Expression change;
       for (const Field &other : model.fields) {
         const Expression u = Expression::variable(other.name);
-        change = change + form.lagged(model.in_domain(mobility).derivative(other.name)) * (u - form.lagged(u));
+        change =
+            change + form.lagged(model.in_domain(mobility).derivative(other.name)) * (u - form.lagged(u));
       }
       for (int d = 0; d < form.n_coordinates; ++d)
-        term.flux[d] = term.flux[d] +
-                       change * form.lagged(form.variable(form.layout.block_of(driver) + 1, gradient_operand(d)));
+        term.flux[d] = term.flux[d] + change * form.lagged(form.variable(form.layout.block_of(driver) + 1,
+                                                                         gradient_operand(d)));
     }
     if (term.flux[0].is_zero())
       continue;

@@ -19,8 +19,9 @@ Expression total_derivative(const Expression &formula, const std::string &coordi
                             const std::vector<std::string> &unknowns) {
   const std::string kind = operand == Operand::rate ? "rate" : "gradient";
   if (operand != Operand::rate && holds_gradient(formula))
-    throw FormulaError("the elements have no second derivatives, so a gradient cannot hold another; a "
-                       "steady field may serve in its place, or in an output the chemical potential `mu_NAME`");
+    throw FormulaError(
+        "the elements have no second derivatives, so a gradient cannot hold another; a "
+        "steady field may serve in its place, or in an output the chemical potential `mu_NAME`");
   if (holds_gradient(formula) || holds_rate(formula))
     throw FormulaError("there is no " + kind + " of a " + (holds_rate(formula) ? "rate" : "gradient") +
                        "; take that of a field, or of a formula of fields");
@@ -46,8 +47,8 @@ Gradient gradient_of(const Expression &formula, const std::vector<std::string> &
   return g;
 }
 
-/// A vector along the gradient. For a formula of one field it does not vanish with the formula's slope, as that
-/// of an interpolating polynomial does in a pure phase.
+/// A vector along the gradient. For a formula of one field it does not vanish with the formula's slope, as
+/// that of an interpolating polynomial does in a pure phase.
 Gradient direction_of(const Expression &formula, const std::vector<std::string> &unknowns) {
   std::set<std::string> names = formula.variables();
   names.erase("t");
@@ -81,9 +82,11 @@ Expression rebuilt(const Expression &formula, const std::function<Expression(con
 } // namespace
 
 void define_gradients(Symbols &symbols, const std::vector<std::string> &unknowns) {
-  const auto define = [&](const std::string &name, const std::function<Expression(const Expression &)> &rule) {
-    symbols.define_function(name, {1, 1, name + "(u)", true,
-                                   [=](const auto &arguments, const CallSite &) { return rule(arguments[0]); }});
+  const auto define = [&](const std::string &name,
+                          const std::function<Expression(const Expression &)> &rule) {
+    symbols.define_function(name, {1, 1, name + "(u)", true, [=](const auto &arguments, const CallSite &) {
+                                     return rule(arguments[0]);
+                                   }});
   };
   for (int d = 0; d < 3; ++d) {
     define(std::string("grad_") + "xyz"[d], [=](const Expression &u) { return gradient_of(u, unknowns)[d]; });
@@ -92,9 +95,10 @@ void define_gradients(Symbols &symbols, const std::vector<std::string> &unknowns
       return g[d] / sqrt(vanishing_floor + square(g));
     });
     for (const std::string &unknown : unknowns)
-      symbols.describe_variable(variable_name(unknown, gradient_operand(d)),
-                                "a gradient: the Free energy and the coefficients of a field's equation take "
-                                "those of fields, and the functions of Output/Values also those of `mu_NAME`");
+      symbols.describe_variable(
+          variable_name(unknown, gradient_operand(d)),
+          "a gradient: the Free energy, the coefficients of a field's equation and Output/Derived take "
+          "those of fields, and the functions of Output/Values also those of `mu_NAME`");
   }
   define("grad2", [=](const Expression &u) { return square(gradient_of(u, unknowns)); });
   define("angle", [=](const Expression &u) {

@@ -35,7 +35,8 @@ bool holds_implicit_gradient(const Expression &formula, const FieldLayout &layou
 /// A gradient that is not lagged needs the cells. With lagged ones, a term stays diagonal if it has
 /// derivatives for the preconditioner to see.
 bool belongs_in_cells(const Expression &value, const FieldLayout &layout) {
-  return unknowns_in({value}, layout).empty() ? holds_gradient(value) : holds_implicit_gradient(value, layout);
+  return unknowns_in({value}, layout).empty() ? holds_gradient(value)
+                                              : holds_implicit_gradient(value, layout);
 }
 
 /// Whether it is a sum of the unknowns, each times a factor that holds none.
@@ -60,7 +61,7 @@ Linearization::Linearization(WeakForm weak_form)
     : form(std::move(weak_form)), conservation_laws(form.conservation_laws()) {
   for (std::size_t e = 0; e < form.equations.size(); ++e) {
     const WeakForm::Equation &equation = form.equations[e];
-    equations.push_back({add({equation.weight, {}, equation.weight_name, true}), {}, {}, {}, {}});
+    equations.push_back({add({equation.weight, {}, equation.weight_name, true}), {}, {}, {}, {}, {}});
     for (Integrand term : equation.integrands) {
       std::array<Expression, 4> in_cells;
       if (belongs_in_cells(term.value, form.layout))
@@ -72,10 +73,10 @@ Linearization::Linearization(WeakForm weak_form)
       add_cell_term(e, term, in_cells);
     }
     if (equation.capacity)
-      add({equation.capacity->first, {}, equation.capacity->second, false, true});
+      equations[e].capacity = add({equation.capacity->first, {}, equation.capacity->second, false, true});
     if (equation.diffusivity)
-      equations[e].diffusivity =
-          add({equation.diffusivity->first, {}, equation.diffusivity->second, true, !equation.capacity});
+      equations[e].diffusivity = add(
+          {equation.diffusivity->first, {}, equation.diffusivity->second, true, !equation.capacity, true});
   }
   for (Functional &mean : form.means) {
     NodalTerm &term = means.emplace_back();
@@ -147,8 +148,14 @@ bool Linearization::add_diffusion_terms(std::size_t equation, const Integrand &i
   }
   for (const auto &[block, diffusivity] : diffusivities) {
     const bool is_own = block == equation && integrand.role == Integrand::kinetics;
-    equations[equation].diffusion_terms.push_back(
-        {block, add({diffusivity, {}, integrand.name, is_own}), integrand.is_weighted});
+    equations[equation].diffusion_terms.push_back({block,
+                                                   add({diffusivity,
+                                                        {},
+                                                        integrand.name,
+                                                        is_own,
+                                                        false,
+                                                        form.equations[equation].diffusivity.has_value()}),
+                                                   integrand.is_weighted});
   }
   return true;
 }
@@ -163,7 +170,8 @@ void Linearization::add_cell_term(std::size_t equation, const Integrand &integra
     for (const Unknown &unknown : unknowns_in({formulas[test]}, form.layout))
       if (const Expression derivative = formulas[test].derivative(unknown.name); !derivative.is_zero()) {
         term.derivatives.push_back({test, unknown.block, unknown.operand, form.unmarked(derivative)});
-        is_stiffness_nonlinear = is_stiffness_nonlinear || (test > 0 && unknown.is_gradient() && holds_implicit_gradient(derivative, form.layout));
+        is_stiffness_nonlinear = is_stiffness_nonlinear || (test > 0 && unknown.is_gradient() &&
+                                                            holds_implicit_gradient(derivative, form.layout));
       }
   }
   equations[equation].cell_terms.push_back(std::move(term));

@@ -105,7 +105,8 @@ void manufacture_sources(Model &model, int n_coordinates, int radial_power,
   for (std::size_t f = 0; f < model.fields.size(); ++f)
     if (form.layout.potential_of(f))
       add_function(exact, model.fields[f].potential_name(),
-                   strong_form(form, form.layout.block_of(f), Integrand::variation, exact, calculus), calculus);
+                   strong_form(form, form.layout.block_of(f), Integrand::variation, exact, calculus),
+                   calculus);
 
   for (std::size_t f = 0; f < model.fields.size(); ++f) {
     Field &field = model.fields[f];

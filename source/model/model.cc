@@ -72,9 +72,10 @@ Model::Model(Parameters &input) {
                 "`name = formula; ...`, or with arguments `name(a, b) = formula`. Each may use earlier ones, "
                 "the fields, position and time, and every formula may use them.");
   definitions_key.define_symbols(is_reserved_name);
-  energy_key = input.get("Model", "Free energy", "",
-                         "The density f, a formula of the fields, and perhaps of their gradients, position and "
-                         "time. A model of diffusion and steady fields alone needs none.");
+  energy_key =
+      input.get("Model", "Free energy", "",
+                "The density f, a formula of the fields, and perhaps of their gradients, position and "
+                "time. A model of diffusion and steady fields alone needs none.");
   if (!energy_key.empty())
     energy = with_unit_normals(energy_key.formula(energy_key.text(), coefficient_variables()));
   wall_energy =

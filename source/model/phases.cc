@@ -102,7 +102,8 @@ Phases with_profile(Phases phases, const Program &program) {
 }
 
 /// The least of f - potential c over c, by Newton's method, whose first step is exact for a parabola.
-Expression legendre_transform(const Expression &energy, const std::string &solute, double guess, double potential) {
+Expression legendre_transform(const Expression &energy, const std::string &solute, double guess,
+                              double potential) {
   const Expression c = Expression::variable(solute);
   const Expression slope = energy.derivative(solute);
   const Expression hessian = slope.derivative(solute);
@@ -146,7 +147,7 @@ std::map<std::string, Expression> state_at(const Model &model, const std::vector
 
 std::optional<Phases> find_phases(const Model &model, std::size_t field, double lowest, double highest,
                                   const std::vector<double> &values, const Point &position, double time,
- const std::map<std::size_t, double> &potentials) {
+                                  const std::map<std::size_t, double> &potentials) {
   const std::string &name = model.fields[field].name;
   std::map<std::string, Expression> fixed = state_at(model, values, position, time);
   fixed.erase(name);

@@ -51,6 +51,16 @@ std::complex<double> boundary_locus(const DifferenceForm &form, double angle) {
   return polynomial::value(form.a, delta) / polynomial::value(form.b, delta);
 }
 
+double amplification(int order, double beta, std::complex<double> z) {
+  // (A - z B) (A - conj(z) B) has real coefficients, and roots of the same sizes.
+  const DifferenceForm form = difference_form(order, beta);
+  Polynomial real_part = form.a;
+  polynomial::add(real_part, -z.real(), form.b);
+  Polynomial square = polynomial::product(real_part, real_part);
+  polynomial::add(square, z.imag() * z.imag(), polynomial::product(form.b, form.b));
+  return largest_root(square);
+}
+
 std::vector<double> locus_angles(double beta, int count) {
   // tan(angle / 2) = tan(even angle / 2) / beta maps the circle onto itself and crowds it towards 0.
   const double pi = std::acos(-1.);

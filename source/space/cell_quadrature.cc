@@ -29,8 +29,8 @@ void CellQuadrature::for_each_jacobian(const Visit &visit) const {
 }
 
 CellQuadrature::CellQuadrature(const Space &space)
-    : space(space), dimension(space.reference().dimension), n_coordinates(space.domain().n_coordinates()), n_points(space.reference().n_nodes),
-      derivative_transposed(space.reference().derivative.transposed()),
+    : space(space), dimension(space.reference().dimension), n_coordinates(space.domain().n_coordinates()),
+      n_points(space.reference().n_nodes), derivative_transposed(space.reference().derivative.transposed()),
       geometric_factors((space.cells().size() + batch_size - 1) / batch_size), scratch(n_points) {
   for (std::size_t b = 0; b < n_batches(); ++b) {
     bool all_rectangular = space.domain().symmetry == Symmetry::none;

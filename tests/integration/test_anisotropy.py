@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from basics import only_error
-from checks import mass_drift
+from checks import mass_drift, point_values, series
 from model_inputs import BOX, DOUBLE_WELL, allen_cahn, cahn_hilliard, diffusion, line, problem
 from small_runs import RESUME, assert_same_statistics
 
@@ -125,6 +125,40 @@ def test_the_explicit_term_takes_the_beta_that_its_stiffness_needs(solve, order,
     assert f"order {order}, beta {beta}, explicit" in result.out and result.err == ""
     linearized = solve("anisotropic-spinodal", {**SMALL_SPINODAL, "Time/Tolerance": 1e-5}, flags=flags)
     assert result.last("free_energy") == pytest.approx(linearized.last("free_energy"), rel=2e-3)
+
+
+def test_a_constant_stiffness_stays_implicit_beside_other_gradient_terms(solve):
+    text = problem(f"{DOUBLE_WELL} + grad2(u) / 2 + 0.01 * x * grad_x(u)",
+                   {"u": allen_cahn(Initial_condition="tanh(x - 4)")}, line(8, 5), {"End": 2})
+    assert solve(text, EXPLICIT).last("mass_u") == pytest.approx(solve(text).last("mass_u"), rel=5e-3)
+
+
+@pytest.mark.parametrize("angle", ["angle(u^3)", "atan(grad_y(u) / grad_x(u))"])
+def test_other_ways_to_write_an_angle_give_the_same(solve, angle):
+    def height(angle):
+        start = "max(0, 1 - (x^2 + y^2) / 9)^2"
+        return solve(problem("u^2 / 2", {"u": allen_cahn(Gradient_coefficient=f"1 + cos(4 * {angle}) / 20",
+                                                         Initial_condition=start)},
+                             {**BOX, "Upper corner": "6, 6", "Refinements": 3}, {"End": 1})).last("max_u")
+
+    assert height(angle) == pytest.approx(height("angle(u)"), rel=1e-4)
+
+
+def test_a_table_of_an_angle_is_watched_and_a_snapshot_may_hold_one(solve, tmp_path):
+    (tmp_path / "tension.csv").write_text("".join(f"{k * np.pi / 4}, 1\n" for k in range(9)))
+    text = problem("u^2", {"u": allen_cahn(Gradient_coefficient="a(angle(u))", Initial_condition="x - y")},
+                   BOX, {"End": 1e-3}, {"Splines": "a = tension.csv"}, Output={"Derived": "turn = angle(u)"})
+    result = solve(text)
+    assert "the table `a` gets the argument -0.78" in result.err
+    assert point_values(series(result.folder)[0][1], "turn")[1] == pytest.approx(-np.pi / 4, rel=1e-6)
+
+
+def test_a_nearly_singular_gradient_energy_takes_few_steps(solve):
+    """The grain boundary of Kobayashi, Warren and Carter, which chatters if Newton's method stops early."""
+    fields = {"p": allen_cahn(Gradient_coefficient=0.0025, Mobility=100, Initial_condition=1),
+              "q": allen_cahn(Mobility="100 / (p^2 + 0.01)", Initial_condition="0.5 * tanh(10 * (x - 0.5))")}
+    energy = "(1 - p)^2 / 2 + 0.1 * p^2 * sqrt(grad2(q) + 0.01) + 1e-4 * p^2 * grad2(q)"
+    assert solve(problem(energy, fields, line(1, 6), {"End": 1})).summary["steps"] < 500
 
 
 def test_a_beta_that_is_too_small_gets_a_warning_before_the_run(solve):

@@ -74,6 +74,31 @@ def test_a_uniform_charge_less_its_mean_leaves_no_potential(solve):
     assert abs(result.last("max_V")) < 1e-14 and result.err == ""
 
 
+@pytest.mark.parametrize("fields, means", [
+    ({"a": steady(Source="cos(pi*x) - heaviside(t - 0.5) * a")}, {"a": 0}),
+    ({"a": steady(Source="cos(pi*x) + mean(a) - a", Initial_condition=5)}, {"a": 0}),
+    ({"a": steady(Source="1e-8 * (1 + x - a)")}, {"a": 1.5}),
+    ({"a": steady(Source=1e-7, Flux="left: 1e-7 * (300 - a)", Initial_condition=200)}, {"a": 301}),
+    ({"a": steady(Source="b"), "b": steady(Source="1 + cos(pi*x) - a")}, {"a": 1, "b": 0}),
+    ({"a": steady(Source="b - a + 1"), "b": steady(Source="a - b - 2 * x")}, {"a": 1, "b": 0})],
+    ids=["switched", "cancelled", "weak", "weak wall", "fourth order", "exchange"])
+def test_the_level_is_zero_only_where_nothing_fixes_it(solve, fields, means):
+    result = solve(problem("", fields, line(1, 3), {"End": 1}))
+    for name, mean in means.items():
+        assert result.statistics[f"mass_{name}"] == pytest.approx(mean, abs=1e-6)
+    assert result.err == ""
+
+
+def test_a_thin_double_layer_takes_few_steps_and_ends_in_boltzmanns_distribution(solve):
+    """The potential magnifies the solver's error in the charge 50,000 times."""
+    fields = {"p": diffusion(Current="-p * grad_x(V)", Initial_condition=1),
+              "n": diffusion(Current="n * grad_x(V)", Initial_condition=1),
+              "V": steady(Diffusivity=2e-5, Source="p - n", Dirichlet="left: -1; right: 1")}
+    result = solve(problem("", fields, line(1, 3), {"End": 3}, Adaptivity={"Extra refinements": 6},
+                           Output={"Snapshots": "false", "Values": "rise = at(p, 0) / at(p, 0.5)"}))
+    assert result.last("rise") == pytest.approx(np.e, rel=2e-3) and result.summary["steps"] < 200
+
+
 def test_sources_that_nothing_carries_off_are_refused(solve):
     text = problem("", {"V": steady(Source="x")}, BOX, {"End": 1})
     assert "no steady state; take the mean off" in only_error(solve(text, status=2).err)

@@ -116,6 +116,58 @@ def test_a_capacity_that_is_no_derivative_keeps_no_total(solve, capacity):
     assert solve(problem("", fields, line(1, 1), {"End": 2})).last("max_v") == pytest.approx(1, abs=1e-12)
 
 
+@pytest.mark.parametrize("capacity, enthalpy", [
+    ({"Capacity": "1 + 5 / (0.02 * sqrt(pi)) * exp(-(T / 0.02)^2)"}, "T + 2.5 * (1 + erf(T / 0.02))"),
+    ({"Capacity": "if(abs(T) < 0.02, 126, 1)"}, "T + 125 * (max(-0.02, min(T, 0.02)) + 0.02)"),
+    ({"Source": "-2.5 * rate(tanh(T / 0.02))"}, "T + 2.5 * (1 + tanh(T / 0.02))")],
+    ids=["peak", "jumps", "source"])
+def test_a_latent_heat_in_the_capacity_is_paid_in_full(solve, capacity, enthalpy):
+    """A wall gives 8 units of heat, of which the melting takes 5."""
+    text = problem("", {"T": diffusion(Initial_condition=-0.5, Flux="left: if(t < 1, 8, 0)", **capacity)},
+                   line(1, 2), {"End": 30}, Adaptivity={"Extra refinements": 2},
+                   Output={"Snapshots": "false", "Integrals": f"enthalpy = {enthalpy}"})
+    result = solve(text, ranks=2)
+    assert result.last("mass_T") == pytest.approx(2.5, rel=1e-10) and result.summary["remeshes"] > 0
+    assert result.last("enthalpy") == pytest.approx(7.5, rel=1e-10)
+
+
+def test_a_step_does_not_pass_over_a_latent_heat(solve):
+    text = problem("", {"T": diffusion(Initial_condition=-0.5, Source=1, Capacity="if(abs(T) < 0.02, 126, 1)")},
+                   line(1, 1), {"End": 8})
+    assert solve(text).last("mass_T") == pytest.approx(2.5, rel=1e-10)
+
+
+@pytest.mark.parametrize("enthalpy", ["2 * T + u * sqrt(T - 1)", "T * (2 + max(0, u))"])
+def test_an_enthalpy_of_two_fields_is_found_and_kept(solve, enthalpy):
+    fields = {"u": allen_cahn(Gradient_coefficient=0.01, Initial_condition="cos(3*x)"),
+              "T": diffusion(Source=f"rate(T) - rate({enthalpy})", Initial_condition="3 + x")}
+    text = problem(DOUBLE_WELL, fields, line(1, 3), {"End": 2},
+                   Output={"Snapshots": "false", "Integrals": f"enthalpy = {enthalpy}"})
+    assert drift(solve(text), "enthalpy") < 1e-12
+
+
+def test_a_jump_passes_through_a_rate_and_leaves_a_conserved_integral(solve):
+    held = "left: if(t < 1, 1, 3)"
+    fields = {"V": steady(Dirichlet=held), "u": diffusion(Source="rate(V)", Initial_condition=0),
+              "w": allen_cahn(Conserve="true", Dirichlet=held, Initial_condition="1 - x^2")}
+    result = solve(problem("w^2", fields, line(1, 3), {"End": 2}))
+    assert result.last("mass_u") == pytest.approx(2, rel=1e-9) and mass_drift(result, "w") < 1e-9
+
+
+def test_a_pulse_within_a_mean_is_not_missed(solve):
+    text = problem("", {"u": diffusion(Source="mean(2 * x * exp(-((t - 5) / 0.02)^2))", Initial_condition=1)},
+                   line(1, 1), {"End": 10})
+    assert solve(text).last("mass_u") == pytest.approx(1 + 0.02 * np.sqrt(np.pi), rel=1e-3)
+
+
+def test_pure_advection_takes_order_2_or_gets_a_warning(solve):
+    text = problem("", {"u": diffusion(Diffusivity=0, Current="u", Exact_solution="exp(2 * sin(2*pi * (x - t)))")},
+                   line(1, 5, Periodic="x"), {"End": 3})
+    result = solve(text)
+    assert result.last("min_u") == pytest.approx(np.exp(-2), rel=0.02) and result.err == ""
+    assert "set Time/Order = 2" in solve(text, {"Time/Order": 3}).err
+
+
 def test_a_current_carries_a_pulse_round_a_ring(solve):
     pulse = "exp(-4 * pi^2 * t / 100) * sin(2*pi * (x - t))"
     text = problem("", {"u": diffusion(Capacity=2, Diffusivity=0.02, Current="2 * u", Exact_solution=pulse)},
@@ -145,6 +197,13 @@ def test_a_front_invades_an_unstable_state_at_its_own_speed(solve):
     text = problem("", {"u": diffusion(Source="u * (1 - u)", Exact_solution=wave)}, line(200, 7),
                    {"End": 40}, Output={"Snapshots": "false", "Values": "place = front(u - 0.25, 0, 200)"})
     assert solve(text).last("place") == pytest.approx(20 + 200 / np.sqrt(6), rel=5e-3)
+
+
+def test_a_run_stops_when_its_mobilities_turn_indefinite(solve):
+    fields = {"a": cahn_hilliard(Cross_mobility="b = 20 * t", Initial_condition="cos(pi*x) / 10"),
+              "b": cahn_hilliard(Initial_condition=0)}
+    result = solve(problem("a^2 + b^2", fields, line(1, 2), {"End": 0.07}), status=1)
+    assert "negative eigenvalue" in result.err
 
 
 @pytest.mark.parametrize("attractant, rate", [
@@ -184,6 +243,9 @@ def test_three_components_with_singular_mobilities_match_two(solve):
     ({"Field T/Diffusivity": "x - 0.5"}, "the diffusivity of T is negative"),
     ({"Field V/Diffusivity": "x"}, "the diffusivity of V is not positive"),
     ({"Field V/Source": "rate(V)"}, "not steady"),
+    ({"Field T/Current": "2 * grad_x(T), 0"}, "diffuse backwards"),
+    ({"Model/Free energy": "c^2 + grad_x(u)", "Field u/Gradient coefficient": 0}, "must be positive"),
+    ({"Time/Stop when": "largest(rate(c)) < 1"}, "only for a Source or a Current"),
     ({"Field c/Conserve": "true"}, "keeps its mass by itself"),
     ({"Field c/Current": "c"}, "needs 2 formulas"),
     ({"Field c/Current": "mean(c), 0"}, "only for a Source"),

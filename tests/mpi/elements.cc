@@ -251,7 +251,8 @@ TEST_P(EveryMesh, HasTheGeneralOperatorOfFeValues) {
 
   // General terms alone take a path of their own.
   const CellCoefficients general{0, {}, coefficients.terms};
-  EXPECT_NEAR(tested(CellOperator(quadrature, general).apply(u.data())), expected(general_form), 1e-12 * scale());
+  EXPECT_NEAR(tested(CellOperator(quadrature, general).apply(u.data())), expected(general_form),
+              1e-12 * scale());
 }
 
 // From degree 3, the order of the nodes on a face or an edge depends on its orientation. At even degrees,

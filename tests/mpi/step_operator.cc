@@ -89,11 +89,14 @@ protected:
       describe_gradient_flow(has_boundary, with_lagged_terms);
 
     // A random reaction might make a steady field's equation singular.
-    std::string source = equation == "steady" ? (coin() ? "a" : "a - sinh(" + own + ")") : coin() ? formula() : "0";
+    std::string source = equation == "steady" ? (coin() ? "a" : "a - sinh(" + own + ")")
+                         : coin()             ? formula()
+                                              : "0";
     if (coin())
       source += " + " + forcing(with_lagged_terms);
     if (coin())
-      source += equation == "steady" ? " - mean(a)" : text(" + ", own, " * integral(", formula(), ") + mean(rate(a)) / 50");
+      source += equation == "steady" ? " - mean(a)"
+                                     : text(" + ", own, " * integral(", formula(), ") + mean(rate(a)) / 50");
     set("Source=" + source);
     std::vector<std::string> current;
     for (int d = 0; d < forest->domain().n_coordinates(); ++d)
@@ -154,7 +157,9 @@ protected:
     return sum;
   }
 
-  static Vector times(double factor, const Vector &values) { return plus(Vector(values.size()), factor, values); }
+  static Vector times(double factor, const Vector &values) {
+    return plus(Vector(values.size()), factor, values);
+  }
 
   void evaluate(FormCoefficients &coefficients, const Vector &at, const Vector &with_rates) const {
     ASSERT_EQ(coefficients.evaluate(*discretization, time, at, with_rates), "");

@@ -87,8 +87,7 @@ TEST(Linearization, TakesAnyOtherFluxCellByCell) {
   const auto gradient = [&](int d) { return plain.variable(2, gradient_operand(d)); };
   const std::vector<std::function<Expression(int)>> fluxes{
       [&](int d) { return (1 + d) * gradient(d); }, [&](int d) { return gradient((d + 1) % 3); },
-      [&](int d) { return plain.variable(0) * gradient(d); },
-      [&](int d) { return gradient(d) + 1; }};
+      [&](int d) { return plain.variable(0) * gradient(d); }, [&](int d) { return gradient(d) + 1; }};
   for (const auto &flux : fluxes) {
     WeakForm form = plain;
     for (int d = 0; d < 3; ++d)

@@ -35,8 +35,8 @@ public:
   std::optional<std::vector<unsigned>> coarser_levels(const FieldScales &, double time,
                                                       const Vector &state) const;
 
-  /// Moves the states to a mesh of these levels. On curved or distorted cells, that misses their integrals by a
-  /// discretization error.
+  /// Moves the states to a mesh of these levels. On curved or distorted cells, that misses their integrals by
+  /// a discretization error.
   void remesh(const std::vector<unsigned> &levels, const std::vector<Vector *> &states);
 
   /// The states in a form that outlives the mesh.

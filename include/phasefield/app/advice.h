@@ -2,6 +2,7 @@
 
 #include <phasefield/app/data_advice.h>
 #include <phasefield/app/simulation.h>
+#include <phasefield/diagnostics/advection_check.h>
 #include <phasefield/diagnostics/energy_check.h>
 #include <phasefield/diagnostics/resolution.h>
 #include <phasefield/diagnostics/stall_check.h>
@@ -39,6 +40,7 @@ private:
   std::optional<SymmetryCheck> symmetry;
   std::string instability;
   double reported_beta = 0;
+  AdvectionCheck advection{problem.model};
   bool has_warned_of_integral = false;
   std::set<std::string> warned_kinds;
 };

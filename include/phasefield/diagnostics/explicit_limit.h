@@ -12,8 +12,8 @@ class ExplicitLimit {
 public:
   /// Collective.
   ExplicitLimit(const Discretization &, double time, const Vector &state,
-                const std::vector<std::optional<Phases>> &,
- const std::vector<WellPosedness::Stiffness> &, double stabilization);
+                const std::vector<std::optional<Phases>> &, const std::vector<WellPosedness::Stiffness> &,
+                double stabilization);
 
   double longest_step(int order, double beta) const;
   /// Nothing if `safety` times the step is within the limit, and else the limit and a cure.

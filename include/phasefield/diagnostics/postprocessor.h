@@ -13,7 +13,10 @@ class DerivedValues {
 public:
   DerivedValues(const Model &, const NamedFormulas &);
   bool uses_potentials() const;
-  /// `arrays` are the fields, then their potentials, at the given points.
+  /// The three components of each field's gradient in turn, averaged at the nodes. Those that no formula uses
+  /// are absent. Collective.
+  std::vector<std::optional<Vector>> gradients(const Discretization &, const Vector &state) const;
+  /// `arrays` are the fields, then their potentials, and then any `gradients`, at the given points.
   const std::vector<Vector> &evaluate(const std::array<Vector, 3> &coordinates, double time,
                                       const std::vector<const double *> &arrays);
 

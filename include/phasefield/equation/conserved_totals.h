@@ -1,16 +1,16 @@
 #pragma once
 
 #include <phasefield/equation/discretization.h>
-#include <phasefield/equation/formulas.h>
+#include <phasefield/equation/path_integral.h>
 
 namespace phasefield {
 
 /// The integrals that the equations keep, or balance against their sources: mass, enthalpy, solute.
 ///
 /// The rates in a conservation law, from its capacity and its source, make a sum w_j du_j/dt. If that is the
-/// derivative of a function Q of the fields, the total is the integral of Q. Otherwise it is that of the law's
-/// own field. Q is known by its differences alone, which are `path_integrals`.
-/// All functions are collective.
+/// derivative of a function Q of the fields, the total is the integral of Q. Otherwise it is that of the
+/// law's own field. Q is known by its differences alone, which a `PathIntegral` gives. All functions are
+/// collective.
 class ConservedTotals {
 public:
   explicit ConservedTotals(const WeakForm &);
@@ -36,8 +36,7 @@ private:
   struct Total {
     /// The blocks u_j. The first is the one to shift.
     std::vector<std::size_t> blocks;
-    /// The w_j.
-    Formulas factors;
+    PathIntegral path;
     bool is_linear;
     /// Whether nothing enters or leaves.
     bool is_closed;

@@ -24,14 +24,15 @@ public:
   const double *field(const Vector &state, std::size_t f) const { return block(state, layout.block_of(f)); }
   double *field(Vector &state, std::size_t f) const { return block(state, layout.block_of(f)); }
   std::vector<const double *> fields(const Vector &state) const;
+  std::vector<const double *> blocks(const Vector &state, const std::vector<std::size_t> &numbers) const;
 
   /// The plain Laplacian, assembled at its first use, which is collective.
   const Laplacian &laplacian() const;
   /// For all other terms with derivatives, made at its first use.
   const CellQuadrature &quadrature() const;
 
-  /// Near the smallest eigenvalue of minus the Laplacian, constants apart: pi^2 over the square of the longest
-  /// way through the domain.
+  /// Near the smallest eigenvalue of minus the Laplacian, constants apart: pi^2 over the square of the
+  /// longest way through the domain.
   double lowest_eigenvalue() const { return 10 / std::pow(space.domain().diameter(), 2); }
 
   /// For preconditioners: the plain Laplacian, or one with this diffusivity and the same lambda. Collective.

@@ -9,9 +9,9 @@ namespace phasefield {
 ///
 ///   C du/dt = (ds/du - D k^2 - G (f'' + kappa k^2)) u,
 ///
-/// where G is M for Allen-Cahn, M k^2 for Cahn-Hilliard, and else 0. D includes what a current adds, and C is 0
-/// for a steady field. The symmetric part of that matrix, in the metric of G, bounds its growth, and does so
-/// exactly for a gradient flow. Cross mobilities are added to G's diagonal, which bounds them too.
+/// where G is M for Allen-Cahn, M k^2 for Cahn-Hilliard, and else 0. D includes what a current adds, and C is
+/// 0 for a steady field. The symmetric part of that matrix, in the metric of G, bounds its growth, and does
+/// so exactly for a gradient flow. Cross mobilities are added to G's diagonal, which bounds them too.
 class Dispersion {
 public:
   using Fields = std::vector<std::size_t>;
@@ -43,7 +43,9 @@ private:
   enum Part { hessian, stiffness, source, diffusion, mobility, capacity, n_parts };
 
   void set(Part, std::size_t row, std::size_t column, const Expression &);
-  double entry(Part part, std::size_t row, std::size_t column) const { return entries[index(part, row, column)]; }
+  double entry(Part part, std::size_t row, std::size_t column) const {
+    return entries[index(part, row, column)];
+  }
   std::size_t index(Part, std::size_t row, std::size_t column) const;
   double metric(std::size_t f, double k2) const;
   /// The symmetric part of all but the gradient flow, in the units of the fields that make it least.

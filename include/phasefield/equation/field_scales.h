@@ -54,7 +54,8 @@ public:
   std::vector<Range> so_far;
 };
 
-/// The largest, over the fields that are not steady, of the estimate's root mean square over the field's scale.
+/// The largest, over the fields that are not steady, of the estimate's root mean square over the field's
+/// scale.
 ///
 /// The mean is over the volume that changes, (int |change|)^2 / int change^2, so one small droplet counts as
 /// much in a large domain as in a small one. A field that first leaves a constant has no scale yet: it does

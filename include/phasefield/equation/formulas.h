@@ -28,6 +28,9 @@ private:
   std::size_t n_results = 0;
 };
 
+/// For the results of `Formulas`.
+std::vector<double *> pointers_to(std::vector<Vector> &);
+
 /// The first entry that is not finite, or `n`.
 std::size_t first_not_finite(const double *values, std::size_t n);
 

@@ -6,9 +6,9 @@ namespace phasefield {
 
 /// The part of a `StepJacobian` that couples every node to all others. Each of its terms has rank 1.
 ///
-/// A call of `mean` or `integral` in a source adds a column times a row. A constraint on the mean of a block has
-/// a multiplier, which adds any multiple of a direction v to the block's rows. The multiplier is eliminated:
-/// with <> for the mean and <v> = 1, those rows of the product J d become
+/// A call of `mean` or `integral` in a source adds a column times a row. A constraint on the mean of a block
+/// has a multiplier, which adds any multiple of a direction v to the block's rows. The multiplier is
+/// eliminated: with <> for the mean and <v> = 1, those rows of the product J d become
 ///
 ///   J d - v <J d> + v sigma <d>,
 ///

@@ -2,6 +2,7 @@
 
 #include <phasefield/equation/conserved_totals.h>
 #include <phasefield/equation/energy_domain.h>
+#include <phasefield/equation/enthalpy_form.h>
 #include <phasefield/equation/growth_control.h>
 #include <phasefield/equation/look_ahead.h>
 #include <phasefield/equation/steady_fields.h>
@@ -34,8 +35,8 @@ public:
   StepOutcome solve(const StepEquation<Vector> &, Vector &correction) override;
   double error_norm(const Vector &estimate, const Vector &previous, const Vector &candidate,
                     double step_size) override;
-  /// Sets the Dirichlet values, the steady fields and the chemical potentials, and keeps the mass where none may
-  /// pass. Throws StepFailure if the steady fields have no solution.
+  /// Sets the Dirichlet values, the steady fields and the chemical potentials, and keeps the mass where none
+  /// may pass. Throws StepFailure if the steady fields have no solution.
   void make_consistent(double time, Vector &state) override;
 
   /// Sets the Dirichlet values of the fields that are not conserved, which a new mesh may have lost.
@@ -100,9 +101,10 @@ private:
   enum class Guess { zero, iterate, rough_solution };
   /// One linear solve, which improves the correction.
   StepOutcome solve_linearized(FormCoefficients &, const StepEquation<Vector> &, Guess, Vector &correction);
-  /// So many, each linearized about the result of the last.
-  StepOutcome solve_away_from_edges(FormCoefficients &, const StepEquation<Vector> &, int passes,
-                                    Vector &correction);
+  /// As many as the terms need, but for a capacity that depends on its field.
+  StepOutcome solve_terms(FormCoefficients &, const StepEquation<Vector> &, Vector &correction);
+  /// Newton's method about `solve_terms`, for such capacities.
+  StepOutcome solve_for_enthalpies(FormCoefficients &, const StepEquation<Vector> &, Vector &correction);
   /// Gives some fields their values after a step too short for any evolution. It tells what depends on rates:
   /// the steady fields that hold them, and the fields that follow a jump of another.
   void take_instant_step(double time, const std::vector<std::size_t> &fields, Vector &state);
@@ -134,12 +136,10 @@ private:
   std::map<const BoundaryData::Entry *, Formulas> held_potentials;
   LookAhead look_ahead;
   bool has_bounded_domain;
-  /// The linear solves of a step. A stiffness that depends on the gradient takes two. At the foot of an interface
-  /// the extrapolation amplifies errors in the orientation, and one solve would sustain an oscillation there.
-  int n_passes;
+  std::vector<EnthalpyForm> enthalpy_forms;
   /// Of the last step that was tried.
   int order = 1;
-  bool has_frozen_region = false;
+  const FormCoefficients *last_used = nullptr;
   bool has_begun = false;
   Vector result;
   /// Those of the last step that was tried.

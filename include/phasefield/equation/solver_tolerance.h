@@ -25,12 +25,15 @@ public:
 
   /// Call it after each solve. Error in a mode that the estimate has missed grows through the predictor and
   /// changes sign at every step, which would hold the steps short for ever.
-  void observe(const Discretization &, const Vector &scales, const Vector &correction);
+  void observe(const Discretization &, const Vector &scales, const Vector &correction,
+               double iterations_per_digit);
 
 private:
   SolverSettings settings;
   std::vector<Floats> last_corrections;
   int n_careful_steps = 0;
+  /// Those that are left until the next solve with the `stiff_steady_factor`.
+  int n_loose_solves = 0;
 };
 
 } // namespace phasefield

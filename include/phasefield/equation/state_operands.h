@@ -13,8 +13,8 @@ public:
 
   /// Without gradients.
   std::vector<const double *> at_nodes() const;
-  /// At the points of the `CellQuadrature`, with the `gradient_offset`. It computes what these formulas use, and
-  /// keeps it. Collective.
+  /// At the points of the `CellQuadrature`, with the `gradient_offset`. It computes what these formulas use,
+  /// and keeps it. Collective.
   std::vector<const double *> in_cells(const Formulas &);
 
   const Discretization &discretization;

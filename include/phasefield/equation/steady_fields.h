@@ -6,9 +6,9 @@ namespace phasefield {
 
 /// Solves the equations of the steady fields alone, by Newton's method, with all else held.
 ///
-/// A time step solves them together with the rest. This is for states that no step has made: the first one, an
-/// interpolated one, or one on a new mesh. It has a solver of its own, so that it leaves no trace in the steps.
-/// All functions are collective.
+/// A time step solves them together with the rest. This is for states that no step has made: the first one,
+/// an interpolated one, or one on a new mesh. It has a solver of its own, so that it leaves no trace in the
+/// steps. All functions are collective.
 class SteadyFields {
 public:
   SteadyFields(const Model &, const SolverSettings &);

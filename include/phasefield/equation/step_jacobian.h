@@ -8,7 +8,8 @@ namespace phasefield {
 ///
 /// It is a list of terms for each block row, from which come its action, its diagonal and the assembled
 /// matrix. Its vectors hold one block after the other, each padded to `block_size` with zeros. The rows of
-/// Dirichlet values and of held blocks are those of the identity. All functions that are not trivial are collective.
+/// Dirichlet values and of held blocks are those of the identity. All functions that are not trivial are
+/// collective.
 template <typename Number>
 class StepJacobian {
 public:

@@ -5,10 +5,12 @@
 
 namespace phasefield {
 
-/// The same step, with another state in place of the extrapolated one.
-inline StepEquation<Vector> linearized_about(const Vector &point, const StepEquation<Vector> &step) {
-  return {step.time,      step.new_time, step.a,    step.b,           step.derivative, step.implicit_value, point,
-          step.predictor, step.order,    step.beta, step.is_start_up, step.previous,   step.step_size};
+/// The same step, with another state in place of the extrapolated one, and perhaps with other rates.
+inline StepEquation<Vector> linearized_about(const Vector &point, const StepEquation<Vector> &step,
+                                             const Vector *rates = nullptr) {
+  return {step.time,           step.new_time, step.a,         step.b,     rates ? *rates : step.derivative,
+          step.implicit_value, point,         step.predictor, step.order, step.beta,
+          step.is_start_up,    step.previous, step.step_size};
 }
 
 /// The equations of one time step, in double precision.
@@ -63,11 +65,12 @@ public:
 
 private:
   /// Adds the change of a term from the state of its coefficients, or else from zero.
-  void add_change(const Linearization::NodalTerm &, bool from_zero, const Vector *correction, double *sum) const;
+  void add_change(const Linearization::NodalTerm &, bool from_zero, const Vector *correction,
+                  double *sum) const;
   double change_of_mean(std::size_t mean, const Vector *correction) const;
   /// The mean that the correction has in excess, for a constrained equation.
   double excess_mean(std::size_t e, const Vector *correction) const;
-  void restore_constraints(Vector &correction, const Vector *shape) const;
+  void restore_constraint(std::size_t e, Vector &correction, const Vector *shape) const;
   /// The two parts of `typical_response`.
   double storage_response(std::size_t e, std::size_t block) const;
   double diffusion_response(std::size_t e) const;

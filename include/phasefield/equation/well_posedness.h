@@ -5,8 +5,8 @@
 
 namespace phasefield {
 
-/// Watches the matrices that must be positive semidefinite, or else the shortest waves would grow fastest: the
-/// stiffness, which is the second derivative of the free energy by the gradients; the mobilities; and the
+/// Watches the matrices that must be positive semidefinite, or else the shortest waves would grow fastest:
+/// the stiffness, which is the second derivative of the free energy by the gradients; the mobilities; and the
 /// diffusivity of a field whose current or `Diffusivity` holds its own gradient.
 ///
 /// It takes their eigenvalues at the points of a state. Where the stiffness is least, it also turns the
@@ -24,9 +24,8 @@ public:
   std::vector<Stiffness> stiffnesses;
   int n_widenings = 0;
 
-  bool depends_on_time() const { return variables.count("t") > 0; }
-  /// On the values of fields.
-  bool depends_on_state() const;
+  /// On their values, and not only on their gradients.
+  bool depends_on_time_or_fields() const;
 
   /// Returns why the problem is ill-posed, or nothing. The first look at a run is the more thorough, and the
   /// stricter: later, a field may overshoot a little past where a coefficient vanishes.

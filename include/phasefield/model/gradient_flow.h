@@ -12,9 +12,9 @@ namespace phasefield {
 ///   Cahn-Hilliard:   dF/du - mu = 0   and   du/dt + div J - s - div(sum M_j grad mu_j) = 0
 ///   diffusion:       C du/dt + div J - s - div(D grad u) = 0,   and steady with C = 0.
 ///
-/// The coefficients M, C and D are lagged, but for D's dependence on grad u, and a steady field's on the steady
-/// fields. Normals and angles in J and s are lagged too, since their derivatives are unbounded where a field is
-/// flat. All else is linearized.
+/// The coefficients M, C and D are lagged, but for D's dependence on grad u, and a steady field's on the
+/// steady fields. Normals and angles in J and s are lagged too, since their derivatives are unbounded where a
+/// field is flat. All else is linearized.
 WeakForm linearized_form(const Model &);
 
 /// The same with the mobilities of Cahn-Hilliard fields linearized too, or nothing if no field changes them.

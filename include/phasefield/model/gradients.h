@@ -4,8 +4,8 @@
 
 namespace phasefield {
 
-/// Gives formulas `grad_x`, `grad2`, `normal_x`, `angle`, `rate` and the like. By the chain rule, those of any
-/// formula become the variables that stand for the gradients and rates of these unknown functions.
+/// Gives formulas `grad_x`, `grad2`, `normal_x`, `angle`, `rate` and the like. By the chain rule, those of
+/// any formula become the variables that stand for the gradients and rates of these unknown functions.
 void define_gradients(Symbols &, const std::vector<std::string> &unknowns);
 
 /// A normal is zero where its field is flat, which suits a current. A coefficient may be undefined for that.

@@ -9,8 +9,8 @@ namespace phasefield {
 struct Linearization {
   explicit Linearization(WeakForm);
 
-  /// A formula that has a value at each node. One that holds gradients is evaluated in the cells, and averaged
-  /// over those around a node. Terms refer to these by number.
+  /// A formula that has a value at each node. One that holds gradients is evaluated in the cells, and
+  /// averaged over those around a node. Terms refer to these by number.
   struct Coefficient {
     Expression formula;
     BoundaryFormulas on_boundary;
@@ -18,12 +18,15 @@ struct Linearization {
     /// A mobility or a diffusivity.
     bool must_not_be_negative = false;
     bool must_be_positive = false;
+    /// Whether it is a field's D, which may vanish in a whole phase, so that any overshoot makes it negative.
+    bool is_diffusivity = false;
 
     /// If it is one finite number everywhere.
     std::optional<double> constant() const;
   };
 
-  /// A coefficient of the test function that holds no gradient but lagged ones. With the nodal rule it is diagonal.
+  /// A coefficient of the test function that holds no gradient but lagged ones. With the nodal rule it is
+  /// diagonal.
   struct NodalTerm {
     struct Derivative {
       std::size_t block;
@@ -67,6 +70,8 @@ struct Linearization {
     std::size_t weight;
     /// D, of a diffusion or steady field.
     std::optional<std::size_t> diffusivity;
+    /// The factor of the field's own rate, unless it is steady.
+    std::optional<std::size_t> capacity;
     std::vector<NodalTerm> nodal_terms;
     std::vector<DiffusionTerm> diffusion_terms;
     std::vector<CellTerm> cell_terms;

@@ -62,7 +62,9 @@ struct Field {
   Value cross_mobility_key, capacity_key, diffusivity_key, current_key;
 
   std::string potential_name() const { return "mu_" + name; }
-  bool follows_energy() const { return equation == Equation::allen_cahn || equation == Equation::cahn_hilliard; }
+  bool follows_energy() const {
+    return equation == Equation::allen_cahn || equation == Equation::cahn_hilliard;
+  }
   bool is_steady() const { return equation == Equation::steady; }
   /// Those of its equation in the domain, but for the source and the free energy.
   std::vector<Expression> coefficients() const;

@@ -39,8 +39,8 @@ std::map<std::string, Expression> state_at(const Model &, const std::vector<doub
 
 /// Varies one field about its range, with the others at `values`. Empty if the energy is convex there.
 ///
-/// A solute, which has no gradient energy, follows the field through an interface. Each one in `potentials` is
-/// therefore held at that chemical potential instead, by a Legendre transform.
+/// A solute, which has no gradient energy, follows the field through an interface. Each one in `potentials`
+/// is therefore held at that chemical potential instead, by a Legendre transform.
 std::optional<Phases> find_phases(const Model &, std::size_t field, double lowest, double highest,
                                   const std::vector<double> &values, const Point &, double time,
                                   const std::map<std::size_t, double> &potentials = {});

@@ -28,6 +28,9 @@ double largest_root(const polynomial::Polynomial &p);
 /// region of absolute stability lies on this curve.
 std::complex<double> boundary_locus(const DifferenceForm &form, double angle);
 
+/// The most by which a constant step multiplies a solution of u' = lambda u, for z = lambda dt.
+double amplification(int order, double beta, std::complex<double> z);
+
 /// Increasing angles up to pi that resolve the locus, whose features lie at angles of about 1/beta.
 std::vector<double> locus_angles(double beta, int count);
 

@@ -1,8 +1,9 @@
 #pragma once
 
-// A stiffness that varies, with place or orientation, is split into an implicit constant kappa_0 and an explicit
-// rest. A mode of the stiffness kappa then has gamma = kappa / kappa_0 - 1. At long steps it is stable if the
-// roots of B + gamma C lie inside the unit circle, which holds for an interval of gamma about 0.
+// A stiffness that varies, with place or orientation, is split into an implicit constant kappa_0 and an
+// explicit rest. A mode of the stiffness kappa then has gamma = kappa / kappa_0 - 1. At long steps it is
+// stable if the roots of B + gamma C lie inside the unit circle, which holds for an interval of gamma about
+// 0.
 
 namespace phasefield {
 

@@ -25,8 +25,8 @@ struct CellCoefficients {
 /// The matrix A of a bilinear form on the nodes, with the constraints applied.
 ///
 /// One function, `factors`, turns the coefficients into the integrand on the reference cell. The diagonal and
-/// the assembled matrix are made from that, and so is the action of a diffusivity. The action of general terms
-/// is cheaper by way of the derivatives in space. All are collective.
+/// the assembled matrix are made from that, and so is the action of a diffusivity. The action of general
+/// terms is cheaper by way of the derivatives in space. All are collective.
 class CellOperator {
 public:
   CellOperator(const CellQuadrature &quadrature, const CellCoefficients &coefficients)

@@ -103,8 +103,8 @@ private:
   void transform(std::size_t b, Batch *values_and_derivatives) const;
   template <bool is_transposed>
   void transform(std::size_t b, Batch *values_and_derivatives) const;
-  /// Sums what `fill(batch, points)` gives at the nodes. The weights of hanging nodes may be negative, so those
-  /// are left out.
+  /// Sums what `fill(batch, points)` gives at the nodes. The weights of hanging nodes may be negative, so
+  /// those are left out.
   template <typename Fill>
   Vector sums_at_nodes(const Fill &fill) const;
 

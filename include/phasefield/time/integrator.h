@@ -153,11 +153,14 @@ private:
       sums.push_back({&implicit_value, 1, weights.implicit_value});
     combine(history.newest_levels(weights.n_levels), sums);
 
-    const StepOutcome outcome =
-        system.solve({weights.time, weights.new_time, weights.a, weights.b, derivative,
-                      is_shifted ? implicit_value : candidate, extrapolated, candidate, planned.order,
-                      planned.beta, is_starting_up(), &solution(), planned.size},
-                     correction);
+    std::vector<double> known_weights = weights.derivative;
+    for (std::size_t j = 0; j < known_weights.size(); ++j)
+      known_weights[j] -= weights.a * weights.predictor[j];
+    const StepOutcome outcome = system.solve(
+        {weights.time, weights.new_time, weights.a, weights.b, derivative,
+         is_shifted ? implicit_value : candidate, extrapolated, candidate, planned.order, planned.beta,
+         is_starting_up(), &solution(), planned.size, history.newest_levels(weights.n_levels), known_weights},
+        correction);
     if (outcome.kind != StepOutcome::solved) {
       const bool was_starting_up = is_starting_up();
       control.shorten(time(), planned, outcome);

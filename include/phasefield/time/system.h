@@ -1,6 +1,7 @@
 #pragma once
 
 #include <string>
+#include <vector>
 
 namespace phasefield {
 
@@ -30,6 +31,9 @@ struct StepEquation {
   /// The newest known level, and the step from it.
   const VectorType *previous = nullptr;
   double step_size = 0;
+  /// The known levels, oldest first, and their weights in A. A system may apply A to a function of them.
+  std::vector<const VectorType *> levels{};
+  std::vector<double> derivative_weights{};
 };
 
 struct StepOutcome {
