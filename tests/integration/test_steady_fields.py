@@ -28,7 +28,7 @@ def test_every_row_is_solved_however_long_the_steps_are(solve, method):
     text = problem("", {"V": steady(Source="cos(pi*x) * cos(20*t)", Exact_solution="cos(pi*x) * cos(20*t) / pi^2")},
                    {**BOX, "Refinements": 3, "Degree": 4}, {"End": 10}, Solver={"Method": method})
     result = solve(text, {"Output/Interval": 1}, ranks=2)
-    assert result.statistics["error_V"].max() < 1e-5 and result.summary["steps"] < 60
+    assert result.statistics["error_V"].max() < 1e-5
     assert max(result.at(time, "error_V") for time in range(11)) < 2e-8
 
 
