@@ -2,6 +2,7 @@
 
 #include <phasefield/base/parallel.h>
 #include <phasefield/base/text.h>
+#include <phasefield/formula/graph.h>
 #include <phasefield/scheme/differences.h>
 
 namespace phasefield {
@@ -20,30 +21,44 @@ AdvectionCheck::AdvectionCheck(const Model &model) {
     Expression square;
     for (const Expression &component : field.current)
       square = square + pow(component.derivative(field.name) / field.capacity, 2);
-    if (field.equation == Equation::diffusion && !square.is_zero() && !holds_rate(square))
-      fields.push_back({f, Integral(model.in_domain(square), FieldLayout(model)),
-                        Integral(model.in_domain(field.diffusivity / field.capacity), FieldLayout(model))});
+    if (field.is_steady() || square.is_zero())
+      continue;
+    const auto integral_of = [&](const Expression &formula) {
+      return Integral(model.in_domain(formula), FieldLayout(model));
+    };
+    std::array<Expression, 3> damping{
+        0, (field.diffusivity + field.diffusivity_in_current(field)) / field.capacity, 0};
+    const std::size_t first = field.equation == Equation::cahn_hilliard ? 1 : 0;
+    const Expression hessian = model.bulk_energy().derivative(field.name).derivative(field.name);
+    damping[first] = damping[first] + field.mobility * graph::apply(graph::Operation::abs, {hessian});
+    damping[first + 1] = damping[first + 1] + field.mobility * model.gradient_stiffness(f, f);
+    fields.push_back({f,
+                      integral_of(square),
+                      {integral_of(damping[0]), integral_of(damping[1]), integral_of(damping[2])}});
   }
 }
 
 void AdvectionCheck::observe(const Discretization &discretization, const Integrator<Vector> &integrator,
                              Log &log) {
   const auto &progress = integrator.progress;
-  if (progress.steps % steps_between_looks != 0 || progress.last_order <= 2)
+  if (fields.empty() || progress.steps % steps_between_looks != 0 || progress.last_order <= 2)
     return;
-  StateOperands operands(discretization, integrator.solution(), integrator.solution());
+  const Vector at_rest(integrator.solution().size());
+  StateOperands operands(discretization, integrator.solution(), at_rest);
   const auto mean_of = [&](const Integral &integral) {
     return parallel::sum(integral.local_part(operands, integrator.time())) / discretization.space.volume();
   };
   const double step = progress.last_step_size;
   for (Carried &carried : fields) {
     const double speed = std::sqrt(mean_of(carried.speed_squared));
-    const double diffusivity = mean_of(carried.diffusivity);
+    polynomial::Polynomial damping;
+    for (const Integral &part : carried.damping)
+      damping.push_back(mean_of(part));
     double factor = 0;
     const double largest = std::sqrt(discretization.laplacian().lambda);
     for (double k = 2 * std::sqrt(discretization.lowest_eigenvalue()); k < largest; k *= wavenumber_ratio)
       factor = std::max(factor, amplification(progress.last_order, integrator.settings().beta,
-                                              {-diffusivity * k * k * step, speed * k * step}));
+                                              {-polynomial::value(damping, k * k) * step, speed * k * step}));
     carried.gain = std::max(carried.gain + steps_between_looks * std::log(factor), 0.);
     if (carried.gain < noticeable_gain)
       continue;

@@ -17,24 +17,12 @@ constexpr double last_shift = 1e-14;
 using Factors = std::vector<std::pair<std::string, Expression>>;
 using graph::Operation;
 
-bool is_jump(Operation operation) {
-  return (operation >= Operation::less && operation <= Operation::logical_or) ||
-         operation == Operation::floor || operation == Operation::mod;
-}
-
 bool has_branches(const Expression &formula) {
   const std::vector<const graph::Node *> nodes = graph::post_order({formula});
   return std::any_of(nodes.begin(), nodes.end(), [](const graph::Node *node) {
     const Operation operation = node->operation;
-    return is_jump(operation) || operation == Operation::min || operation == Operation::max ||
+    return graph::is_jump(operation) || operation == Operation::min || operation == Operation::max ||
            operation == Operation::abs || operation == Operation::external;
-  });
-}
-
-bool jumps_in(const Expression &formula, const std::string &variable) {
-  const std::vector<const graph::Node *> nodes = graph::post_order({formula});
-  return std::any_of(nodes.begin(), nodes.end(), [&](const graph::Node *node) {
-    return is_jump(node->operation) && graph::handle(*node).depends_on(variable);
   });
 }
 
@@ -73,7 +61,7 @@ bool is_exact(const Factors &factors) {
       return false;
     for (const auto &[other, other_factor] : factors)
       if (other != name && factor.depends_on(other) &&
-          (jumps_in(factor, other) || !are_equal(factor.derivative(other), other_factor.derivative(name))))
+          (factor.jumps_in(other) || !are_equal(factor.derivative(other), other_factor.derivative(name))))
         return false;
   }
   return true;
@@ -99,9 +87,11 @@ void ConservedTotals::add(const WeakForm::ConservationLaw &law) {
   }
   std::vector<std::size_t> blocks{law.block};
   std::map<std::string, Expression> no_rates;
+  bool switches_on_rate = false;
   for (std::size_t b = 0; b < form.layout.n_blocks(); ++b)
     if (const std::string rate = form.variable(b, Operand::rate).node().name; sum.depends_on(rate)) {
       no_rates.emplace(rate, 0);
+      switches_on_rate = switches_on_rate || sum.jumps_in(rate);
       if (b != law.block)
         blocks.push_back(b);
     }
@@ -110,7 +100,7 @@ void ConservedTotals::add(const WeakForm::ConservationLaw &law) {
     factors.emplace_back(form.layout.blocks()[b].name,
                          sum.derivative(form.variable(b, Operand::rate).node().name));
   const bool is_global = law.block != law.equation;
-  if (!is_exact(factors))
+  if (switches_on_rate || !is_exact(factors))
     return totals.push_back({{law.block}, PathIntegral({1}, {"u"}), true, false, is_global});
 
   std::vector<std::string> names;
@@ -119,9 +109,14 @@ void ConservedTotals::add(const WeakForm::ConservationLaw &law) {
     names.push_back(name);
     formulas.push_back(factor);
   }
-  const bool is_linear = std::none_of(formulas.begin(), formulas.end(), [&](const Expression &factor) {
-    return std::any_of(names.begin(), names.end(), [&](const auto &name) { return factor.depends_on(name); });
-  });
+  bool is_linear = true;
+  for (std::size_t j = 0; j < blocks.size(); ++j) {
+    // The last iteration of an `EnthalpyForm` moves its field without the others.
+    const auto &capacity = form.equations[blocks[j]].capacity;
+    is_linear = is_linear && !(capacity && capacity->first.depends_on(names[j])) &&
+                std::none_of(formulas.begin(), formulas.end(),
+                             [&](const Expression &factor) { return factor.depends_on(names[j]); });
+  }
   totals.push_back({blocks, PathIntegral(formulas, names), is_linear,
                     !has_wall_flux && sum.substitute(no_rates).is_zero(), is_global,
                     formulas.front().depends_on(names.front())});

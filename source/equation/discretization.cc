@@ -102,4 +102,10 @@ std::string Discretization::describe_node(const Vector &state, std::size_t node)
   return point_text(space.position(node), space.domain().n_coordinates()) + ", where " + joined(values);
 }
 
+void copy_fields(const Discretization &discretization, const std::vector<std::size_t> &fields,
+                 const Vector &from, Vector &to) {
+  for (const std::size_t f : fields)
+    std::copy_n(discretization.field(from, f), discretization.n_nodes(), discretization.field(to, f));
+}
+
 } // namespace phasefield

@@ -1,7 +1,6 @@
 #include <phasefield/equation/dispersion.h>
 
 #include <phasefield/formula/graph.h>
-#include <phasefield/model/gradients.h>
 #include <phasefield/model/operands.h>
 
 #include <utility>
@@ -31,14 +30,6 @@ bool is_positive_semidefinite(Vector &matrix, std::size_t n) {
   return true;
 }
 
-/// The isotropic part of minus a current's derivative by a field's gradient.
-Expression diffusivity_in(const std::vector<Expression> &current, const std::string &field) {
-  Expression sum;
-  for (std::size_t d = 0; d < current.size(); ++d)
-    sum = sum - current[d].derivative(variable_name(field, gradient_operand(static_cast<int>(d))));
-  return current.empty() ? sum : sum / static_cast<double>(current.size());
-}
-
 } // namespace
 
 Dispersion::Dispersion(const Model &model) : model(model), n(model.fields.size()), entries(n_parts * n * n) {
@@ -46,9 +37,6 @@ Dispersion::Dispersion(const Model &model) : model(model), n(model.fields.size()
   for (std::size_t f = 0; f < n; ++f) {
     const Field &field = model.fields[f];
     const Expression slope = energy.derivative(field.name);
-    std::vector<Expression> current = field.current;
-    for (Expression &component : current)
-      component = map_orientations(component, [](const Expression &) { return Expression(); });
     for (std::size_t other = 0; other < n; ++other) {
       const Field &second = model.fields[other];
       if (other <= f && (field.follows_energy() || second.follows_energy())) {
@@ -59,7 +47,7 @@ Dispersion::Dispersion(const Model &model) : model(model), n(model.fields.size()
           set(stiffness, f, other, model.gradient_stiffness(f, other));
       }
       set(source, f, other, SplitSum(field.source).without_gradients.derivative(second.name));
-      const Expression by_current = diffusivity_in(current, second.name);
+      const Expression by_current = field.diffusivity_in_current(second);
       has_cross_diffusion = has_cross_diffusion || !by_current.is_zero();
       set(diffusion, f, other, other == f ? field.diffusivity + by_current : by_current);
     }

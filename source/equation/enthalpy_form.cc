@@ -14,7 +14,8 @@ constexpr double rounding = 1e-15;
 
 } // namespace
 
-std::vector<EnthalpyForm> EnthalpyForm::all_of(const Model &model, const WeakForm &form) {
+std::vector<EnthalpyForm> EnthalpyForm::all_of(const Model &model, const WeakForm &form,
+                                               std::map<std::string, std::string> &warnings) {
   const std::set<std::string> at_nodes = model.state_variables();
   std::vector<EnthalpyForm> all;
   for (std::size_t f = 0; f < model.fields.size(); ++f) {
@@ -22,8 +23,13 @@ std::vector<EnthalpyForm> EnthalpyForm::all_of(const Model &model, const WeakFor
       continue;
     const Expression &capacity = form.equations[form.layout.block_of(f)].capacity->first;
     const std::set<std::string> used = capacity.variables();
-    if (used.count(model.fields[f].name) == 0 ||
-        !std::includes(at_nodes.begin(), at_nodes.end(), used.begin(), used.end()))
+    const bool is_nodal = std::includes(at_nodes.begin(), at_nodes.end(), used.begin(), used.end());
+    if (!is_nodal && !capacity.is_polynomial_in(model.fields[f].name))
+      warnings["capacity"] =
+          "the capacity of " + model.fields[f].name +
+          " holds gradients or means, so a step may pass over a peak in it and lose that latent "
+          "heat; if it has one, compare a run with a Time/Maximum step";
+    if (used.count(model.fields[f].name) == 0 || !is_nodal)
       continue;
     std::vector<std::size_t> blocks{form.layout.block_of(f)};
     std::vector<std::string> names{model.fields[f].name};
@@ -75,14 +81,15 @@ void EnthalpyForm::begin(const Discretization &discretization, const StepEquatio
   }
 }
 
-void EnthalpyForm::set_rate(const Discretization &discretization, const StepEquation<Vector> &equation,
-                            const Vector &point, Vector &rates) const {
+void EnthalpyForm::set_offset(const Discretization &discretization, const StepEquation<Vector> &equation,
+                              const Vector &point, Vector &offsets) const {
   const Vector capacity =
       path.factors_at(discretization.space, equation.time, discretization.blocks(point, blocks)).front();
   const double *predictor = discretization.block(equation.predictor, block());
+  const double *rate = discretization.block(equation.derivative, block());
   for (std::size_t i = 0; i < iterate.size(); ++i)
-    discretization.block(rates, block())[i] =
-        enthalpy_rate[i] / capacity[i] - equation.a * (iterate[i] - predictor[i]);
+    discretization.block(offsets, block())[i] =
+        enthalpy_rate[i] - capacity[i] * (rate[i] + equation.a * (iterate[i] - predictor[i]));
 }
 
 /// Newton's method, within a bracket that bisection narrows. The enthalpy rises with the field.
@@ -118,7 +125,7 @@ bool EnthalpyForm::invert(const Discretization &discretization, const StepEquati
 }
 
 double EnthalpyForm::update(const Discretization &discretization, const StepEquation<Vector> &equation,
-                            const FormCoefficients &coefficients, const Vector &rates, Vector &correction) {
+                            const FormCoefficients &coefficients, const Vector &offsets, Vector &correction) {
   const std::size_t n = iterate.size();
   const Vector &capacity = coefficients.nodal[*coefficients.linearization.equations[block()].capacity].values;
   const double *predictor = discretization.block(equation.predictor, block());
@@ -126,9 +133,10 @@ double EnthalpyForm::update(const Discretization &discretization, const StepEqua
   Vector solved(n), change(n), guess(n);
   for (std::size_t i = 0; i < n; ++i) {
     solved[i] = predictor[i] + d[i];
-    change[i] =
-        (capacity[i] * (discretization.block(rates, block())[i] + equation.a * d[i]) - enthalpy_rate[i]) /
-        equation.a;
+    const double taken =
+        capacity[i] * (discretization.block(equation.derivative, block())[i] + equation.a * d[i]) +
+        discretization.block(offsets, block())[i];
+    change[i] = (taken - enthalpy_rate[i]) / equation.a;
   }
   // A field that only begins to move has no range yet.
   if (const double reached =

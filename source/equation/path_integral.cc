@@ -2,7 +2,6 @@
 
 #include <phasefield/base/parallel.h>
 #include <phasefield/equation/field_scales.h>
-#include <phasefield/formula/graph.h>
 
 namespace phasefield {
 namespace {
@@ -35,14 +34,6 @@ const std::array<RulePoint, 7> &rule() {
   return points;
 }
 
-bool is_polynomial(const graph::Node *node) {
-  using graph::Operation;
-  const Operation operation = node->operation;
-  if (operation == Operation::divide || operation == Operation::power)
-    return node->operands[1].constant_value().value_or(-1) > 0;
-  return operation <= Operation::negate || (operation >= Operation::add && operation <= Operation::multiply);
-}
-
 } // namespace
 
 /// A part of one node's line, which runs from 0 to 1.
@@ -54,8 +45,9 @@ struct PathIntegral::Piece {
 
 PathIntegral::PathIntegral(const std::vector<Expression> &factors, const std::vector<std::string> &names)
     : formulas(factors, names) {
-  const std::vector<const graph::Node *> nodes = graph::post_order(factors);
-  may_have_peaks = !std::all_of(nodes.begin(), nodes.end(), is_polynomial);
+  for (const Expression &factor : factors)
+    for (const std::string &name : names)
+      may_have_peaks = may_have_peaks || !factor.is_polynomial_in(name);
 }
 
 std::vector<Vector> PathIntegral::factors_at(const Space &space, double time, const Arrays &values) const {

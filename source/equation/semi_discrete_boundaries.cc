@@ -216,7 +216,7 @@ Vector SemiDiscreteSystem::potentials(double time, const Vector &state) {
 
 void SemiDiscreteSystem::make_consistent(double time, Vector &state) {
   if (has_begun)
-    take_instant_step(time, followers_of_jumps(), state);
+    pass_jumps_on(time, state);
   const Vector before = dirichlet_values.empty() ? Vector() : state;
   impose_dirichlet(time, nullptr, state);
   for (std::size_t f = 0; f < model.fields.size(); ++f)
@@ -246,7 +246,7 @@ void SemiDiscreteSystem::make_consistent(double time, Vector &state) {
     }
   impose_dirichlet(time, nullptr, state);
   if (steady && steady->use_rates())
-    take_instant_step(time, steady->fields, state);
+    copy_fields(*discretization, steady->fields, take_instant_step(time, state), state);
 }
 
 } // namespace phasefield

@@ -42,7 +42,7 @@ StepOutcome SemiDiscreteSystem::solve_near_edges(const StepEquation<Vector> &equ
       newton && energy_domain.dilution() < dilute_share && equation.order > 1 &&
       energy_domain.relative_change(*discretization, *equation.previous, equation.extrapolated) < calm_change;
   FormCoefficients &coefficients = linearizes_mobility ? *newton : linearized;
-  const StepOperator step(*discretization, coefficients, about_point);
+  const StepOperator step = operator_of(coefficients, about_point);
   const auto will_be_rejected = [&] {
     return is_error_controlled(equation) &&
            relative_error(*discretization, scales, correction, *equation.previous, result,

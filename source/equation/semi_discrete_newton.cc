@@ -53,7 +53,7 @@ StepOutcome SemiDiscreteSystem::solve_terms(FormCoefficients &coefficients,
   }
   if (outcome.kind != StepOutcome::solved)
     return outcome;
-  const StepOperator step(*discretization, coefficients, iterates ? about_result : equation);
+  const StepOperator step = operator_of(coefficients, iterates ? about_result : equation);
   step.restore_conservation(correction);
   note_imbalance(step, correction);
   return outcome;
@@ -63,13 +63,13 @@ StepOutcome SemiDiscreteSystem::solve_for_enthalpies(FormCoefficients &coefficie
                                                      const StepEquation<Vector> &equation,
                                                      Vector &correction) {
   Vector point = equation.extrapolated;
-  Vector rates = equation.derivative;
-  const StepEquation<Vector> about_point = linearized_about(point, equation, &rates);
+  enthalpy_offsets.assign(point.size(), 0);
+  const StepEquation<Vector> about_point = linearized_about(point, equation);
   for (EnthalpyForm &enthalpy : enthalpy_forms)
     enthalpy.begin(*discretization, equation);
   for (int pass = 0; pass < max_enthalpy_iterations; ++pass) {
     for (const EnthalpyForm &enthalpy : enthalpy_forms)
-      enthalpy.set_rate(*discretization, equation, point, rates);
+      enthalpy.set_offset(*discretization, equation, point, enthalpy_offsets);
     std::fill(correction.begin(), correction.end(), 0);
     if (StepOutcome outcome = solve_terms(coefficients, about_point, correction);
         outcome.kind != StepOutcome::solved)
@@ -77,7 +77,8 @@ StepOutcome SemiDiscreteSystem::solve_for_enthalpies(FormCoefficients &coefficie
     bool has_converged = true;
     for (EnthalpyForm &enthalpy : enthalpy_forms) {
       const std::size_t block = enthalpy.block();
-      const double miss = enthalpy.update(*discretization, equation, *last_used, rates, correction);
+      const double miss =
+          enthalpy.update(*discretization, equation, *last_used, enthalpy_offsets, correction);
       if (!std::isfinite(miss))
         return {StepOutcome::too_long, "no value of " + form().layout.blocks()[block].name +
                                            " has the enthalpy of the step; its capacity must stay positive"};

@@ -6,6 +6,8 @@
 #include <phasefield/base/text.h>
 #include <phasefield/base/timer.h>
 
+#include <numeric>
+
 namespace phasefield {
 namespace {
 
@@ -33,6 +35,44 @@ std::string describe_imbalance(const StepOperator &step, const Vector *correctio
   return {};
 }
 
+std::vector<std::size_t> all_fields(const Model &model) {
+  std::vector<std::size_t> fields(model.fields.size());
+  std::iota(fields.begin(), fields.end(), 0);
+  return fields;
+}
+
+/// The fields that a jump of a held value or of a steady field can reach.
+std::vector<std::size_t> followers_of_jumps(const Model &model) {
+  std::set<std::size_t> followers;
+  for (std::size_t pass = 0, known = 0;
+       pass == 0 || std::exchange(known, followers.size()) < followers.size(); ++pass)
+    for (const std::size_t f : all_fields(model))
+      for (const std::size_t other : all_fields(model)) {
+        const Field &field = model.fields[f];
+        const Field &driver = model.fields[other];
+        const bool jumps =
+            driver.is_steady() || !driver.dirichlet.entries.empty() || followers.count(other) > 0;
+        if (jumps && !field.is_steady() &&
+            (other == f ? field.has_fixed_integral : model.holds_rate_of(field, driver)))
+          followers.insert(f);
+      }
+  return {followers.begin(), followers.end()};
+}
+
+/// Whether the factors of all rates in a field's equation are free of the fields.
+bool has_linear_rates(const Model &model, const Field &field) {
+  std::vector<Expression> terms = field.current, factors{field.capacity};
+  terms.push_back(field.source);
+  for (const Expression &term : terms)
+    for (const Field &other : model.fields)
+      factors.push_back(term.derivative(variable_name(other.name, Operand::rate)));
+  const std::set<std::string> given{"t", "x", "y", "z"};
+  return std::all_of(factors.begin(), factors.end(), [&](const Expression &factor) {
+    const std::set<std::string> used = factor.variables();
+    return std::includes(given.begin(), given.end(), used.begin(), used.end());
+  });
+}
+
 } // namespace
 
 std::string SemiDiscreteSystem::solve_steady(double time, const std::function<Vector()> &rates,
@@ -44,11 +84,9 @@ std::string SemiDiscreteSystem::solve_steady(double time, const std::function<Ve
   impose_dirichlet(time, nullptr, solved);
   std::string error = steady->solve(*discretization, time,
                                     rates && steady->use_rates() ? rates() : Vector(state.size()), solved);
-  if (!error.empty())
-    return error;
-  for (const std::size_t f : steady->fields)
-    std::copy_n(discretization->field(solved, f), discretization->n_nodes(), discretization->field(state, f));
-  return {};
+  if (error.empty())
+    copy_fields(*discretization, steady->fields, solved, state);
+  return error;
 }
 
 std::string SemiDiscreteSystem::examine_steady(double time, const Vector &state) {
@@ -73,10 +111,7 @@ void SemiDiscreteSystem::note_imbalance(const StepOperator &step, const Vector &
                                          ", so a uniform source makes up for it; ", imbalance_cure);
 }
 
-void SemiDiscreteSystem::take_instant_step(double time, const std::vector<std::size_t> &fields,
-                                           Vector &state) {
-  if (fields.empty())
-    return;
+Vector SemiDiscreteSystem::take_instant_step(double time, const Vector &state) {
   const double step = instant * settings.duration;
   const Vector at_rest(state.size());
   Vector end = state;
@@ -88,31 +123,34 @@ void SemiDiscreteSystem::take_instant_step(double time, const std::vector<std::s
     const StepOutcome outcome = solve_linearized(linearized, equation, Guess::iterate, correction);
     scales = kept_scales;
     if (outcome.kind != StepOutcome::solved)
-      return;
+      break;
     StepOperator(*discretization, linearized, equation).restore_conservation(correction);
     change = end;
     add_scaled(state, 1, correction, end);
     add_scaled(end, -1, change, change);
-    if (largest_relative_change(*discretization, fields, change, end) < settled_change)
+    if (largest_relative_change(*discretization, all_fields(model), change, end) < settled_change)
       break;
   }
-  conserved.keep_nonlinear(*discretization, state, state, end);
-  for (const std::size_t f : fields)
-    std::copy_n(discretization->field(end, f), discretization->n_nodes(), discretization->field(state, f));
+  return end;
 }
 
-std::vector<std::size_t> SemiDiscreteSystem::followers_of_jumps() const {
-  std::vector<std::size_t> followers;
-  for (std::size_t f = 0; f < model.fields.size(); ++f) {
-    const Field &field = model.fields[f];
-    bool follows = field.has_fixed_integral && !field.dirichlet.entries.empty();
-    for (const Field &other : model.fields)
-      follows = follows || ((other.is_steady() || !other.dirichlet.entries.empty()) && !field.is_steady() &&
-                            model.holds_rate_of(field, other));
-    if (follows)
-      followers.push_back(f);
-  }
-  return followers;
+void SemiDiscreteSystem::pass_jumps_on(double time, Vector &state) {
+  const std::vector<std::size_t> followers = followers_of_jumps(model);
+  if (followers.empty())
+    return;
+  Vector end = take_instant_step(time, state);
+  conserved.keep_nonlinear(*discretization, state, state, end);
+  Vector jump;
+  add_scaled(end, -1, state, jump);
+  const bool has_jumped =
+      largest_relative_change(*discretization, all_fields(model), jump, end) > settings.tolerance;
+  for (const std::size_t f : followers)
+    if (has_jumped && !has_linear_rates(model, model.fields[f]))
+      warnings.emplace("jump",
+                       text("at t = ", time, " a jump passes through rate() into ", model.fields[f].name,
+                            ", with factors that change on the way, so its size is only an estimate; "
+                            "spread the jump over a short time"));
+  copy_fields(*discretization, followers, end, state);
 }
 
 StepOutcome SemiDiscreteSystem::complete(const StepEquation<Vector> &equation, Vector &correction) {

@@ -38,7 +38,8 @@ SemiDiscreteSystem::SemiDiscreteSystem(const Model &model, const SystemSettings 
       settings(settings), linearized(linearized_form(model)),
       lagged(explicit_form(model, settings.stabilization)), energy_derivatives(potential_form(model)),
       conserved(form()), look_ahead(linearized.linearization, settings.duration),
-      has_bounded_domain(model.has_bounded_domain()), enthalpy_forms(EnthalpyForm::all_of(model, form())) {
+      has_bounded_domain(model.has_bounded_domain()),
+      enthalpy_forms(EnthalpyForm::all_of(model, form(), warnings)) {
   scales.tolerance = settings.solver.has_adaptive_steps ? settings.tolerance : 0;
   scales.follows_decay = !form().is_dissipative() && growth.stability.can_change();
   for (const WeakForm::Equation &equation : form().equations)
@@ -116,10 +117,18 @@ StepOutcome SemiDiscreteSystem::solve(const StepEquation<Vector> &equation, Vect
   FormCoefficients &coefficients = settings.is_explicit && !equation.is_start_up ? *lagged : linearized;
   StepOutcome outcome = enthalpy_forms.empty() ? solve_terms(coefficients, equation, correction)
                                                : solve_for_enthalpies(coefficients, equation, correction);
+  enthalpy_offsets.clear();
   if (outcome.kind != StepOutcome::solved)
     return outcome;
   outcome = complete(equation, correction);
   return outcome.kind == StepOutcome::solved ? examine_result(equation, correction) : outcome;
+}
+
+StepOperator SemiDiscreteSystem::operator_of(const FormCoefficients &coefficients,
+                                             const StepEquation<Vector> &equation) const {
+  StepOperator step(*discretization, coefficients, equation);
+  step.offsets = enthalpy_offsets.empty() ? nullptr : &enthalpy_offsets;
+  return step;
 }
 
 StepOutcome SemiDiscreteSystem::solve_linearized(FormCoefficients &coefficients,
@@ -134,7 +143,7 @@ StepOutcome SemiDiscreteSystem::solve_linearized(FormCoefficients &coefficients,
       return {StepOutcome::too_long, error};
   }
   last_used = &coefficients;
-  StepOperator step(*discretization, coefficients, equation);
+  StepOperator step = operator_of(coefficients, equation);
   // The solver's error is spread evenly, and must be small beside the most dilute value. Stiffness there
   // helps, so less than proportion is enough; the rule is measured.
   step.tolerance_factor = std::min(2 * std::pow(energy_domain.dilution(), 2. / 3), 1.);

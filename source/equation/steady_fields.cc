@@ -34,6 +34,25 @@ std::vector<Range> residual_ranges(const StepOperator &step, const Vector *corre
   return field_ranges(discretization, residual);
 }
 
+/// A reaction such as V^4 has no slope at 0, and so seems to fix no level. If the sources are out of balance
+/// there, this moves the field the way that they push, and says so.
+bool try_other_levels(const StepOperator &step, Vector &state) {
+  bool has_moved = false;
+  for (const std::size_t e : step.active_constraints()) {
+    bool has_reaction = false;
+    for (const Linearization::NodalTerm &term : step.coefficients.linearization.equations[e].nodal_terms)
+      for (const Linearization::NodalTerm::Derivative &derivative : term.derivatives)
+        has_reaction = has_reaction || derivative.block == e;
+    if (const double imbalance = has_reaction ? step.imbalance(e, nullptr) : 0;
+        std::abs(imbalance) > noisy_change) {
+      add_shift(std::copysign(1, imbalance), nullptr, step.discretization.n_nodes(),
+                step.discretization.block(state, e));
+      has_moved = true;
+    }
+  }
+  return has_moved;
+}
+
 } // namespace
 
 SteadyFields::SteadyFields(const Model &model, const SolverSettings &settings)
@@ -73,6 +92,7 @@ std::string SteadyFields::solve(const Discretization &discretization, double tim
     return false;
   };
   Vector correction;
+  bool has_tried_other_levels = false;
   double change = std::numeric_limits<double>::infinity();
   for (int iteration = 0; iteration < max_iterations; ++iteration) {
     FieldScales scales;
@@ -86,8 +106,11 @@ std::string SteadyFields::solve(const Discretization &discretization, double tim
     add_scaled(state, 1, correction, state);
     const double before =
         std::exchange(change, largest_relative_change(discretization, fields, correction, state));
-    if (change <= last_change || (change < noisy_change && change > before / 2))
-      return {};
+    if (change <= last_change || (change < noisy_change && change > before / 2)) {
+      if (std::exchange(has_tried_other_levels, true) || !try_other_levels(step, state))
+        return {};
+      correction.assign(state.size(), 0);
+    }
     std::string error;
     for (int halvings = 1; !(error = evaluate(discretization, time, rates, state)).empty() ||
                            (change > noisy_change && has_overshot());

@@ -53,6 +53,8 @@ double StepOperator::change_of_mean(std::size_t mean, const Vector *correction) 
 void StepOperator::add_nodal_terms(std::size_t e, bool weighted, const Vector *correction,
                                    double *sum) const {
   const std::size_t n = discretization.n_nodes();
+  for (std::size_t i = 0; offsets && !weighted && i < n; ++i)
+    sum[i] += discretization.block(*offsets, e)[i];
   for (const Linearization::NodalTerm &term : coefficients.linearization.equations[e].nodal_terms) {
     if (term.is_weighted != weighted)
       continue;

@@ -92,6 +92,25 @@ bool Expression::is_affine_in(const std::set<std::string> &variables) const {
   return true;
 }
 
+bool Expression::is_polynomial_in(const std::string &variable) const {
+  const std::vector<const Node *> nodes = graph::post_order({*this});
+  return std::all_of(nodes.begin(), nodes.end(), [&](const Node *node) {
+    const Operation operation = node->operation;
+    if (operation <= Operation::negate || (operation >= Operation::add && operation <= Operation::multiply))
+      return true;
+    if (operation == Operation::power && node->operands[1].constant_value().value_or(0) > 0)
+      return true;
+    return !(operation == Operation::divide ? node->operands[1] : graph::handle(*node)).depends_on(variable);
+  });
+}
+
+bool Expression::jumps_in(const std::string &variable) const {
+  const std::vector<const Node *> nodes = graph::post_order({*this});
+  return std::any_of(nodes.begin(), nodes.end(), [&](const Node *node) {
+    return graph::is_jump(node->operation) && graph::handle(*node).depends_on(variable);
+  });
+}
+
 bool Expression::has_bounded_domain() const {
   const std::vector<const Node *> nodes = graph::post_order({*this});
   return std::any_of(nodes.begin(), nodes.end(), bounds_the_domain);

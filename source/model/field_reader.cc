@@ -59,11 +59,11 @@ public:
   }
 
   void read_transport() {
-    field.capacity_key =
-        get_if(field.equation == Equation::diffusion, "Capacity", "1",
-               "C, the positive factor of a diffusion field's time derivative.",
-               field.is_steady() ? "is for diffusion fields; a steady field has no time derivative"
-                                 : "is for diffusion fields; divide the Mobility and the Source by it");
+    field.capacity_key = get_if(
+        field.equation == Equation::diffusion, "Capacity", "1",
+        "C, the positive factor of a diffusion field's time derivative. For such a field the default is 1.",
+        field.is_steady() ? "is for diffusion fields; a steady field has no time derivative"
+                          : "is for diffusion fields; divide the Mobility and the Source by it");
     if (field.equation == Equation::diffusion)
       field.capacity = coefficient(field.capacity_key);
     if (field.capacity.constant_value().value_or(1) <= 0)
@@ -72,7 +72,8 @@ public:
 
     field.diffusivity_key = get_if(
         !field.follows_energy(), "Diffusivity", "1",
-        "D, for diffusion and steady fields. It must not be negative, and for a steady field not 0.",
+        "D, for diffusion and steady fields, with the default 1. It must not be negative, and for a steady "
+        "field not 0.",
         field.equation == Equation::cahn_hilliard
             ? "is for diffusion and steady fields; set Mobility, which times f'' is the diffusivity of this "
               "one"
@@ -199,7 +200,7 @@ private:
   /// For a key that only some equations have. The others give it no default, and refuse a value.
   Value get_if(bool applies, const std::string &key, const std::string &default_text,
                const std::string &documentation, const std::string &refusal) {
-    Value value = get(key, applies || !is_known ? default_text : "", documentation);
+    Value value = get(key, applies ? default_text : "", documentation);
     if (!applies && is_known && value.given())
       value.fail(refusal);
     return value;

@@ -31,8 +31,11 @@ Expression with_lagged_orientations(const WeakForm &form, const Expression &form
 
 /// What a diffusion field's source adds to its capacity, if it is linear in the field's own rate.
 Expression stored_by_source(const Field &field) {
-  const Expression factor = field.source.derivative(variable_name(field.name, Operand::rate));
-  return field.equation == Equation::diffusion && !holds_rate(factor) ? -factor : 0;
+  const std::string rate = variable_name(field.name, Operand::rate);
+  const Expression factor = field.source.derivative(rate);
+  return field.equation == Equation::diffusion && !holds_rate(factor) && !field.source.jumps_in(rate)
+             ? -factor
+             : 0;
 }
 
 /// Adds the current, the source and the fluxes through walls.

@@ -187,6 +187,15 @@ bool Model::holds_rate_of(const Field &field, const Field &other) const {
   });
 }
 
+Expression Field::diffusivity_in_current(const Field &other) const {
+  Expression sum;
+  for (std::size_t d = 0; d < current.size(); ++d)
+    sum = sum - map_orientations(current[d], [](const Expression &) { return Expression(); })
+                        .derivative(variable_name(other.name, gradient_operand(static_cast<int>(d)))) /
+                    static_cast<double>(current.size());
+  return sum;
+}
+
 std::vector<Expression> Field::coefficients() const {
   std::vector<Expression> all{mobility, gradient_coefficient, capacity, diffusivity};
   all.insert(all.end(), current.begin(), current.end());

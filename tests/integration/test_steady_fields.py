@@ -79,9 +79,10 @@ def test_a_uniform_charge_less_its_mean_leaves_no_potential(solve):
     ({"a": steady(Source="cos(pi*x) + mean(a) - a", Initial_condition=5)}, {"a": 0}),
     ({"a": steady(Source="1e-8 * (1 + x - a)")}, {"a": 1.5}),
     ({"a": steady(Source=1e-7, Flux="left: 1e-7 * (300 - a)", Initial_condition=200)}, {"a": 301}),
+    ({"a": steady(Source="16 - a^4")}, {"a": 2}),
     ({"a": steady(Source="b"), "b": steady(Source="1 + cos(pi*x) - a")}, {"a": 1, "b": 0}),
     ({"a": steady(Source="b - a + 1"), "b": steady(Source="a - b - 2 * x")}, {"a": 1, "b": 0})],
-    ids=["switched", "cancelled", "weak", "weak wall", "fourth order", "exchange"])
+    ids=["switched", "cancelled", "weak", "weak wall", "no slope at 0", "fourth order", "exchange"])
 def test_the_level_is_zero_only_where_nothing_fixes_it(solve, fields, means):
     result = solve(problem("", fields, line(1, 3), {"End": 1}))
     for name, mean in means.items():

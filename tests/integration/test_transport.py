@@ -149,9 +149,26 @@ def test_an_enthalpy_of_two_fields_is_found_and_kept(solve, enthalpy):
 def test_a_jump_passes_through_a_rate_and_leaves_a_conserved_integral(solve):
     held = "left: if(t < 1, 1, 3)"
     fields = {"V": steady(Dirichlet=held), "u": diffusion(Source="rate(V)", Initial_condition=0),
+              "v": diffusion(Source="rate(u)", Initial_condition=0),
               "w": allen_cahn(Conserve="true", Dirichlet=held, Initial_condition="1 - x^2")}
     result = solve(problem("w^2", fields, line(1, 3), {"End": 2}))
-    assert result.last("mass_u") == pytest.approx(2, rel=1e-9) and mass_drift(result, "w") < 1e-9
+    assert [result.last("mass_u"), result.last("mass_v")] == pytest.approx([2, 2], rel=1e-9)
+    assert mass_drift(result, "w") < 1e-9 and "jump" not in result.err
+    assert "only an estimate" in solve(problem("w^2", fields, line(1, 3), {"End": 2}),
+                                       {"Field u/Source": "rate(V^2)"}).err
+
+
+def test_a_source_that_switches_on_a_rate_is_no_conservation_law(solve):
+    fields = {"p": diffusion(Source=1, Initial_condition=0),
+              "T": diffusion(Capacity="1 + T", Source="if(rate(p) > 0, 1, 0)", Initial_condition=0)}
+    assert solve(problem("", fields, line(1, 1), {"End": 4})).last("mass_T") == pytest.approx(2, rel=1e-3)
+
+
+def test_another_field_sees_the_true_rate_of_one_with_a_latent_heat(solve):
+    fields = {"T": diffusion(Capacity="1 + 100 * exp(-(T / 0.03)^2)", Initial_condition="2 * x - 0.7"),
+              "u": diffusion(Source="rate(T)", Initial_condition=0)}
+    result = solve(problem("", fields, line(1, 3), {"End": 1}))
+    assert np.ptp(result.statistics["mass_u"] - result.statistics["mass_T"]) < 1e-12
 
 
 def test_a_pulse_within_a_mean_is_not_missed(solve):
@@ -166,6 +183,9 @@ def test_pure_advection_takes_order_2_or_gets_a_warning(solve):
     result = solve(text)
     assert result.last("min_u") == pytest.approx(np.exp(-2), rel=0.02) and result.err == ""
     assert "set Time/Order = 2" in solve(text, {"Time/Order": 3}).err
+    assert "set Time/Order = 2" in solve(text, {"Field u/Equation": "Allen-Cahn", "Field u/Diffusivity": "",
+                                                "Field u/Mobility": 1e-9, "Model/Free energy": "u^2"}).err
+    assert solve(text, {"Time/Order": 3, "Field u/Current": "u - grad_x(u) / 10"}).err == ""
 
 
 def test_a_current_carries_a_pulse_round_a_ring(solve):

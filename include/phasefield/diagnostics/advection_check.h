@@ -9,7 +9,7 @@ namespace phasefield {
 /// Warns once the scheme may have amplified waves that a current carries round.
 ///
 /// Above order 2 no scheme is stable for all undamped waves. Diffusion makes up for that only while the step
-/// is short beside D / v^2. The check takes the mean speed and diffusivity of each diffusion field, finds the
+/// is short beside D / v^2. The check takes the mean speed and damping of each field, finds the
 /// wave that the step amplifies most, and multiplies up those factors. Its functions are collective.
 class AdvectionCheck {
 public:
@@ -19,8 +19,9 @@ public:
 private:
   struct Carried {
     std::size_t field;
-    /// Of v^2 and of D, both for a capacity of 1.
-    Integral speed_squared, diffusivity;
+    Integral speed_squared;
+    /// The factors of 1, k^2 and k^4 in the rate at which a wave decays.
+    std::array<Integral, 3> damping;
     /// The logarithm of the amplification so far.
     double gain = 0;
   };

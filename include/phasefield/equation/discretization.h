@@ -59,4 +59,7 @@ private:
   mutable std::optional<CellQuadrature> cell_quadrature;
 };
 
+void copy_fields(const Discretization &, const std::vector<std::size_t> &fields, const Vector &from,
+                 Vector &to);
+
 } // namespace phasefield

@@ -15,19 +15,20 @@ namespace phasefield {
 /// collective.
 class EnthalpyForm {
 public:
-  /// For each field that needs one.
-  static std::vector<EnthalpyForm> all_of(const Model &, const WeakForm &);
+  /// For each field that needs one. It adds a warning if one cannot have it.
+  static std::vector<EnthalpyForm> all_of(const Model &, const WeakForm &,
+                                          std::map<std::string, std::string> &warnings);
 
   /// Prepares a step. The other fields are held as in its extrapolated state.
   void begin(const Discretization &, const StepEquation<Vector> &);
-  /// Sets the field's rate for a linear solve with the capacity at `point`, so that the solve's time
+  /// Sets what must be added to the field's equation, with the capacity at `point`, so that its time
   /// derivative is the tangent of A(H) at the present iterate.
-  void set_rate(const Discretization &, const StepEquation<Vector> &, const Vector &point,
-                Vector &rates) const;
+  void set_offset(const Discretization &, const StepEquation<Vector> &, const Vector &point,
+                  Vector &offsets) const;
   /// Takes the next iterate from that solve, and puts it into the correction. Returns the most by which that
   /// differs from the solve's own, or infinity if there is none.
   double update(const Discretization &, const StepEquation<Vector> &, const FormCoefficients &,
-                const Vector &rates, Vector &correction);
+                const Vector &offsets, Vector &correction);
 
   std::size_t block() const { return blocks.front(); }
   /// Of the field during the step, and not below its rounding errors.

@@ -31,7 +31,7 @@ private:
                                   const std::vector<Piece> &) const;
 
   Formulas formulas;
-  bool may_have_peaks;
+  bool may_have_peaks = false;
 };
 
 } // namespace phasefield

@@ -96,6 +96,7 @@ private:
   /// Returns, on all ranks, why the coefficients cannot be used, or else an error of one rank's.
   std::string evaluate(FormCoefficients &, double time, const Vector &state, const Vector &rates,
                        const std::string &earlier_error);
+  StepOperator operator_of(const FormCoefficients &, const StepEquation<Vector> &) const;
   /// What a correction holds before a linear solve. The error of a rough solution counts against the whole of
   /// it, and that of an iterate against the solve's own change.
   enum class Guess { zero, iterate, rough_solution };
@@ -105,10 +106,11 @@ private:
   StepOutcome solve_terms(FormCoefficients &, const StepEquation<Vector> &, Vector &correction);
   /// Newton's method about `solve_terms`, for such capacities.
   StepOutcome solve_for_enthalpies(FormCoefficients &, const StepEquation<Vector> &, Vector &correction);
-  /// Gives some fields their values after a step too short for any evolution. It tells what depends on rates:
-  /// the steady fields that hold them, and the fields that follow a jump of another.
-  void take_instant_step(double time, const std::vector<std::size_t> &fields, Vector &state);
-  std::vector<std::size_t> followers_of_jumps() const;
+  /// The state after a step too short for any evolution. It tells what depends on rates: the steady fields
+  /// that hold them, and the fields that follow a jump of another.
+  Vector take_instant_step(double time, const Vector &state);
+  /// At a restart: carries the jumps of held values and steady fields through the terms with rates.
+  void pass_jumps_on(double time, Vector &state);
   /// What a linear step leaves undone: nonlinear totals, and steady fields that were poorly predicted.
   StepOutcome complete(const StepEquation<Vector> &, Vector &correction);
   void note_imbalance(const StepOperator &, const Vector &correction);
@@ -137,6 +139,8 @@ private:
   LookAhead look_ahead;
   bool has_bounded_domain;
   std::vector<EnthalpyForm> enthalpy_forms;
+  /// Their `StepOperator::offsets`, during a step.
+  Vector enthalpy_offsets;
   /// Of the last step that was tried.
   int order = 1;
   const FormCoefficients *last_used = nullptr;

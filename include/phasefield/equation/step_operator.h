@@ -5,10 +5,9 @@
 
 namespace phasefield {
 
-/// The same step, with another state in place of the extrapolated one, and perhaps with other rates.
-inline StepEquation<Vector> linearized_about(const Vector &point, const StepEquation<Vector> &step,
-                                             const Vector *rates = nullptr) {
-  return {step.time,           step.new_time, step.a,         step.b,     rates ? *rates : step.derivative,
+/// The same step, with another state in place of the extrapolated one.
+inline StepEquation<Vector> linearized_about(const Vector &point, const StepEquation<Vector> &step) {
+  return {step.time,           step.new_time, step.a,         step.b,     step.derivative,
           step.implicit_value, point,         step.predictor, step.order, step.beta,
           step.is_start_up,    step.previous, step.step_size};
 }
@@ -62,6 +61,8 @@ public:
   double tolerance_factor = 1;
   /// Whether the solver's tolerance is relative to the correction that it is given too.
   bool refines_solution = false;
+  /// If given, a state that is added to the equations.
+  const Vector *offsets = nullptr;
 
 private:
   /// Adds the change of a term from the state of its coefficients, or else from zero.

@@ -39,6 +39,11 @@ public:
   /// Whether its structure makes it a constant plus a multiple of each of these variables.
   bool is_affine_in(const std::set<std::string> &variables) const;
 
+  /// Whether only sums, products and positive powers act on the variable.
+  bool is_polynomial_in(const std::string &variable) const;
+  /// Whether a comparison or a rounding depends on the variable.
+  bool jumps_in(const std::string &variable) const;
+
   /// Whether it holds a function that only some numbers have, such as log, sqrt, asin or a non-integer power,
   /// of something that is not constant.
   bool has_bounded_domain() const;

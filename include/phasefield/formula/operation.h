@@ -69,6 +69,11 @@ constexpr unsigned operand_count(Operation operation) {
   return operation < Operation::mod ? 1 : 2;
 }
 
+constexpr bool is_jump(Operation operation) {
+  return (operation >= Operation::less && operation <= Operation::logical_or) ||
+         operation == Operation::floor || operation == Operation::mod;
+}
+
 /// The remainder with the sign of the divisor.
 inline double floored_remainder(double a, double b) {
   const double remainder = std::fmod(a, b);

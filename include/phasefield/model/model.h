@@ -68,6 +68,8 @@ struct Field {
   bool is_steady() const { return equation == Equation::steady; }
   /// Those of its equation in the domain, but for the source and the free energy.
   std::vector<Expression> coefficients() const;
+  /// The isotropic part of minus the current's derivative by a field's gradient, with orientations left out.
+  Expression diffusivity_in_current(const Field &) const;
 };
 
 /// The fields with their equations, and the free energy
