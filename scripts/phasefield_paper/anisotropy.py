@@ -12,7 +12,7 @@ SOLVABILITY_SPEED = 0.0170
 
 
 def explicit_anisotropy(study: Study) -> None:
-    """Example 5: the error against the step, with the classical schemes and with the shift that `auto` takes."""
+    """Example 5: the error against the step, without a shift and with the one that `auto` takes."""
     common: dict[str, object] = {"Time/End": 20, "Output/Times": 20}
     reference = study.solve("anisotropic-spinodal", {**common, "Time/Order": 4, "Time/Tolerance": 1e-8})
     steps = [0.4, 0.2, 0.1, 0.05, 0.02, 0.01]
@@ -28,7 +28,8 @@ def explicit_anisotropy(study: Study) -> None:
             (line,) = axis.loglog(steps, errors, "o-", label=f"Beta = {beta}")
             if failed := [step for step, error in zip(steps, errors) if math.isnan(error)]:
                 axis.loglog(failed, [3] * len(failed), "x", color=line.get_color(), label="blows up")
-            rows.append((order, beta, *("blows up" if math.isnan(error) else f"{error:.1e}" for error in errors)))
+            cells = ["blows up" if math.isnan(error) else f"{error:.1e}" for error in errors]
+            rows.append((order, beta, *cells))
         axis.set(title=f"order {order}", xlabel="Δt")
         axis.legend(fontsize="small", loc="lower right")
     axes[0].set_ylabel("RMS error of c at t = 20")
@@ -51,8 +52,8 @@ def dendrite_tip(study: Study) -> None:
             "Adaptivity/Extra refinements": 5, "Time/End": 2500, "Output/Times": "1500, 2000",
             "Output/Values": "tip = front(phi, 0, 0, 500 * cos(turn), 500 * sin(turn))",
             "Output/Snapshots": "false"})
-        speeds = [(result.at(time + 500, "tip") - result.at(time, "tip")) / 500 * capillary_length / diffusivity
-                  for time in (1500, 2000)]
+        tips = [result.at(time, "tip") for time in (1500, 2000, 2500)]
+        speeds = np.diff(tips) / 500 * capillary_length / diffusivity
         rows.append((degrees, *(f"{speed:.5f}" for speed in speeds),
                      f"{100 * (speeds[-1] / SOLVABILITY_SPEED - 1):+.1f} %"))
     print_table("Example 6", ["turn in degrees", "V d0 / D from t = 1500 to 2000", "from 2000 to 2500",

@@ -44,8 +44,8 @@ std::vector<std::size_t> all_fields(const Model &model) {
 /// The fields that a jump of a held value or of a steady field can reach.
 std::vector<std::size_t> followers_of_jumps(const Model &model) {
   std::set<std::size_t> followers;
-  for (std::size_t pass = 0, known = 0;
-       pass == 0 || std::exchange(known, followers.size()) < followers.size(); ++pass)
+  // Each pass reaches one field further along a chain of rates.
+  for (std::size_t pass = 0; pass < model.fields.size(); ++pass)
     for (const std::size_t f : all_fields(model))
       for (const std::size_t other : all_fields(model)) {
         const Field &field = model.fields[f];

@@ -1,5 +1,6 @@
 #include <phasefield/model/gradients.h>
 
+#include <phasefield/base/text.h>
 #include <phasefield/formula/graph.h>
 #include <phasefield/model/operands.h>
 
@@ -28,7 +29,7 @@ Expression total_derivative(const Expression &formula, const std::string &coordi
   const std::set<std::string> variables = formula.variables();
   for (const std::string &name : variables)
     if (name == "noise" || name == "data" || name == "voronoi")
-      throw FormulaError("`" + name + "` has no " + kind + "; take that of a field");
+      throw FormulaError(text("`", name, "` has no ", kind, "; take that of a field"));
     else if (operand == Operand::rate && name.find(' ') != std::string::npos)
       throw FormulaError("rate() cannot hold mean() or the like; put it inside, as in mean(rate(u))");
   Expression result = formula.derivative(coordinate);

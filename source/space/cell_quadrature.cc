@@ -61,8 +61,8 @@ void CellQuadrature::store_geometry() const {
 
 template <int reference_dimension, int space_dimension, bool is_transposed>
 void CellQuadrature::transform(std::size_t b, Batch *values) const {
-  constexpr int n_given = is_transposed ? space_dimension : reference_dimension;
-  constexpr int n_wanted = is_transposed ? reference_dimension : space_dimension;
+  constexpr int n_given = std::array{reference_dimension, space_dimension}[is_transposed];
+  constexpr int n_wanted = reference_dimension + space_dimension - n_given;
   const PointGeometry *point = &geometry(b, 0);
   const std::size_t stride = is_rectangular(b) ? 0 : 1;
   const double *weights = space.reference().weights.data();

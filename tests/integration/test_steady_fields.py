@@ -25,7 +25,8 @@ def test_a_copolymer_follows_fourier_modes(solve):
 
 @pytest.mark.parametrize("method", ["multigrid", "amg", "direct"])
 def test_every_row_is_solved_however_long_the_steps_are(solve, method):
-    text = problem("", {"V": steady(Source="cos(pi*x) * cos(20*t)", Exact_solution="cos(pi*x) * cos(20*t) / pi^2")},
+    wave = "cos(pi*x) * cos(20*t)"
+    text = problem("", {"V": steady(Source=wave, Exact_solution=f"{wave} / pi^2")},
                    {**BOX, "Refinements": 3, "Degree": 4}, {"End": 10}, Solver={"Method": method})
     result = solve(text, {"Output/Interval": 1}, ranks=2)
     assert result.statistics["error_V"].max() < 1e-5
@@ -46,9 +47,11 @@ def test_newtons_method_is_damped_on_an_exponential(solve):
     assert solve(text).at(0, "max_V") == pytest.approx(np.arcsinh(1e4), rel=1e-10)
 
 
-@pytest.mark.parametrize("walls", [{"Dirichlet": "left: 0", "Flux": "right: 1"}, {"Flux": "left: -1; right: 1"}])
+@pytest.mark.parametrize("walls", [{"Dirichlet": "left: 0", "Flux": "right: 1"},
+                                   {"Flux": "left: -1; right: 1"}])
 def test_layers_with_a_contrast_add_their_resistances(solve, walls):
-    text = problem("", {"V": steady(Diffusivity="exp(12 * x)", **walls)}, {**BOX, "Refinements": 4}, {"End": 1})
+    text = problem("", {"V": steady(Diffusivity="exp(12 * x)", **walls)}, {**BOX, "Refinements": 4},
+                   {"End": 1})
     result = solve(text)
     assert result.at(0, "max_V") - result.at(0, "min_V") == pytest.approx((1 - np.exp(-12)) / 12, rel=1e-5)
 

@@ -1,4 +1,4 @@
-"""Diffusion fields, currents, rates, means, cross mobilities and `Conserve`, and the totals that they keep."""
+"""Diffusion fields, currents, rates, means, cross mobilities and `Conserve`, with their totals."""
 
 from pathlib import Path
 
@@ -132,8 +132,8 @@ def test_a_latent_heat_in_the_capacity_is_paid_in_full(solve, capacity, enthalpy
 
 
 def test_a_step_does_not_pass_over_a_latent_heat(solve):
-    text = problem("", {"T": diffusion(Initial_condition=-0.5, Source=1, Capacity="if(abs(T) < 0.02, 126, 1)")},
-                   line(1, 1), {"End": 8})
+    heated = diffusion(Initial_condition=-0.5, Source=1, Capacity="if(abs(T) < 0.02, 126, 1)")
+    text = problem("", {"T": heated}, line(1, 1), {"End": 8})
     assert solve(text).last("mass_T") == pytest.approx(2.5, rel=1e-10)
 
 
@@ -178,8 +178,8 @@ def test_a_pulse_within_a_mean_is_not_missed(solve):
 
 
 def test_pure_advection_takes_order_2_or_gets_a_warning(solve):
-    text = problem("", {"u": diffusion(Diffusivity=0, Current="u", Exact_solution="exp(2 * sin(2*pi * (x - t)))")},
-                   line(1, 5, Periodic="x"), {"End": 3})
+    carried = diffusion(Diffusivity=0, Current="u", Initial_condition="exp(2 * sin(2*pi*x))")
+    text = problem("", {"u": carried}, line(1, 5, Periodic="x"), {"End": 3})
     result = solve(text)
     assert result.last("min_u") == pytest.approx(np.exp(-2), rel=0.02) and result.err == ""
     assert "set Time/Order = 2" in solve(text, {"Time/Order": 3}).err

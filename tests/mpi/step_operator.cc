@@ -98,9 +98,9 @@ protected:
       source += equation == "steady" ? " - mean(a)"
                                      : text(" + ", own, " * integral(", formula(), ") + mean(rate(a)) / 50");
     set("Source=" + source);
-    std::vector<std::string> current;
-    for (int d = 0; d < forest->domain().n_coordinates(); ++d)
-      current.push_back("0.1 * (" + forcing(with_lagged_terms) + ")");
+    std::vector<std::string> current(forest->domain().n_coordinates());
+    for (std::string &component : current)
+      component = text("0.1 * (", forcing(with_lagged_terms), ")");
     if (coin())
       set("Current=" + joined(current));
     if (has_boundary && coin())
