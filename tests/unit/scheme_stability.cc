@@ -1,4 +1,5 @@
 #include <phasefield/scheme/polynomial.h>
+#include <phasefield/scheme/splitting.h>
 #include <phasefield/scheme/stability.h>
 #include <phasefield/scheme/weights.h>
 
@@ -174,6 +175,16 @@ TEST(SchemeStability, StepLimitsAreWhereTheFirstModeGrows) {
         EXPECT_EQ(on_all_scales([&](double q) { return damps(order, beta, -dt * q * q, dt * q); }),
                   fraction < 1);
       }
+}
+
+// The table is from a separate computation of the roots of B + gamma C.
+TEST(SchemeSplitting, LimitsTheRatioOfStiffnesses) {
+  const std::vector<double> betas{1, 2, 3, 5, 9};
+  const std::vector<std::vector<double>> ratios{{2.3, 4.2, 6.2, 10.2, 18.3}, {1.3, 2.0, 2.7, 4.0, 6.7}};
+  for (const int order : {3, 4})
+    for (std::size_t k = 0; k < betas.size(); ++k)
+      EXPECT_NEAR(largest_stiffness_ratio(order, betas[k]), ratios[order - 3][k], 0.06);
+  EXPECT_TRUE(std::isinf(largest_stiffness_ratio(2, 1)));
 }
 
 } // namespace
