@@ -177,13 +177,14 @@ TEST(SchemeStability, StepLimitsAreWhereTheFirstModeGrows) {
       }
 }
 
-// The table is from a separate computation of the roots of B + gamma C.
+// The table is from NumPy's roots of B + gamma C, with the weights from the Lagrange basis.
 TEST(SchemeSplitting, LimitsTheRatioOfStiffnesses) {
   const std::vector<double> betas{1, 2, 3, 5, 9};
-  const std::vector<std::vector<double>> ratios{{2.3, 4.2, 6.2, 10.2, 18.3}, {1.3, 2.0, 2.7, 4.0, 6.7}};
+  const std::vector<std::vector<double>> ratios{{2.286, 4.235, 6.194, 10.141, 18.090},
+                                                {1.333, 2.032, 2.703, 4.033, 6.691}};
   for (const int order : {3, 4})
     for (std::size_t k = 0; k < betas.size(); ++k)
-      EXPECT_NEAR(largest_stiffness_ratio(order, betas[k]), ratios[order - 3][k], 0.06);
+      EXPECT_NEAR(largest_stiffness_ratio(order, betas[k]), ratios[order - 3][k], 1e-3);
   EXPECT_TRUE(std::isinf(largest_stiffness_ratio(2, 1)));
 }
 
