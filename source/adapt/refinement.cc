@@ -63,6 +63,8 @@ RefinementCriterion::RefinementCriterion(const Model &model, const AdaptivityPar
       least_rate(1 / parameters.duration) {
   if (parameters.extra_refinements > 0)
     stability.emplace(model);
+  if (model.elasticity)
+    displacement_scales.emplace(model);
   if (!parameters.fine_region.is_zero())
     fine_region = Formulas({parameters.fine_region}, model.field_names());
 }
@@ -73,8 +75,13 @@ Vector RefinementCriterion::indicators(const Discretization &discretization, con
   Vector sizes(ranges.size());
   for (std::size_t f = 0; f < sizes.size(); ++f)
     sizes[f] = scales.of(f, ranges[f]);
-  Vector result =
-      cell_error_indicators(discretization.space, discretization.fields(state), sizes, skipped_level);
+  std::vector<const double *> arrays = discretization.fields(state);
+  for (const double *component : discretization.displacement(state))
+    arrays.push_back(component);
+  for (const double size :
+       displacement_scales ? displacement_scales->of(discretization, time, state) : Vector())
+    sizes.push_back(size);
+  Vector result = cell_error_indicators(discretization.space, arrays, sizes, skipped_level);
   for (double &value : result)
     value /= threshold;
   for (double &size : sizes)

@@ -101,6 +101,9 @@ void Advice::before_run() {
 void Advice::report_solver() {
   for (const std::string &note : std::exchange(simulation.system.solver.notes, {}))
     log.note(note);
+  if (std::optional<Equilibrium> &equilibrium = simulation.system.equilibrium)
+    for (const std::string &note : std::exchange(equilibrium->solver.notes, {}))
+      log.note(note + " This is for the displacement alone.");
   for (const auto &[kind, warning] : simulation.system.warnings)
     if (warned_kinds.insert(kind).second)
       log.warn(warning);

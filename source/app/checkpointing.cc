@@ -3,6 +3,7 @@
 #include <phasefield/base/errors.h>
 #include <phasefield/base/text.h>
 #include <phasefield/base/timer.h>
+#include <phasefield/model/elasticity.h>
 
 #include <zlib.h>
 
@@ -47,6 +48,7 @@ json identity(const Problem &problem, const Domain &domain) {
       periodic.emplace_back(1, "xyz"[d]);
   return {{"Model/Fields", joined(problem.model.field_names())},
           {"Field/Equation", joined(equations)},
+          {"the use of Elasticity", problem.model.elasticity != nullptr},
           {"Mesh/Degree", problem.mesh.degree},
           {"Mesh/Refinements", problem.mesh.refinements},
           {"Mesh/Periodic", joined(periodic)},
@@ -61,8 +63,10 @@ json identity(const Problem &problem, const Domain &domain) {
 void check_identity(const json &stored, const Problem &problem, const Domain &domain) {
   std::vector<std::string> differences;
   const json now = identity(problem, domain);
-  // Release 1.0.0 had neither of these.
-  json earlier{{"Mesh/Symmetry", "none"}, {"the mesh's curvature (see Mesh/Curved)", false}};
+  // Release 1.0.0 had none of these.
+  json earlier{{"Mesh/Symmetry", "none"},
+               {"the mesh's curvature (see Mesh/Curved)", false},
+               {"the use of Elasticity", false}};
   earlier.update(stored.at("identity"));
   for (const auto &[name, value] : now.items())
     if (const json &was = earlier.at(name); was != value)
@@ -99,6 +103,11 @@ json equations(const Problem &problem) {
                               field.current_key.text(), field.cross_mobility_key.text(),
                               field.has_fixed_integral});
   }
+  if (const Elasticity *elastic = model.elasticity.get())
+    texts.push_back({elastic->stiffness_key.text(), elastic->eigenstrain_key.text(), elastic->is_plane_stress,
+                     elastic->displacement_key.text(), elastic->traction_key.text(),
+                     elastic->mean_strain_key.text(), elastic->body_force_key.text(),
+                     elastic->exact_key.text()});
   return json::parse(texts.dump(-1, ' ', false, json::error_handler_t::replace));
 }
 
@@ -140,6 +149,10 @@ void for_each_optional_number(Simulation &simulation, const Visit &visit) {
   visit("growth_rate_age", growth.age);
   visit("grown_errors", growth.grown_errors);
   visit("growth_gain", growth.gain);
+  if (std::optional<Equilibrium> &equilibrium = simulation.system.equilibrium) {
+    visit("static_solves", equilibrium->solver.n_solves);
+    visit("static_iterations", equilibrium->solver.n_iterations);
+  }
 }
 
 /// The weak form's fingerprint sees every change of the equations, and no other. It depends on how a release

@@ -3,6 +3,7 @@
 #include <phasefield/base/parallel.h>
 #include <phasefield/base/text.h>
 #include <phasefield/data/table.h>
+#include <phasefield/model/elasticity.h>
 
 namespace phasefield {
 
@@ -21,6 +22,12 @@ DataAdvice::DataAdvice(Simulation &simulation, Log &log)
     in_domain.insert(in_domain.end(), coefficients.begin(), coefficients.end());
     in_domain.insert(in_domain.end(), {field.source, field.exact_solution.value_or(0)});
     on_walls.insert(on_walls.end(), {&field.dirichlet, &field.reservoir, &field.flux});
+  }
+  if (const Elasticity *elasticity = model.elasticity.get()) {
+    for (const Expression &formula : elasticity->formulas_in_domain())
+      in_domain.push_back(formula);
+    for (int c = 0; c < elasticity->n_components; ++c)
+      on_walls.insert(on_walls.end(), {&elasticity->dirichlet[c], &elasticity->traction[c]});
   }
   for (const NamedFormulas *output :
        {&simulation.problem.output.integrals, &simulation.problem.output.derived})

@@ -3,6 +3,7 @@
 #include <phasefield/base/text.h>
 #include <phasefield/input/text.h>
 #include <phasefield/measure/measurer.h>
+#include <phasefield/model/elasticity.h>
 #include <phasefield/model/operands.h>
 
 namespace phasefield {
@@ -13,6 +14,8 @@ Expression read_scalar(const Value &key, const std::string &formula_text, const 
                        const std::vector<Column> &columns) {
   std::set<std::string> offered = model.state_variables();
   for (const std::string &name : model.unknown_names())
+    offered.insert(name);
+  for (const std::string &name : model.elastic_names())
     offered.insert(name);
   for (const Column &column : columns)
     offered.insert(column_variable(column.name));
@@ -31,6 +34,10 @@ Expression read_scalar(const Value &key, const std::string &formula_text, const 
       key.fail("cannot use rate(), which is only for a Source or a Current; measure `mu_NAME`, or take "
                "differences "
                "between the rows");
+    for (const std::string &name : elastic_output_names())
+      if (offered.count(name) == 0 &&
+          (functional.formula.depends_on(name) || holds_gradient_of(functional.formula, name)))
+        key.fail(text("cannot use `", name, "`, since there is no Elasticity/Stiffness"));
     for (const char *name : {"noise", "data", "voronoi"})
       if (functional.formula.depends_on(name))
         key.fail(text("cannot use `", name, "`, which is only for an Initial condition"));

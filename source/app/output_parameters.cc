@@ -16,10 +16,12 @@ double tidy(double time) {
   return std::strtod(text(std::setprecision(15), time).c_str(), nullptr);
 }
 
-std::vector<double> read_times(Parameters &input, double end, std::vector<std::string> &notes) {
-  const Value listed = input.get("Output", "Times", "",
-                                 "Output times, which join those of Interval and Per decade, 0 and the end. "
-                                 "With none of the three, there are 20 equal intervals.");
+std::vector<double> read_times(Parameters &input, double end, bool is_static,
+                               std::vector<std::string> &notes) {
+  const Value listed =
+      input.get("Output", "Times", "",
+                "Output times, which join those of Interval and Per decade, 0 and the end. "
+                "With none of the three, there are 20 equal intervals, or one in a static problem.");
   const Value interval = input.get("Output", "Interval", "", "The time between outputs.");
   const Value per_decade = input.get(
       "Output", "Per decade", "", "N, for outputs at the times 10^(j/N) in the six decades before the end.");
@@ -31,7 +33,7 @@ std::vector<double> read_times(Parameters &input, double end, std::vector<std::s
       late != times.end())
     notes.push_back(
         text(listed.location(), ": the run ends at t = ", end, ", so there is no output at t = ", *late));
-  if (interval.given() || (!listed.given() && !per_decade.given())) {
+  if (interval.given() || (!listed.given() && !per_decade.given() && !is_static)) {
     const double spacing = interval.given() ? interval.positive() : end / 20;
     if (end / spacing > max_output_times)
       interval.fail(text("gives ", rounded(end / spacing), " outputs, and the limit is ", max_output_times,
@@ -60,6 +62,10 @@ NamedFormulas read_named_formulas(const Value &key, const Model &model, std::set
                                   const std::vector<std::string> &taken) {
   for (const Field &field : model.fields)
     variables.insert(field.potential_name());
+  // An output may take the name of an elastic one, as in `stress_xx = stress_xx`.
+  std::set<std::string> allowed = variables;
+  for (const std::string &name : model.elastic_names())
+    allowed.insert(name);
   NamedFormulas formulas;
   for (const auto &[name, formula] : key.assignments())
     if (is_reserved_name(name) || variables.count(name) > 0 ||
@@ -67,7 +73,7 @@ NamedFormulas read_named_formulas(const Value &key, const Model &model, std::set
       key.fail(text("`", name,
                     "` is already the name of a field, a built-in value or another output; choose another"));
     else
-      formulas.emplace_back(name, key.formula(formula, variables));
+      formulas.emplace_back(name, key.formula(formula, allowed));
   return formulas;
 }
 
@@ -80,7 +86,7 @@ OutputParameters::OutputParameters(Parameters &input, const Model &model, double
                 "Relative to the working directory, and made if it is missing. If not set, the input's stem "
                 "with `-output`.");
   directory = folder.output_path();
-  times = read_times(input, end, notes);
+  times = read_times(input, end, model.is_static(), notes);
   writes_snapshots =
       input.get("Output", "Snapshots", "true", "Whether to write VTU files at the output times.").boolean();
 
@@ -90,10 +96,14 @@ OutputParameters::OutputParameters(Parameters &input, const Model &model, double
           "`name = formula; ...`, integrated over the domain for the statistics. They may use `mu_NAME`."),
       model, model.state_variables(), names_of(statistics_columns(model, {})));
   columns = statistics_columns(model, integrals);
-  derived = read_named_formulas(input.get("Output", "Derived", "",
-                                          "`name = formula; ...`, written to the snapshots. They may use "
-                                          "`mu_NAME`, and the gradients of the fields."),
-                                model, model.coefficient_variables(), {"level", "rank"});
+  std::vector<std::string> arrays{"level", "rank"};
+  if (model.elasticity)
+    arrays.insert(arrays.end(), {"displacement", "stress"});
+  derived =
+      read_named_formulas(input.get("Output", "Derived", "",
+                                    "`name = formula; ...`, written to the snapshots. They may use "
+                                    "`mu_NAME`, the gradients of the fields, and `stress_xx` and the like."),
+                          model, model.coefficient_variables(), arrays);
 
   checkpoint_interval = input
                             .get("Checkpoint", "Interval", "1800",

@@ -3,6 +3,7 @@
 #include <phasefield/base/machine.h>
 #include <phasefield/base/parallel.h>
 #include <phasefield/base/text.h>
+#include <phasefield/equation/elastic_domain.h>
 #include <phasefield/formula/graph.h>
 #include <phasefield/model/data_files.h>
 #include <phasefield/model/manufactured.h>
@@ -42,8 +43,13 @@ std::string Problem::size_refusal(const Domain &domain, double n_cells) const {
   const auto n_blocks = static_cast<double>(FieldLayout(model).n_blocks());
   const SolverSettings &solver = scheme.system.solver;
   double needed = n_nodes * ((domain.dimension < 3 ? 200 : 400) + 150 * n_blocks) + 400 * n_cells;
+  // Elasticity keeps its coefficients at the nodes of each cell, and ML assembles full element matrices.
+  const double n_elastic_points =
+      model.elasticity ? n_cells * std::pow(mesh.degree + 1, domain.dimension) : 0;
+  needed += n_elastic_points * 200 * domain.dimension * domain.dimension;
   if (solver.method == SolverMethod::amg)
-    needed += n_nodes * 800 * n_blocks;
+    needed +=
+        n_nodes * 800 * n_blocks + n_elastic_points * 40 * std::pow(domain.dimension * (mesh.degree + 1), 2);
   else if (solver.method == SolverMethod::direct)
     needed += direct_solver_memory(domain.dimension, n_nodes, n_blocks);
   const double memory = solver.available_memory;
@@ -67,6 +73,9 @@ std::vector<std::string> Problem::notes(const Domain &domain) const {
   for (const Functional &functional : *model.functionals)
     formulas.push_back(functional.formula);
   std::vector<std::string> all = output.notes;
+  if (model.elasticity)
+    for (const std::string &note : model.elasticity->notes())
+      all.push_back(note);
   for (int d = domain.n_coordinates(); d < 3; ++d)
     if (const std::string name(1, "xyz"[d]);
         std::any_of(formulas.begin(), formulas.end(), [&](const Expression &formula) {
@@ -85,6 +94,8 @@ std::unique_ptr<Forest> Problem::create_forest() {
     const Domain &domain = forest->domain();
     *model.extent = {true, domain.bounds, domain.n_coordinates(), domain.periodic};
     model.files->place(*model.extent, coarse_corners(domain));
+    if (model.elasticity)
+      model.elasticity->place(*model.extent, domain.radial_power(), domain.is_surface);
     const std::string refusal = size_refusal(
         domain, std::ldexp(domain.trees.size(), static_cast<int>(domain.dimension * mesh.refinements)));
     if (!refusal.empty())
@@ -93,6 +104,8 @@ std::unique_ptr<Forest> Problem::create_forest() {
       adaptivity.extra_key.fail(text("with Refinements it makes ", finest_level(),
                                      " levels, and the limit is ", deepest_level, "; use more coarse cells"));
     check_boundaries(model, domain);
+    if (model.elasticity && !input.has_errors())
+      check_elastic_domain(*model.elasticity, domain, scheme.time.end);
     measuring.check_against(model, domain);
     for (const Field &field : model.fields) {
       if (field.has_manufactured_source && domain.is_surface && !mesh.sphere_center)
@@ -104,7 +117,8 @@ std::unique_ptr<Forest> Problem::create_forest() {
                                     ", one for each coordinate of the domain, and has ",
                                     field.current.size()));
     }
-    manufacture_sources(model, domain.n_coordinates(), domain.radial_power(), mesh.sphere_center);
+    if (!model.elasticity || !input.has_errors())
+      manufacture_sources(model, domain.n_coordinates(), domain.radial_power(), mesh.sphere_center);
   }
   parallel::together([&] { input.finish(); });
   return forest;

@@ -18,6 +18,25 @@ std::optional<double> kept_until(const Recorder::Position &start) {
   return start.time < 0 ? std::nullopt : std::optional(start.time);
 }
 
+/// The components of the displacement and of the stress, in VTK's order.
+std::vector<std::string> elastic_components(const Model &model) {
+  if (!model.elasticity)
+    return {};
+  return {"displacement_x", "displacement_y", "displacement_z", "stress_xx", "stress_yy",
+          "stress_zz",      "stress_xy",      "stress_yz",      "stress_xz"};
+}
+
+PointArray interleaved(const std::string &name, const CellValues *components, std::size_t n,
+                       const CellPoints &points) {
+  PointArray array{name, Vector(n * points.size()), n};
+  for (std::size_t c = 0; c < n; ++c) {
+    const Vector values = points.values(components[c]);
+    for (std::size_t q = 0; q < values.size(); ++q)
+      array.values[n * q + c] = values[q];
+  }
+  return array;
+}
+
 } // namespace
 
 Recorder::Recorder(Simulation &simulation, const Position &start, Log &log)
@@ -25,6 +44,7 @@ Recorder::Recorder(Simulation &simulation, const Position &start, Log &log)
       profiles(simulation.problem.measuring.segments(), simulation.domain(),
                simulation.problem.finest_level(), simulation.problem.mesh.degree),
       derived(simulation.problem.model, parameters.derived),
+      elastic(simulation.problem.model, elastic_components(simulation.problem.model)),
       statistics(parameters.directory / "statistics.csv", names_of(parameters.columns), kept_until(start)),
       lines(parameters.directory, simulation.problem.measuring.line_names(), line_columns(simulation),
             kept_until(start)),
@@ -117,29 +137,22 @@ void Recorder::write_snapshot(double time, const Vector &state) {
   if (!snapshot_points)
     snapshot_points.emplace(discretization.space, equispaced_points(discretization.space.reference().degree));
   const Vector potentials = simulation.system.potentials(time, state);
-  std::vector<Vector> sampled;
-  for (const double *field : discretization.fields(state))
-    sampled.push_back(snapshot_points->values(field));
-  for (std::size_t f = 0; f < fields.size(); ++f)
-    sampled.push_back(discretization.layout.potential_of(f) || derived.uses_potentials()
-                          ? snapshot_points->values(discretization.field(potentials, f))
-                          : Vector());
-  for (const std::optional<Vector> &component : derived.gradients(discretization, state))
-    sampled.push_back(component ? snapshot_points->values(component->data()) : Vector());
-  std::vector<const double *> inputs(sampled.size());
-  std::transform(sampled.begin(), sampled.end(), inputs.begin(),
-                 [](const Vector &values) { return values.data(); });
-  const std::vector<Vector> &extra = derived.evaluate(snapshot_points->coordinates(), time, inputs);
+  std::vector<Vector> extra = derived.at_points(*snapshot_points, discretization, time, state, potentials);
   note_undefined_values(time, extra);
 
-  std::vector<std::pair<std::string, Vector>> arrays;
+  std::vector<PointArray> arrays;
   for (std::size_t f = 0; f < fields.size(); ++f) {
-    arrays.emplace_back(fields[f].name, std::move(sampled[f]));
+    arrays.push_back({fields[f].name, snapshot_points->values(discretization.field(state, f))});
     if (discretization.layout.potential_of(f))
-      arrays.emplace_back(fields[f].potential_name(), std::move(sampled[fields.size() + f]));
+      arrays.push_back(
+          {fields[f].potential_name(), snapshot_points->values(discretization.field(potentials, f))});
   }
   for (std::size_t k = 0; k < extra.size(); ++k)
-    arrays.emplace_back(parameters.derived[k].first, extra[k]);
+    arrays.push_back({parameters.derived[k].first, std::move(extra[k])});
+  if (const std::vector<CellValues> parts = elastic.evaluate(discretization, time, state); !parts.empty()) {
+    arrays.push_back(interleaved("displacement", &parts[0], 3, *snapshot_points));
+    arrays.push_back(interleaved("stress", &parts[3], 6, *snapshot_points));
+  }
   snapshots.write(time, discretization.space, snapshot_points->coordinates(), std::move(arrays));
 }
 

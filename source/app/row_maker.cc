@@ -6,13 +6,28 @@ namespace {
 /// Of the last step: how closely the time of a stop is found.
 constexpr double stop_precision = 1e-9;
 
+std::vector<Expression> measured_formulas(const Problem &problem) {
+  std::vector<Expression> formulas;
+  for (const std::size_t k : functionals_in(problem.measuring.formulas(), *problem.model.functionals))
+    formulas.push_back((*problem.model.functionals)[k].formula);
+  return formulas;
+}
+
+std::vector<std::string> array_names(const Model &model, const std::vector<std::string> &elastic_names) {
+  std::vector<std::string> names = model.unknown_names();
+  names.insert(names.end(), elastic_names.begin(), elastic_names.end());
+  return names;
+}
+
 } // namespace
 
 RowMaker::RowMaker(Simulation &simulation)
     : simulation(simulation), parameters(simulation.problem.output),
       postprocessor(simulation.problem.model, parameters.integrals),
+      elastic_names(elastic_names_in(measured_formulas(simulation.problem), simulation.problem.model)),
+      elastic(simulation.problem.model, elastic_names),
       measurer(simulation.problem.measuring.formulas(), *simulation.problem.model.functionals,
-               simulation.problem.model.unknown_names(), simulation.domain()) {}
+               array_names(simulation.problem.model, elastic_names), simulation.domain()) {}
 
 void RowMaker::attach(const Discretization &discretization) {
   postprocessor.attach(discretization);
@@ -46,7 +61,7 @@ Row RowMaker::row_of(double time, const Vector &state, bool is_step) {
       potentials = simulation.system.potentials(time, state);
     arrays.push_back(potentials ? discretization.field(*potentials, f) : nullptr);
   }
-  measurer.set_state(arrays);
+  measurer.set_state(arrays, elastic.evaluate(discretization, time, state));
   scalars["t"] = time;
   for (std::size_t k = 0; k < row.numbers.size(); ++k)
     scalars[column_variable(parameters.columns[k].name)] = row.numbers[k];

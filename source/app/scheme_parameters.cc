@@ -35,9 +35,12 @@ bool has_undamped_waves(const Model &model) {
   });
 }
 
-void read_steps(Parameters &input, TimeSettings &time) {
+void read_steps(Parameters &input, bool is_static, TimeSettings &time) {
   const Value end =
-      input.get("Time", "End", "", "The time at which the run ends. It starts at 0.").required();
+      input
+          .get("Time", "End", is_static ? "1" : "",
+               "The time at which the run ends. It starts at 0. A static problem of elasticity needs none.")
+          .required();
   time.end = end.positive();
   if (time.end < 1e-100 || time.end > 1e100)
     end.fail("is outside 1e-100 to 1e100; use other units");
@@ -65,7 +68,7 @@ void read_steps(Parameters &input, TimeSettings &time) {
 } // namespace
 
 SchemeParameters::SchemeParameters(Parameters &input, const Model &model) {
-  read_steps(input, time);
+  read_steps(input, model.is_static(), time);
   system.duration = time.end;
   system.solver.has_adaptive_steps = time.is_adaptive();
 

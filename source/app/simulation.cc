@@ -44,6 +44,7 @@ void Simulation::start() {
     // If this fails, `start_from` says why.
     system.attach(discretization());
     system.solve_steady(0, {}, state);
+    system.solve_displacement(0, state);
     system.detach();
   }));
   initial_report = initial.report(discretization());
@@ -54,7 +55,9 @@ void Simulation::start_from(Vector state) {
   if (problem.scheme.has_exact_start)
     set_exact_solution(discretization(), 0, state);
   // A formula may need the steady fields to be finite. If they cannot be found, a later message says why.
-  system.solve_steady(0, {}, state);
+  const bool has_steady_fields = system.solve_steady(0, {}, state).empty();
+  if (const std::string error = has_steady_fields ? system.solve_displacement(0, state) : ""; !error.empty())
+    throw InputError("at t = 0, " + error);
   if (const std::string error = system.examine(0, state); !error.empty())
     throw InputError(
         text("at t = 0, ", error, "; mend that formula, or keep the initial condition inside its domain"));
@@ -81,6 +84,8 @@ void Simulation::start_from(Vector state) {
              "Initial condition meet them"));
   system.begin(integrator.solution());
   system.growth.limit_first_step(discretization(), integrator.solution());
+  if (problem.model.is_static())
+    integrator.control.state.next_size = problem.scheme.time.end;
 }
 
 std::string Simulation::examine_stiffness(double time, const Vector &state, bool is_first) {
@@ -214,6 +219,8 @@ void Simulation::solve_steady(double time, Vector &state) {
   if (const std::string error = system.solve_steady(
           time, [&] { return rates_at(time); }, state);
       !error.empty())
+    throw StepFailure(error);
+  if (const std::string error = system.solve_displacement(time, state); !error.empty())
     throw StepFailure(error);
 }
 

@@ -44,6 +44,11 @@ void write_summary(const Simulation &simulation, const Log &log, const Costs &be
                                  {"warnings", log.warnings()}};
   for (std::size_t method = 0; method < solver_method_names.size(); ++method)
     summary["solves"][solver_method_names[method]] = simulation.system.solver.n_solves[method];
+  if (const std::optional<Equilibrium> &equilibrium = simulation.system.equilibrium) {
+    for (std::size_t method = 0; method < solver_method_names.size(); ++method)
+      summary["static_solves"][solver_method_names[method]] = equilibrium->solver.n_solves[method];
+    summary["static_iterations"] = equilibrium->solver.n_iterations;
+  }
   for (std::size_t phase = 0; phase < phase_names.size(); ++phase)
     summary["seconds"][phase_names[phase]] =
         seconds_in(static_cast<Phase>(phase)) - before.phase_seconds[phase];
@@ -78,6 +83,9 @@ void log_summary(const Simulation &simulation, Log &log, bool has_snapshots) {
       shares.push_back(text(name, " ", share, " %"));
   }
   log.note("  " + joined(shares));
+  if (const std::optional<Equilibrium> &equilibrium = simulation.system.equilibrium)
+    log.note(text("Solving for the displacement alone took ", equilibrium->solver.n_iterations,
+                  " more iterations."));
   if (!log.warnings().empty())
     log.note(
         text("There ",

@@ -86,6 +86,25 @@ std::vector<double> SparseMatrix::implied_diagonal() const {
   return diagonal;
 }
 
+void SparseMatrix::add_product(const double *x, double *sum) const {
+  std::vector<double> ghosted(columns.size());
+  std::copy_n(x, columns.n_owned(), ghosted.begin());
+  columns.update_ghosts(ghosted.data());
+  for (std::size_t row = 0; row < n_rows(); ++row)
+    for (std::size_t k = starts[row]; k < starts[row + 1]; ++k)
+      sum[row] += values[k] * ghosted[indices[k]];
+}
+
+void SparseMatrix::add_transposed_product(const double *x, double *sum) const {
+  std::vector<double> ghosted(columns.size());
+  for (std::size_t row = 0; row < n_rows(); ++row)
+    for (std::size_t k = starts[row]; k < starts[row + 1]; ++k)
+      ghosted[indices[k]] += values[k] * x[row];
+  columns.compress(ghosted.data(), Partitioner::Operation::sum);
+  for (std::size_t column = 0; column < columns.n_owned(); ++column)
+    sum[column] += ghosted[column];
+}
+
 SparseMatrix SparseMatrix::transposed() const {
   std::vector<Entry> entries;
   entries.reserve(values.size());

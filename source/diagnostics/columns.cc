@@ -1,5 +1,7 @@
 #include <phasefield/diagnostics/columns.h>
 
+#include <phasefield/model/elasticity.h>
+
 namespace phasefield {
 
 std::vector<Column> statistics_columns(const Model &model, const NamedFormulas &integrals) {
@@ -27,6 +29,10 @@ std::vector<Column> statistics_columns(const Model &model, const NamedFormulas &
   for (std::size_t k = 0; k < integrals.size(); ++k)
     columns.push_back({integrals[k].first, [k](const RowData &row) { return row.measurement.integrals[k]; },
                        Column::integral});
+  // It is all error, and no other column gives it a scale, so `--verify` leaves it alone.
+  if (model.elasticity && !model.elasticity->exact_displacement.empty())
+    columns.push_back(
+        {"error_displacement", [](const RowData &row) { return row.measurement.displacement_error; }});
   return columns;
 }
 

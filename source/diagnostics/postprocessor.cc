@@ -1,6 +1,7 @@
 #include <phasefield/diagnostics/postprocessor.h>
 
 #include <phasefield/base/parallel.h>
+#include <phasefield/model/elastic_energy.h>
 
 namespace phasefield {
 namespace {
@@ -15,52 +16,6 @@ Expression general_gradient_density(Model model) {
 
 } // namespace
 
-DerivedValues::DerivedValues(const Model &model, const NamedFormulas &named)
-    : n_fields(model.fields.size()), results(named.size()) {
-  std::vector<Expression> expressions;
-  for (const auto &[name, formula] : named)
-    expressions.push_back(model.in_domain(formula));
-  std::vector<std::string> names = model.unknown_names();
-  for (const Field &field : model.fields)
-    for (int d = 0; d < 3; ++d)
-      names.push_back(variable_name(field.name, gradient_operand(d)));
-  formulas = Formulas(expressions, names);
-}
-
-std::vector<std::optional<Vector>> DerivedValues::gradients(const Discretization &discretization,
-                                                            const Vector &state) const {
-  std::vector<std::optional<Vector>> components(3 * n_fields);
-  for (std::size_t k = 0; k < components.size(); ++k)
-    if (formulas.uses(2 * n_fields + k)) {
-      const CellQuadrature &quadrature = discretization.quadrature();
-      std::array<CellValues, 3> gradient;
-      quadrature.evaluate_gradient(discretization.field(state, k / 3), gradient);
-      gradient[k % 3].resize(quadrature.size());
-      components[k] = quadrature.nodal_means(gradient[k % 3]);
-    }
-  return components;
-}
-
-bool DerivedValues::uses_potentials() const {
-  for (std::size_t f = 0; f < n_fields; ++f)
-    if (formulas.uses(n_fields + f))
-      return true;
-  return false;
-}
-
-const std::vector<Vector> &DerivedValues::evaluate(const std::array<Vector, 3> &coordinates, double time,
-                                                   const std::vector<const double *> &arrays) {
-  std::vector<double *> outputs;
-  for (Vector &result : results) {
-    result.resize(coordinates[0].size());
-    outputs.push_back(result.data());
-  }
-  std::vector<const double *> inputs = arrays;
-  inputs.resize(5 * n_fields);
-  formulas.evaluate(coordinates, time, inputs, outputs);
-  return results;
-}
-
 Postprocessor::Postprocessor(const Model &model, const NamedFormulas &integrals)
     : model(model), density({SplitSum(model.energy).without_gradients}, model.field_names()),
       general_gradient_energy(general_gradient_density(model), FieldLayout(model)),
@@ -69,12 +24,21 @@ Postprocessor::Postprocessor(const Model &model, const NamedFormulas &integrals)
     boundary_densities.push_back({{entry.formula}, model.field_names()});
   for (const Field &field : model.fields)
     exact_solutions.push_back({{field.exact_solution.value_or(0)}, {}});
+  if (!model.elasticity)
+    return;
+  elastic_potential.emplace(model);
+  const std::vector<Expression> &exact = model.elasticity->exact_displacement;
+  Expression square;
+  for (int c = 0; c < static_cast<int>(exact.size()); ++c)
+    square = square + pow(ElasticEnergy(*model.elasticity).displacement(c) - exact[c], 2);
+  if (!exact.empty())
+    displacement_error = Formulas({square}, FieldLayout(model).displacement_names());
 }
 
 void Postprocessor::attach(const Discretization &attached) {
   discretization = &attached;
-  if (std::none_of(model.fields.begin(), model.fields.end(),
-                   [](const Field &field) { return field.exact_solution; }))
+  if (!displacement_error && std::none_of(model.fields.begin(), model.fields.end(),
+                                          [](const Field &field) { return field.exact_solution; }))
     return;
   const Quadrature1D rule = gauss_rule(discretization->space.reference().degree + 2);
   gauss_points.emplace(discretization->space, rule.points);
@@ -119,30 +83,46 @@ double Postprocessor::squared_error(std::size_t field, double time, const Vector
   return weighted_sum(gauss_weights, work.data());
 }
 
+double Postprocessor::squared_displacement_error(double time, const Vector &state) {
+  if (!displacement_error)
+    return 0;
+  std::vector<Vector> unknowns;
+  for (const double *component : discretization->displacement(state))
+    unknowns.push_back(gauss_points->values(component));
+  const std::vector<double *> inputs = pointers_to(unknowns);
+  work.resize(gauss_weights.size());
+  displacement_error->evaluate(gauss_points->coordinates(), time, {inputs.begin(), inputs.end()},
+                               {work.data()});
+  return weighted_sum(gauss_weights, work.data());
+}
+
 Measurement Postprocessor::measure(SemiDiscreteSystem &system, double time, const Vector &state) {
   const std::size_t n_fields = model.fields.size();
   const auto [local, gradient] = energy(time, state);
-  Vector sums{local, gradient};
+  const auto [strain, loads] =
+      elastic_potential ? elastic_potential->local_parts(*discretization, time, state) : std::pair(0., 0.);
+  constexpr std::size_t n_energies = 4;
+  Vector sums{local, gradient, strain, loads, squared_displacement_error(time, state)};
   for (std::size_t f = 0; f < n_fields; ++f)
     sums.insert(sums.end(), {weighted_sum(discretization->space.mass(), discretization->field(state, f)),
                              squared_error(f, time, state)});
-
-  std::vector<const double *> arrays = discretization->fields(state);
   const Vector potentials = integrands.uses_potentials() ? system.potentials(time, state) : Vector();
-  for (std::size_t f = 0; f < n_fields; ++f)
-    arrays.push_back(potentials.empty() ? nullptr : discretization->field(potentials, f));
-  for (const Vector &integrand : integrands.evaluate(discretization->space.coordinates(), time, arrays))
-    sums.push_back(weighted_sum(discretization->space.mass(), integrand.data()));
+  for (const double integral : integrands.integrals(*discretization, time, state, potentials))
+    sums.push_back(integral);
   parallel::sum(sums);
 
   Measurement result;
-  result.free_energy = sums[0] + sums[1];
-  result.energy_scale = std::abs(sums[0]) + std::abs(sums[1]);
-  for (std::size_t f = 0; f < n_fields; ++f) {
-    result.masses.push_back(sums[2 + 2 * f]);
-    result.errors.push_back(std::sqrt(sums[3 + 2 * f]));
+  auto next = sums.begin();
+  for (; next != sums.begin() + n_energies; ++next) {
+    result.free_energy += *next;
+    result.energy_scale += std::abs(*next);
   }
-  result.integrals.assign(sums.begin() + 2 + 2 * n_fields, sums.end());
+  result.displacement_error = std::sqrt(*next++);
+  for (std::size_t f = 0; f < n_fields; ++f) {
+    result.masses.push_back(*next++);
+    result.errors.push_back(std::sqrt(*next++));
+  }
+  result.integrals.assign(next, sums.end());
   result.ranges = field_ranges(*discretization, state);
   // The values on an axis are not in the vectors, though the extremes often lie there.
   for (std::size_t f = 0; f < n_fields && discretization->space.domain().symmetry != Symmetry::none; ++f) {

@@ -44,8 +44,10 @@ BlockPreconditioner<Number>::BlockPreconditioner(const StepJacobian<Number> &jac
                                                  const PreconditionerSource<Number> &source)
     : jacobian(jacobian), n_nodes(jacobian.discretization.n_nodes()), factors(jacobian.rows.size()),
       work(jacobian.block_size()) {
-  for (std::size_t r = 0; r < jacobian.rows.size(); ++r)
+  for (std::size_t r = 0; r < jacobian.n_field_rows; ++r)
     inverses.emplace_back(jacobian.discretization, source);
+  if (jacobian.has_displacement())
+    displacement.emplace(jacobian, source.coarsens_degree);
 }
 
 template <typename Number>
@@ -56,6 +58,8 @@ bool BlockPreconditioner<Number>::has_potential(std::size_t row) const {
 
 template <typename Number>
 void BlockPreconditioner<Number>::update() {
+  if (displacement)
+    displacement->update();
   for (std::size_t r = 0; r < inverses.size(); r += has_potential(r) ? 2 : 1) {
     if (jacobian.rows[r].is_held)
       continue;
@@ -301,6 +305,8 @@ void BlockPreconditioner<Number>::apply_pair(std::size_t row, const Shifts &rho_
 
 template <typename Number>
 void BlockPreconditioner<Number>::apply(Number *right_hand_side, Number *result) {
+  if (displacement)
+    displacement->apply(right_hand_side, result);
   const std::size_t stride = jacobian.block_size();
   for (std::size_t r = 0; r < inverses.size(); r += has_potential(r) ? 2 : 1) {
     Number *g = right_hand_side + r * stride;

@@ -2,6 +2,7 @@
 
 #include <phasefield/base/errors.h>
 #include <phasefield/base/text.h>
+#include <phasefield/model/elasticity.h>
 
 namespace phasefield {
 namespace {
@@ -52,6 +53,12 @@ void check_boundaries(const Model &model, const Domain &domain) {
     taken = none;
     claim(field.reservoir, domain, taken, "is given two chemical potentials; keep one");
     claim(field.flux, domain, taken, "already has a flux or a reservoir; keep one");
+  }
+  for (int c = 0; model.elasticity && c < model.elasticity->n_components; ++c) {
+    taken = none;
+    const std::string cure = text(" along ", "xyz"[c], "; keep one, and write `free` for the other");
+    claim(model.elasticity->dirichlet[c], domain, taken, "is given two displacements" + cure);
+    claim(model.elasticity->traction[c], domain, taken, "already has a traction or a displacement" + cure);
   }
 }
 

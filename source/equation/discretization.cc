@@ -1,6 +1,7 @@
 #include <phasefield/equation/discretization.h>
 
 #include <phasefield/base/text.h>
+#include <phasefield/model/elasticity.h>
 #include <phasefield/space/stiffness.h>
 
 namespace phasefield {
@@ -35,6 +36,10 @@ Discretization::Discretization(const Model &model, const Forest &forest, int deg
     add_boundaries(field.reservoir);
     add_boundaries(field.flux);
   }
+  for (int c = 0; c < layout.n_components(); ++c) {
+    add_boundaries(model.elasticity->dirichlet[c]);
+    add_boundaries(model.elasticity->traction[c]);
+  }
 }
 
 std::vector<int> Discretization::dirichlet_nodes(const WeakForm::Equation &equation) const {
@@ -59,6 +64,26 @@ std::vector<const double *> Discretization::blocks(const Vector &state,
   return pointers;
 }
 
+std::vector<const double *> Discretization::displacement(const Vector &state) const {
+  std::vector<const double *> pointers(layout.n_components());
+  for (int c = 0; c < layout.n_components(); ++c)
+    pointers[c] = block(state, layout.displacement_block(c));
+  return pointers;
+}
+
+const DisplacementSpace &Discretization::displacements() const {
+  if (displacement_space)
+    return *displacement_space;
+  std::vector<FaceSet> held_faces;
+  for (int c = 0; c < layout.n_components(); ++c) {
+    BoundaryData::Entry all;
+    for (const BoundaryData::Entry &entry : model.elasticity->dirichlet[c].entries)
+      all.names.insert(all.names.end(), entry.names.begin(), entry.names.end());
+    held_faces.push_back(faces_of(all, space.domain()));
+  }
+  return displacement_space.emplace(space, std::move(held_faces));
+}
+
 SparseMatrix Discretization::plain_stiffness() const {
   // The plain Laplacian alone is no reason to keep the geometry.
   return cell_quadrature ? assemble_stiffness(*cell_quadrature) : assemble_stiffness(CellQuadrature(space));
@@ -71,8 +96,9 @@ const Laplacian &Discretization::laplacian() const {
 }
 
 const CellQuadrature &Discretization::quadrature() const {
+  // The stiffness of a composite jumps on faces.
   if (!cell_quadrature)
-    cell_quadrature.emplace(space);
+    cell_quadrature.emplace(space, model.elasticity != nullptr);
   return *cell_quadrature;
 }
 

@@ -1,6 +1,7 @@
 #include <phasefield/equation/dispersion.h>
 
 #include <phasefield/formula/graph.h>
+#include <phasefield/model/elastic_energy.h>
 #include <phasefield/model/operands.h>
 
 #include <utility>
@@ -34,13 +35,17 @@ bool is_positive_semidefinite(Vector &matrix, std::size_t n) {
 
 Dispersion::Dispersion(const Model &model) : model(model), n(model.fields.size()), entries(n_parts * n * n) {
   const Expression energy = model.bulk_energy();
+  const std::optional<ElasticEnergy> elastic =
+      model.elasticity ? std::optional<ElasticEnergy>(*model.elasticity) : std::nullopt;
   for (std::size_t f = 0; f < n; ++f) {
     const Field &field = model.fields[f];
     const Expression slope = energy.derivative(field.name);
     for (std::size_t other = 0; other < n; ++other) {
       const Field &second = model.fields[other];
       if (other <= f && (field.follows_energy() || second.follows_energy())) {
-        set(hessian, f, other, slope.derivative(second.name));
+        set(hessian, f, other,
+            slope.derivative(second.name) +
+                (elastic ? elastic->hessian_at_constant_stress(field.name, second.name) : 0));
         if (field.has_gradient_energy && second.has_gradient_energy &&
             (other == f || holds_gradient(model.energy) || holds_gradient(field.gradient_coefficient) ||
              holds_gradient(second.gradient_coefficient)))

@@ -31,9 +31,10 @@ Range range_of(const double *values, std::size_t n) {
   return {lowest, highest};
 }
 
-std::vector<Range> field_ranges(const Discretization &discretization, const Vector &state) {
+std::vector<Range> block_ranges(const Discretization &discretization,
+                                const std::vector<const double *> &blocks) {
   Vector extremes;
-  for (const double *u : discretization.fields(state)) {
+  for (const double *u : blocks) {
     const Range range = range_of(u, discretization.n_nodes());
     extremes.insert(extremes.end(), {-range.lowest, range.highest});
   }
@@ -42,6 +43,10 @@ std::vector<Range> field_ranges(const Discretization &discretization, const Vect
   for (std::size_t k = 0; k < extremes.size(); k += 2)
     ranges.push_back({-extremes[k], extremes[k + 1]});
   return ranges;
+}
+
+std::vector<Range> field_ranges(const Discretization &discretization, const Vector &state) {
+  return block_ranges(discretization, discretization.fields(state));
 }
 
 double largest_relative_change(const Discretization &discretization, const std::vector<std::size_t> &fields,

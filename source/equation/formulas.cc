@@ -51,12 +51,6 @@ std::vector<Vector> Formulas::evaluate_at(const std::vector<int> &nodes, const S
   return results;
 }
 
-std::vector<double *> pointers_to(std::vector<Vector> &arrays) {
-  std::vector<double *> pointers(arrays.size());
-  std::transform(arrays.begin(), arrays.end(), pointers.begin(), [](Vector &each) { return each.data(); });
-  return pointers;
-}
-
 std::size_t first_not_finite(const double *values, std::size_t n) {
   return all_finite(values, n)
              ? n

@@ -14,6 +14,8 @@ constexpr int usual_iterations = 5;
 constexpr int rebuild_cost = 100;
 /// The step of a perturbation can be shortened at will, so it is not worth many.
 constexpr int max_perturbation_iterations = 60;
+/// No time derivative damps the rounding errors of the stress, so they count so many times more.
+constexpr double displacement_rounding = 30;
 
 /// The norm of a solution that is made of the fields' rounding errors.
 template <typename Number>
@@ -24,6 +26,8 @@ double rounding_level(const StepJacobian<Number> &jacobian, const FieldScales &s
     const double unit = jacobian.scalings[discretization.layout.block_of(f) - jacobian.first_block].unit;
     square += std::pow(std::max(scales.latest[f].magnitude() / unit, 1.), 2);
   }
+  for (std::size_t r = jacobian.n_field_rows; r < jacobian.rows.size(); ++r)
+    square += std::pow(displacement_rounding * jacobian.scalings[r].magnitude / jacobian.scalings[r].unit, 2);
   return 1e-16 * std::sqrt(square * static_cast<double>(discretization.laplacian().global_size));
 }
 
@@ -33,20 +37,26 @@ template <typename Number>
 IterativeStepSolver<Number>::IterativeStepSolver(
     const Discretization &discretization, const SolverSettings &settings,
     std::unique_ptr<LinearSolver<Number>> krylov,
-    const typename PreconditionerSource<Number>::Method &make_factory)
+    const typename PreconditionerSource<Number>::Method &make_factory, bool coarsens_degree)
     : discretization(discretization), max_iterations(settings.max_iterations), tolerance(settings),
-      krylov(std::move(krylov)), source{make_factory, make_factory(discretization.diffusion_problem())} {}
+      krylov(std::move(krylov)), source{make_factory, make_factory(discretization.diffusion_problem()),
+                                        coarsens_degree} {}
 
 template <typename Number>
 void IterativeStepSolver<Number>::form_groups(const Linearization &linearization) {
   if (std::exchange(grouped, &linearization) == &linearization)
     return;
   const std::size_t n_fields = discretization.layout.n_fields();
-  const std::size_t size = linearization.couples_fields() ? n_fields : 1;
+  const WeakForm &form = linearization.form;
+  const std::size_t size = linearization.couples_fields() || form.solves_displacement() ? n_fields : 1;
   groups.clear();
+  if (form.holds_all_fields()) {
+    groups.emplace_back(discretization, form, n_fields, 0, source);
+    return;
+  }
   for (std::size_t first = 0; first < n_fields; first += size)
-    if (size > 1 || !linearization.form.equations[discretization.layout.block_of(first)].is_held())
-      groups.emplace_back(discretization, linearization.form, first, size, source);
+    if (size > 1 || !form.equations[discretization.layout.block_of(first)].is_held())
+      groups.emplace_back(discretization, form, first, size, source);
 }
 
 template <typename Number>
@@ -83,7 +93,9 @@ SolveResult IterativeStepSolver<Number>::solve_group(Group &group, const StepOpe
     preconditioner.apply(product.data(), result);
   };
   const double rounding = rounding_level(jacobian, scales);
-  const double given_norm = step.refines_solution ? jacobian.correction_norm(correction) : 0;
+  const double given_norm = step.refines_solution ? jacobian.correction_norm(correction)
+                            : step.refines_state  ? jacobian.correction_norm(step.equation.implicit_value)
+                                                  : 0;
   const int allowed =
       step.is_perturbation ? std::min(max_iterations, max_perturbation_iterations) : max_iterations;
   SolveResult result;
@@ -127,7 +139,8 @@ SolveResult IterativeStepSolver<Number>::solve_group(Group &group, const StepOpe
     jacobian.add_solution(solution, correction);
     expected = cycle.residual;
     // The preconditioner may also overrate the correction, where it leaves out a strong coupling.
-    if (is_first && (first_norm < 0.5 * norm || jacobian.n_fields > 1 || !jacobian.nonlocal.empty()))
+    if (is_first && (first_norm < 0.5 * norm || jacobian.n_fields > 1 || jacobian.has_displacement() ||
+                     !jacobian.nonlocal.empty()))
       target =
           std::clamp(reduction * std::max(2 * jacobian.field_norm(solution), given_norm), rounding, target);
     if (cycle.residual <= target)

@@ -31,6 +31,14 @@ int middle_node(const ReferenceCell &reference) {
   return node;
 }
 
+/// The fields, and then all operands of the displacement.
+std::vector<std::string> array_names(const Model &model) {
+  std::vector<std::string> names = model.field_names();
+  for (const std::string &name : variable_names(FieldLayout(model).displacement_names()))
+    names.push_back(name);
+  return names;
+}
+
 } // namespace
 
 Range range_in_cell(const Space &space, std::size_t cell, const Vector &ghosted) {
@@ -43,7 +51,7 @@ Range range_in_cell(const Space &space, std::size_t cell, const Vector &ghosted)
 
 LocalStability::LocalStability(const Model &model)
     : model(model), dispersion(model), means(model.source_means(), FieldLayout(model)),
-      formulas(dispersion.formulas(), model.field_names(), means.names) {
+      formulas(dispersion.formulas(), array_names(model), means.names) {
   for (const Expression &formula : dispersion.formulas()) {
     uses_position =
         uses_position || formula.depends_on("x") || formula.depends_on("y") || formula.depends_on("z");
@@ -80,18 +88,20 @@ std::vector<LocalStability::UnstableCell> LocalStability::unstable_cells(const D
   for (const double *field : discretization.fields(state))
     ghosted.push_back(space.nodes().with_ghosts(field));
 
-  std::vector<Vector> values(n, Vector(chunk_size));
+  const Vector at_rest(uses_means ? state.size() : 0);
+  StateOperands operands(discretization, state, uses_means ? at_rest : state);
+  const std::size_t first_strain = discretization.layout.displacement_block(0) * all_operands.size();
+  std::vector<const double *> strains(discretization.layout.n_components() * all_operands.size());
+  for (std::size_t s = 0; s < strains.size(); ++s)
+    if (formulas.uses(n + s))
+      strains[s] = operands.in_cells(first_strain + s);
+
+  std::vector<Vector> values(n + strains.size(), Vector(chunk_size));
   std::vector<Vector> results(dispersion.formulas().size(), Vector(chunk_size));
-  std::vector<const double *> inputs(n);
-  std::vector<double *> outputs(results.size());
+  std::vector<const double *> inputs(values.size());
+  const std::vector<double *> outputs = pointers_to(results);
   std::transform(values.begin(), values.end(), inputs.begin(), [](Vector &each) { return each.data(); });
-  std::transform(results.begin(), results.end(), outputs.begin(), [](Vector &each) { return each.data(); });
-  Vector scalars(means.names.size());
-  if (uses_means) {
-    const Vector at_rest(state.size());
-    StateOperands operands(discretization, state, at_rest);
-    scalars = means.evaluate(operands, time);
-  }
+  const Vector scalars = uses_means ? means.evaluate(operands, time) : Vector(means.names.size());
   std::array<Vector, 3> coordinates;
   const auto evaluate = [&](std::size_t first, std::size_t size) {
     for (Vector &coordinate : coordinates)
@@ -104,6 +114,9 @@ std::vector<LocalStability::UnstableCell> LocalStability::unstable_cells(const D
     for (std::size_t f = 0; f < n; ++f)
       for (std::size_t k = 0; k < size; ++k)
         values[f][k] = ghosted[f][space.nodes().indices_of(first + k)[middle]];
+    for (std::size_t s = 0; s < strains.size(); ++s)
+      for (std::size_t c = first; c < first + size && strains[s]; ++c)
+        values[n + s][c - first] = strains[s][discretization.quadrature().index_of(c, middle)];
     formulas.evaluate(coordinates, time, inputs, outputs, scalars);
   };
 

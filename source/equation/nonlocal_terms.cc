@@ -38,6 +38,7 @@ void multiply_by(Vector &values, const Vector &factors) {
 void NonlocalTerms::update(const StepOperator &step, const std::vector<BlockScaling> &scalings) {
   const Linearization &linearization = step.coefficients.linearization;
   n_rows = scalings.size();
+  has_displacement = linearization.form.solves_displacement();
   means.clear();
   constraints.clear();
   for (std::size_t mean = 0; mean < linearization.means.size(); ++mean)
@@ -125,6 +126,20 @@ void NonlocalTerms::apply(const Number *x, Number *product) const {
              product + constraint.row * stride);
 }
 
+/// Those components of the displacement that can move freely all have the same scaling.
+NonlocalTerms::Mean NonlocalTerms::term_of_motion(const Vector &motion) const {
+  const Space &space = discretization.space;
+  const int n_components = discretization.layout.n_components();
+  Mean term;
+  for (int c = 0; c < n_components; ++c) {
+    Vector values(motion.begin() + c * space.size(), motion.begin() + (c + 1) * space.size());
+    term.column.emplace_back(n_rows - n_components + c, values);
+    multiply_by(values, space.mass());
+    term.row.emplace_back(n_rows - n_components + c, std::move(values));
+  }
+  return term;
+}
+
 void NonlocalTerms::add_border(std::vector<SparseMatrix::Entry> &entries, Vector &diagonal,
                                Vector &right_hand_side) const {
   const std::size_t n = discretization.n_nodes();
@@ -155,6 +170,9 @@ void NonlocalTerms::add_border(std::vector<SparseMatrix::Entry> &entries, Vector
   };
   for (const Mean &mean : means)
     add_term(mean, -1, 0);
+  if (has_displacement)
+    for (const Vector &motion : discretization.displacements().free_motions)
+      add_term(term_of_motion(motion), 0, 0);
   for (const Constraint &constraint : constraints) {
     const double volume = discretization.space.volume();
     Vector direction = constraint.direction;

@@ -139,7 +139,7 @@ void SemiDiscreteSystem::draw_mass_to_boundary(std::size_t field, const Vector &
 }
 
 /// Newton's method for the values at which the energy's derivative is the reservoir's potential.
-void SemiDiscreteSystem::match_reservoirs(double time, Vector &state) {
+bool SemiDiscreteSystem::match_reservoirs(double time, Vector &state) {
   const FieldLayout &layout = form().layout;
   const std::size_t n = discretization->n_nodes();
   Mask is_unknown(state.size());
@@ -163,7 +163,7 @@ void SemiDiscreteSystem::match_reservoirs(double time, Vector &state) {
   };
   for (int pass = 0; has_reservoir && pass < max_passes; ++pass) {
     if (!evaluate(linearized, time, state, at_rest, {}).empty())
-      return;
+      break;
     const Vector excess = solve_within(
         is_unknown, discretization->space.mass(), [&](const Vector &x) { return residual_of(x, true); },
         residual_of(state, false));
@@ -174,8 +174,9 @@ void SemiDiscreteSystem::match_reservoirs(double time, Vector &state) {
     for (std::size_t i = 0; i < state.size(); ++i)
       has_moved = has_moved || std::abs(state[i] - before[i]) > tolerance * std::abs(state[i]);
     if (!parallel::any(has_moved))
-      return;
+      break;
   }
+  return has_reservoir;
 }
 
 std::optional<Vector> SemiDiscreteSystem::without_reservoirs(const Vector &estimate) const {
@@ -227,10 +228,12 @@ void SemiDiscreteSystem::make_consistent(double time, Vector &state) {
   const auto find_steady = [&] {
     if (const std::string error = solve_steady(time, {}, state); !error.empty())
       throw StepFailure(error);
+    if (const std::string error = solve_displacement(time, state); !error.empty())
+      throw StepFailure(error);
   };
   find_steady();
-  match_reservoirs(time, state);
-  find_steady();
+  if (match_reservoirs(time, state))
+    find_steady();
 
   const Vector values = potentials(time, state);
   for (std::size_t f = 0; f < model.fields.size(); ++f)

@@ -1,8 +1,9 @@
-// What a `SemiDiscreteSystem` does for its steady fields, its nonlinear totals and jumps of rates, beside the
-// linear step.
+// What a `SemiDiscreteSystem` does for its steady fields, its displacement, its nonlinear totals and jumps of
+// rates, beside the linear step.
 
 #include <phasefield/equation/semi_discrete_system.h>
 
+#include <phasefield/base/parallel.h>
 #include <phasefield/base/text.h>
 #include <phasefield/base/timer.h>
 
@@ -16,6 +17,9 @@ namespace {
 constexpr double noticeable_imbalance = 1e-3;
 constexpr double refused_imbalance = 0.05;
 const char *const imbalance_cure = "take the mean off, as in `c - mean(c)`, or give it a Dirichlet wall";
+
+/// Of the tolerance: a step that corrects the displacement by less has left no error in it that matters.
+constexpr double trusted_displacement = 10;
 
 /// Of the run: a step so short gives the rates at its start.
 constexpr double instant = 1e-10;
@@ -89,6 +93,23 @@ std::string SemiDiscreteSystem::solve_steady(double time, const std::function<Ve
   return error;
 }
 
+std::string SemiDiscreteSystem::solve_displacement(double time, Vector &state) {
+  if (!equilibrium)
+    return {};
+  const Timed timed(Phase::linear_solver);
+  Vector solved = state;
+  std::string error = parallel::first_message(impose_dirichlet(time, nullptr, solved));
+  // Setting a field's held value may take more than that.
+  const std::size_t n_before = form().layout.displacement_block(0) * discretization->n_nodes();
+  std::copy_n(state.begin(), n_before, solved.begin());
+  error = error.empty() ? equilibrium->solve(*discretization, time, solved) : error + "; mend that formula";
+  if (error.empty())
+    state = std::move(solved);
+  if (!equilibrium->warning.empty())
+    warnings.emplace("loads", equilibrium->warning);
+  return error;
+}
+
 std::string SemiDiscreteSystem::examine_steady(double time, const Vector &state) {
   if (!steady || steady->use_rates())
     return {};
@@ -154,7 +175,7 @@ void SemiDiscreteSystem::pass_jumps_on(double time, Vector &state) {
 }
 
 StepOutcome SemiDiscreteSystem::complete(const StepEquation<Vector> &equation, Vector &correction) {
-  if (!steady && !conserved.has_nonlinear())
+  if (!steady && !conserved.has_nonlinear() && !equilibrium)
     return {};
   add_scaled(equation.predictor, 1, correction, result);
   // No error estimate watches a steady field, so its one linear solve is trusted only if it changed little.
@@ -171,6 +192,15 @@ StepOutcome SemiDiscreteSystem::complete(const StepEquation<Vector> &equation, V
   conserved.keep_nonlinear(*discretization, *equation.previous, equation.predictor, result);
   if (solves_again || conserved.has_nonlinear())
     add_scaled(result, -1, equation.predictor, correction);
+  if (!equilibrium || (form().solves_displacement() &&
+                       equilibrium->relative_change(*discretization, equation.new_time, correction, result) <=
+                           trusted_displacement * settings.tolerance))
+    return {};
+  if (const std::string error = solve_displacement(equation.new_time, result); !error.empty())
+    return {StepOutcome::too_long, error};
+  for (std::size_t i = form().layout.displacement_block(0) * discretization->n_nodes(); i < result.size();
+       ++i)
+    correction[i] = result[i] - equation.predictor[i];
   return {};
 }
 

@@ -57,6 +57,8 @@ SemiDiscreteSystem::SemiDiscreteSystem(const Model &model, const SystemSettings 
     }
   if (std::any_of(model.fields.begin(), model.fields.end(), std::mem_fn(&Field::is_steady)))
     steady.emplace(model, settings.solver);
+  if (model.elasticity)
+    equilibrium.emplace(model, settings.solver);
 }
 
 void SemiDiscreteSystem::set_implicit_stiffness(const std::map<std::size_t, double> &stiffness) {
@@ -67,6 +69,8 @@ void SemiDiscreteSystem::detach() {
   solver.release();
   if (steady)
     steady->release();
+  if (equilibrium)
+    equilibrium->solver.release();
   discretization = nullptr;
 }
 

@@ -236,7 +236,7 @@ double anisotropy_eigenvalue(const CellCoefficients &coefficients) {
 template <typename Number>
 double anisotropy_eigenvalue(const StepJacobian<Number> &jacobian) {
   double least = 1;
-  for (std::size_t r = 0; r < jacobian.rows.size(); ++r)
+  for (std::size_t r = 0; r < jacobian.n_field_rows; ++r)
     for (const auto &entry : jacobian.rows[r].differentials)
       if (entry.column == r && entry.coefficients && !entry.coefficients->terms.empty())
         least = std::min(least, parallel::min(anisotropy_eigenvalue(*entry.coefficients)));

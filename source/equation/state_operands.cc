@@ -17,28 +17,31 @@ std::vector<const double *> StateOperands::at_nodes() const {
 }
 
 std::vector<const double *> StateOperands::in_cells(const Formulas &formulas) {
-  const CellQuadrature &quadrature = discretization.quadrature();
-  const std::vector<const double *> nodal = at_nodes();
   std::vector<const double *> arrays(known.size());
-  for (std::size_t v = 0; v < known.size(); ++v) {
-    if (!formulas.uses(v))
-      continue;
-    const std::size_t block = v / all_operands.size();
-    const Operand operand = all_operands[v % all_operands.size()];
-    if (!known[v] && (operand == Operand::value || operand == Operand::rate))
-      known[v] = quadrature.evaluate(nodal[v]);
-    else if (!known[v]) {
-      std::array<CellValues, 3> gradient;
-      quadrature.evaluate_gradient(nodal[v], gradient);
+  for (std::size_t v = 0; v < known.size(); ++v)
+    if (formulas.uses(v))
+      arrays[v] = in_cells(v);
+  return arrays;
+}
+
+const double *StateOperands::in_cells(std::size_t v) {
+  const CellQuadrature &quadrature = discretization.quadrature();
+  const std::size_t block = v / all_operands.size();
+  const Operand operand = all_operands[v % all_operands.size()];
+  const double *nodal = discretization.block(operand == Operand::rate ? rates : state, block);
+  if (!known[v] && (operand == Operand::value || operand == Operand::rate))
+    known[v] = quadrature.evaluate(nodal);
+  else if (!known[v]) {
+    std::array<CellValues, 3> gradient;
+    quadrature.evaluate_gradient(nodal, gradient);
+    if (!discretization.layout.is_displacement(block))
       add_shift(gradient_offset(discretization.layout.blocks()[block].field), nullptr, quadrature.size(),
                 gradient[0].data());
-      for (int d = 0; d < 3; ++d)
-        known[block * all_operands.size() + 1 + d] = std::move(gradient[d]);
-    }
-    known[v]->resize(quadrature.size());
-    arrays[v] = known[v]->data();
+    for (int d = 0; d < 3; ++d)
+      known[block * all_operands.size() + 1 + d] = std::move(gradient[d]);
   }
-  return arrays;
+  known[v]->resize(quadrature.size());
+  return known[v]->data();
 }
 
 Integral::Integral(const Expression &integrand, const FieldLayout &layout,

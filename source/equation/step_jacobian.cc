@@ -1,6 +1,7 @@
 #include <phasefield/equation/step_jacobian.h>
 
 #include <phasefield/base/parallel.h>
+#include <phasefield/equation/displacement_scaling.h>
 
 #include <numeric>
 
@@ -52,8 +53,9 @@ StepJacobian<Number>::StepJacobian(const Discretization &discretization, const W
                                    std::size_t first_field, std::size_t n_fields)
     : discretization(discretization), first_field(first_field), n_fields(n_fields),
       first_block(form.layout.block_of(first_field)),
-      rows(form.layout.block_of(first_field + n_fields) - first_block), scalings(rows.size()),
-      nonlocal(discretization, first_block, discretization.laplacian().array_size()),
+      n_field_rows(form.layout.block_of(first_field + n_fields) - first_block),
+      rows(n_field_rows + (form.solves_displacement() ? form.layout.n_components() : 0)),
+      scalings(rows.size()), nonlocal(discretization, first_block, discretization.laplacian().array_size()),
       n_nodes(discretization.n_nodes()), stride(discretization.laplacian().array_size()) {
   for (std::size_t r = 0; r < rows.size(); ++r) {
     rows[r].own.column = r;
@@ -71,6 +73,9 @@ template <typename Number>
 void StepJacobian<Number>::update(const StepOperator &step, const Vector &scales) {
   for (std::size_t f = first_field; f < first_field + n_fields; ++f)
     choose_scaling(step, f, scales[f], &scalings[discretization.layout.block_of(f) - first_block]);
+  if (has_displacement())
+    choose_displacement_scaling(step, scalings);
+  value_response = step.equation.b;
   for (std::size_t r = 0; r < rows.size(); ++r)
     update_row(step, r);
   nonlocal.update(step, scalings);
@@ -222,7 +227,7 @@ void StepJacobian<Number>::subtract_columns(std::size_t r, std::size_t end_colum
     if (coupling.column < end_column)
       add_nodal(coupling, -1, x, sum);
   for (const DifferentialEntry &differential : rows[r].differentials)
-    if (differential.column < end_column)
+    if (differential.column < end_column || differential.column >= n_field_rows)
       add_differential(r, differential, -1, x, sum);
 }
 
@@ -358,18 +363,19 @@ double StepJacobian<Number>::field_norm(const Array &x) const {
   double square = 0;
   for (std::size_t r = 0; r < rows.size(); ++r)
     if (!discretization.layout.blocks()[first_block + r].is_potential)
-      square += inner_product(x.data() + r * stride, x.data() + r * stride, n_nodes);
+      square +=
+          scalings[r].norm_weight * inner_product(x.data() + r * stride, x.data() + r * stride, n_nodes);
   return std::sqrt(parallel::sum(square));
 }
 
 template <typename Number>
 double StepJacobian<Number>::correction_norm(const Vector &correction) const {
   double square = 0;
-  for (std::size_t f = first_field; f < first_field + n_fields; ++f) {
-    const double *d = discretization.field(correction, f);
-    square += inner_product(d, d, n_nodes) /
-              std::pow(scalings[discretization.layout.block_of(f) - first_block].unit, 2);
-  }
+  for (std::size_t r = 0; r < rows.size(); ++r)
+    if (!discretization.layout.blocks()[first_block + r].is_potential) {
+      const double *d = discretization.block(correction, first_block + r);
+      square += scalings[r].norm_weight * inner_product(d, d, n_nodes) / std::pow(scalings[r].unit, 2);
+    }
   return std::sqrt(parallel::sum(square));
 }
 

@@ -104,6 +104,7 @@ void scale_single_block(const StepOperator &step, std::size_t e, BlockScaling &s
   const double strength = strength_at(weight.largest);
   scaling.row_factor = 1 / (step.equation.b * strength * scaling.unit);
   scaling.rate = rate / strength;
+  scaling.energy_stiffness = principal.is_weighted ? unweighted : 0;
   scaling.is_well_mixed = step.is_well_mixed(e);
   normalize_diffusivity(scaling, principal.largest > 0 ? 1 / principal.largest : 0);
 
@@ -172,6 +173,7 @@ void scale_two_blocks(const StepOperator &step, std::size_t e, BlockScaling &fie
   double stiffness = kappa > 0 ? kappa * lambda : sigma - hessian.clamped_mean(-unbounded, 0);
   if (stiffness == 0)
     stiffness = 1;
+  field.energy_stiffness = stiffness;
   normalize_diffusivity(field, lambda / stiffness);
   field.row_factor = 1 / (step.equation.b * stiffness * field.unit);
 

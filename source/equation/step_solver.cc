@@ -15,8 +15,9 @@ public:
   SolveResult solve(const StepOperator &step, const FieldScales & /*known*/, const Vector &scales,
                     Vector &residual, Vector &correction) override {
     const Discretization &discretization = step.discretization;
-    StepJacobian<double> jacobian(discretization, step.coefficients.linearization.form, 0,
-                                  discretization.layout.n_fields());
+    const WeakForm &form = step.coefficients.linearization.form;
+    const std::size_t first_field = form.holds_all_fields() ? form.layout.n_fields() : 0;
+    StepJacobian<double> jacobian(discretization, form, first_field, form.layout.n_fields() - first_field);
     jacobian.update(step, scales);
     AlignedVector<double> right_hand_side;
     jacobian.right_hand_side(residual, right_hand_side);
@@ -44,10 +45,11 @@ std::unique_ptr<StepSolver> StepSolver::create(SolverMethod method, const Discre
         discretization, settings, std::make_unique<SinglePrecisionGmres>(),
         [levels = settings.coarse_levels](const DiffusionProblem &problem) {
           return multigrid_factory(problem, levels);
-        });
+        },
+        true);
   case SolverMethod::amg:
     return std::make_unique<IterativeStepSolver<double>>(discretization, settings,
-                                                         std::make_unique<DealiiGmres>(), amg_factory);
+                                                         std::make_unique<DealiiGmres>(), amg_factory, false);
   case SolverMethod::direct:
     break;
   }

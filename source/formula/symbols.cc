@@ -16,6 +16,16 @@ std::vector<std::string> keys_of(const Map &map) {
 
 } // namespace
 
+void Symbols::add_built_in_variable(const std::string &name) {
+  if (values.emplace(name, Expression::variable(name)).second)
+    built_in_values.insert(name);
+}
+
+void Symbols::define(const std::string &name, const Expression &value) {
+  values.insert_or_assign(name, value);
+  built_in_values.erase(name);
+}
+
 std::vector<std::string> Symbols::names() const {
   return keys_of(values);
 }
@@ -39,7 +49,7 @@ std::vector<std::string> Symbols::function_names() const {
 
 bool Symbols::is_taken(const std::string &name) const {
   const Function *known = function(name);
-  return contains(name) || (known != nullptr && !known->is_built_in);
+  return (contains(name) && built_in_values.count(name) == 0) || (known != nullptr && !known->is_built_in);
 }
 
 void Symbols::describe_variable(const std::string &name, const std::string &description) {

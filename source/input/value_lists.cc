@@ -107,10 +107,10 @@ std::optional<std::pair<std::string, std::string>> prm::split_assignment(std::st
   return std::pair{std::string(trim(text.substr(0, equals))), std::string(trim(text.substr(equals + 1)))};
 }
 
-std::vector<std::string> Value::list() const {
-  if (empty())
+std::vector<std::string> Value::list(const std::string &part) const {
+  if (part.empty())
     return {};
-  const std::vector<std::string_view> items = prm::split(without_brackets(text()), ',');
+  const std::vector<std::string_view> items = prm::split(without_brackets(part), ',');
   if (items.size() > max_list_items) {
     record("the list has more than " + std::to_string(max_list_items) + " items; shorten it");
     return {};

@@ -55,8 +55,15 @@ CellFields::CellFields(const Space &space)
       shared.push_back(static_cast<int>(i));
 }
 
-void CellFields::set(const std::vector<const double *> &arrays) {
-  values.resize(arrays.size());
+void CellFields::set(const std::vector<const double *> &arrays, const std::vector<CellValues> &in_cells) {
+  n_nodal = arrays.size();
+  values.resize(n_nodal + in_cells.size());
+  for (std::size_t a = 0; a < in_cells.size(); ++a) {
+    CellTable &table = values[n_nodal + a];
+    table.resize(space.cells().size(), n_nodes);
+    if (!in_cells[a].empty())
+      std::copy(in_cells[a].begin(), in_cells[a].end(), reinterpret_cast<double *>(table.batch(0)));
+  }
   for (std::size_t a = 0; a < arrays.size(); ++a) {
     const Vector ghosted = space.nodes().with_ghosts(arrays[a]);
     values[a].resize(space.cells().size(), n_nodes);

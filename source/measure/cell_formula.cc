@@ -42,7 +42,8 @@ CellFormula::CellFormula(const Expression &formula, const std::vector<std::strin
 bool CellFormula::is_continuous() const {
   const Domain &domain = fields().space.domain();
   return std::none_of(operands.begin(), operands.end(), [&](const CellFields::Operand &operand) {
-    return operand.direction && (operand.array || domain.periodic[*operand.direction]);
+    return operand.array ? operand.direction || !fields().is_nodal(*operand.array)
+                         : operand.direction && domain.periodic[*operand.direction];
   });
 }
 

@@ -83,12 +83,13 @@ void Measurer::attach(const Space &space) {
     task.samples.reset();
 }
 
-void Measurer::set_state(const std::vector<const double *> &arrays) {
+void Measurer::set_state(const std::vector<const double *> &arrays, const std::vector<CellValues> &in_cells) {
   nodal_arrays.clear();
   for (const std::size_t a : used_arrays)
-    nodal_arrays.push_back(arrays[a]);
+    if (a < arrays.size())
+      nodal_arrays.push_back(arrays[a]);
   if (fields)
-    fields->set(nodal_arrays);
+    fields->set(nodal_arrays, in_cells);
   for (auto &[number, task] : tasks)
     task.is_done = false;
   for (Integrand &integrand : integrands) {

@@ -1,5 +1,7 @@
 #include <phasefield/model/field_layout.h>
 
+#include <phasefield/model/elasticity.h>
+
 namespace phasefield {
 
 FieldLayout::FieldLayout(const Model &model) {
@@ -10,6 +12,13 @@ FieldLayout::FieldLayout(const Model &model) {
       all.push_back({field.potential_name(), f, true});
     first_blocks.push_back(all.size());
   }
+  for (int c = 0; model.elasticity && c < model.elasticity->n_components; ++c)
+    all.push_back({Elasticity::unknown_name(c), n_fields(), false});
+}
+
+std::vector<std::string> FieldLayout::displacement_names() const {
+  const std::vector<std::string> names = block_names();
+  return {names.end() - n_components(), names.end()};
 }
 
 std::vector<std::string> FieldLayout::block_names() const {

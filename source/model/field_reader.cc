@@ -1,6 +1,7 @@
 #include <phasefield/model/field_reader.h>
 
 #include <phasefield/base/text.h>
+#include <phasefield/model/elasticity.h>
 #include <phasefield/model/gradients.h>
 #include <phasefield/model/operands.h>
 
@@ -17,8 +18,11 @@ public:
   FieldReader(Parameters &input, Model &model, std::size_t number)
       : input(input), model(model), number(number), field(model.fields[number]) {}
 
-  void read_equation() {
-    const Value equation = get("Equation", "", "Allen-Cahn, Cahn-Hilliard, diffusion or steady.").required();
+  void read_equation(bool may_be_unused) {
+    const Value equation =
+        get("Equation", may_be_unused ? "diffusion" : "", "Allen-Cahn, Cahn-Hilliard, diffusion or steady.")
+            .required();
+    is_unused = may_be_unused && !equation.given();
     field.equation = static_cast<Equation>(equation.choice({equation_names.begin(), equation_names.end()}));
     is_known = !equation.failed();
   }
@@ -71,7 +75,7 @@ public:
           "must be positive; for a field without a time derivative, set Equation = steady");
 
     field.diffusivity_key = get_if(
-        !field.follows_energy(), "Diffusivity", "1",
+        !field.follows_energy(), "Diffusivity", is_unused ? "0" : "1",
         "D, for diffusion and steady fields, with the default 1. It must not be negative, and for a steady "
         "field not 0.",
         field.equation == Equation::cahn_hilliard
@@ -94,7 +98,7 @@ public:
 
   void read_start() {
     field.initial_key =
-        get("Initial condition", "",
+        get("Initial condition", is_unused ? "0" : "",
             "A formula of position, which may use `data`, `voronoi`, and `noise`: a random number in "
             "[-1, 1] at each node. Unlike that, `random_field(length)` is the same on every mesh. Required "
             "unless there is an exact solution. For a steady field it is only a first guess.");
@@ -106,7 +110,7 @@ public:
         get("Exact solution", "", "A formula of position and time. It adds the L2 error to the statistics.");
     if (field.exact_key.given())
       field.exact_solution = formula(field.exact_key, position_and_time);
-    if (field.initial_key.given())
+    if (!field.initial_key.empty())
       field.initial_condition = formula(field.initial_key, starting_variables());
     else if (field.exact_solution)
       field.initial_condition = *field.exact_solution;
@@ -176,7 +180,8 @@ public:
       return field.gradient_key.fail(
           "must be positive for an Allen-Cahn field; for a field that only reacts, "
           "set Equation = diffusion with Diffusivity = 0");
-    if (!field.mobility.is_zero() && field.current.empty() &&
+    const bool is_strained = model.elasticity && model.elasticity->depends_on(field.name);
+    if (!field.mobility.is_zero() && field.current.empty() && !is_strained &&
         model.energy_density().derivative(field.name).derivative(field.name).is_zero())
       return field.gradient_key.fail(text(
           "is 0, and the Free energy is linear in `", field.name,
@@ -243,6 +248,7 @@ private:
   std::size_t number;
   Field &field;
   bool is_known = false;
+  bool is_unused = false;
 };
 
 } // namespace
@@ -254,18 +260,19 @@ BoundaryData read_boundary_data(const Value &key, const Names &allowed) {
   return data;
 }
 
-void read_fields(Parameters &input, Model &model) {
+void read_fields(Parameters &input, Model &model, bool may_be_unused) {
   std::vector<FieldReader> readers;
   for (std::size_t f = 0; f < model.fields.size(); ++f) {
     FieldReader &reader = readers.emplace_back(input, model, f);
-    reader.read_equation();
+    reader.read_equation(may_be_unused);
     reader.read_gradient_flow();
     reader.read_transport();
     reader.read_start();
     reader.read_source();
     reader.read_boundaries();
   }
-  if (std::any_of(model.fields.begin(), model.fields.end(), std::mem_fn(&Field::follows_energy)))
+  if (!model.elasticity &&
+      std::any_of(model.fields.begin(), model.fields.end(), std::mem_fn(&Field::follows_energy)))
     model.energy_key.required();
 
   const Expression density = model.energy_density();

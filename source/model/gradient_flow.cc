@@ -1,5 +1,6 @@
 #include <phasefield/model/gradient_flow.h>
 
+#include <phasefield/model/elastic_form.h>
 #include <phasefield/model/gradients.h>
 
 namespace phasefield {
@@ -191,9 +192,8 @@ bool has_constant_coefficients(const Integrand &term) {
   return true;
 }
 
-} // namespace
-
-WeakForm linearized_form(const Model &model) {
+/// The `linearized_form` without elasticity.
+WeakForm form_of_fields(const Model &model) {
   WeakForm form(model);
   form.means = model.source_means();
   for (Functional &mean : form.means)
@@ -211,6 +211,14 @@ WeakForm linearized_form(const Model &model) {
     if (!field.is_steady())
       require_positive_capacity(model, f, form);
   }
+  return form;
+}
+
+} // namespace
+
+WeakForm linearized_form(const Model &model) {
+  WeakForm form = form_of_fields(model);
+  add_elasticity(model, form);
   return form;
 }
 
@@ -246,8 +254,8 @@ std::optional<WeakForm> newton_form(const Model &model) {
 
 WeakForm explicit_form(const Model &model, double stabilization,
                        const std::map<std::size_t, double> &implicit_stiffness) {
-  WeakForm form = linearized_form(model);
-  for (std::size_t block = 0; block < form.equations.size(); ++block) {
+  WeakForm form = form_of_fields(model);
+  for (std::size_t block = 0; block < form.layout.block_of(model.fields.size()); ++block) {
     const std::size_t f = form.layout.blocks()[block].field;
     if (model.fields[f].is_steady())
       continue;
@@ -274,15 +282,16 @@ WeakForm explicit_form(const Model &model, double stabilization,
     if (implicit)
       terms.push_back(*implicit);
   }
+  add_elasticity(model, form);
   return form;
 }
 
 WeakForm steady_form(const Model &model) {
-  WeakForm form = linearized_form(model);
+  WeakForm form = form_of_fields(model);
   const Names kept = steady_variables(model);
   for (Functional &mean : form.means)
     mean.formula = form.lagged(mean.formula, kept);
-  for (std::size_t block = 0; block < form.equations.size(); ++block)
+  for (std::size_t block = 0; block < form.layout.block_of(model.fields.size()); ++block)
     if (!model.fields[form.layout.blocks()[block].field].is_steady())
       form.equations[block] = {};
     else
@@ -294,12 +303,14 @@ WeakForm steady_form(const Model &model) {
 WeakForm potential_form(const Model &model) {
   WeakForm form(model);
   const SplitSum density(form.energies.front());
-  for (std::size_t f = 0; f < model.fields.size(); ++f)
+  for (std::size_t f = 0; f < model.fields.size(); ++f) {
+    add_elastic_potential(model, f, form);
     for (Integrand term : variation(model, density, model.fields[f])) {
       // Only its value is wanted, so no derivative need be evaluated.
       lag(form, term, !has_constant_coefficients(term));
       form.equations[form.layout.block_of(f)].integrands.push_back(term);
     }
+  }
   return form;
 }
 

@@ -64,16 +64,18 @@ Linearization::Linearization(WeakForm weak_form)
     equations.push_back({add({equation.weight, {}, equation.weight_name, true}), {}, {}, {}, {}, {}});
     for (Integrand term : equation.integrands) {
       std::array<Expression, 4> in_cells;
-      if (belongs_in_cells(term.value, form.layout))
+      if (term.is_in_cells || belongs_in_cells(term.value, form.layout))
         std::swap(in_cells[0], term.value);
       if (!term.value.is_zero() || !term.on_boundary.empty())
         equations[e].nodal_terms.push_back(nodal_term(e, term));
-      if (!add_diffusion_terms(e, term))
+      if (term.is_in_cells || !add_diffusion_terms(e, term))
         std::copy(term.flux.begin(), term.flux.end(), in_cells.begin() + 1);
       add_cell_term(e, term, in_cells);
     }
     if (equation.capacity)
       equations[e].capacity = add({equation.capacity->first, {}, equation.capacity->second, false, true});
+    if (equation.least_pivot)
+      add({equation.least_pivot->first, {}, equation.least_pivot->second, false, true});
     if (equation.diffusivity)
       equations[e].diffusivity = add(
           {equation.diffusivity->first, {}, equation.diffusivity->second, true, !equation.capacity, true});

@@ -1,6 +1,8 @@
 #include <phasefield/model/manufactured.h>
 
 #include <phasefield/base/text.h>
+#include <phasefield/model/elastic_form.h>
+#include <phasefield/model/elasticity.h>
 #include <phasefield/model/gradient_flow.h>
 
 namespace phasefield {
@@ -87,12 +89,29 @@ bool involves(const WeakForm &form, std::size_t field, const std::string &other)
   return false;
 }
 
+void manufacture_body_force(const Model &model, const Solution &exact, const Calculus &calculus) {
+  Elasticity &elasticity = *model.elasticity;
+  for (const Field &field : model.fields)
+    if (elasticity.depends_on(field.name) && !field.exact_solution)
+      return elasticity.body_force_key.fail(
+          text("`manufactured` needs an Exact solution for `", field.name, "`"));
+  const WeakForm form = equilibrium_form(model);
+  for (int c = 0; c < elasticity.n_components; ++c) {
+    // The test function of a radial unknown stands for x times as much displacement.
+    const Expression load =
+        strong_form(form, form.layout.displacement_block(c), Integrand::variation, exact, calculus);
+    elasticity.body_force.push_back(elasticity.is_radial(c) ? load / Expression::variable("x") : load);
+  }
+}
+
 } // namespace
 
 void manufacture_sources(Model &model, int n_coordinates, int radial_power,
                          const std::optional<Point> &sphere_center) {
-  if (std::none_of(model.fields.begin(), model.fields.end(),
-                   [](const Field &field) { return field.has_manufactured_source; }))
+  const Elasticity *elasticity = model.elasticity.get();
+  const bool wants_force = elasticity && elasticity->has_manufactured_force;
+  if (!wants_force && std::none_of(model.fields.begin(), model.fields.end(),
+                                   [](const Field &field) { return field.has_manufactured_source; }))
     return;
   const Calculus calculus(n_coordinates, radial_power, sphere_center);
   const WeakForm form = linearized_form(model);
@@ -100,6 +119,11 @@ void manufacture_sources(Model &model, int n_coordinates, int radial_power,
   for (const Field &field : model.fields)
     if (field.exact_solution)
       add_function(exact, field.name, *field.exact_solution, calculus);
+  for (int c = 0; elasticity && c < static_cast<int>(elasticity->exact_displacement.size()); ++c)
+    add_function(exact, Elasticity::unknown_name(c),
+                 elasticity->unknown_from(c, elasticity->exact_displacement[c]), calculus);
+  if (wants_force)
+    manufacture_body_force(model, exact, calculus);
 
   // A cross mobility needs the potential of another field.
   for (std::size_t f = 0; f < model.fields.size(); ++f)
@@ -112,13 +136,17 @@ void manufacture_sources(Model &model, int n_coordinates, int radial_power,
     Field &field = model.fields[f];
     if (!field.has_manufactured_source)
       continue;
-    for (const Field &other : model.fields) {
-      bool is_needed = involves(form, f, other.name);
-      for (const auto &[partner, mobility] : field.cross_mobilities)
-        is_needed = is_needed || involves(form, partner, other.name);
-      if (is_needed && !other.exact_solution)
+    const auto needs = [&](const std::string &unknown) {
+      return involves(form, f, unknown) ||
+             std::any_of(field.cross_mobilities.begin(), field.cross_mobilities.end(),
+                         [&](const auto &partner) { return involves(form, partner.first, unknown); });
+    };
+    for (const Field &other : model.fields)
+      if (needs(other.name) && !other.exact_solution)
         field.source_key.fail(text("`manufactured` needs an Exact solution for `", other.name, "`"));
-    }
+    for (const std::string &unknown : form.layout.displacement_names())
+      if (needs(unknown) && exact.count(unknown) == 0)
+        field.source_key.fail("`manufactured` needs an Elasticity/Exact displacement");
     if (field.source_key.failed())
       continue;
     const std::size_t balance = form.layout.potential_of(f).value_or(form.layout.block_of(f));

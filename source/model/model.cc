@@ -3,6 +3,7 @@
 #include <phasefield/base/text.h>
 #include <phasefield/formula/graph.h>
 #include <phasefield/model/data_files.h>
+#include <phasefield/model/elasticity.h>
 #include <phasefield/model/field_reader.h>
 #include <phasefield/model/gradients.h>
 #include <phasefield/model/operands.h>
@@ -36,6 +37,27 @@ std::vector<std::string> read_field_names(const Value &key) {
   return names;
 }
 
+std::vector<std::string> elastic_names_beside(const std::vector<std::string> &unknowns) {
+  std::vector<std::string> names;
+  for (const std::string &name : elastic_output_names())
+    if (std::find(unknowns.begin(), unknowns.end(), name) == unknowns.end())
+      names.push_back(name);
+  return names;
+}
+
+/// They exist without elasticity too, so that their use gets a helpful message.
+void define_elastic_outputs(Symbols &symbols, const std::vector<std::string> &names) {
+  for (const std::string &name : names) {
+    symbols.add_built_in_variable(name);
+    symbols.describe_variable(name, text("`", name,
+                                         "`: it needs Elasticity/Stiffness, and is only for the "
+                                         "Values, Integrals and Derived of Output"));
+    for (int d = 0; d < 3; ++d)
+      symbols.describe_variable(variable_name(name, gradient_operand(d)),
+                                text("the gradient of `", name, "`: it is only for Output/Values"));
+  }
+}
+
 } // namespace
 
 const Names &starting_variables() {
@@ -65,7 +87,11 @@ Model::Model(Parameters &input) {
   }
   input.share_sections("Field", field_names(), fields_key);
   files = std::make_shared<DataFiles>(input);
-  define_gradients(symbols, unknown_names());
+  std::vector<std::string> differentiable = unknown_names();
+  const std::vector<std::string> elastic = elastic_names_beside(differentiable);
+  differentiable.insert(differentiable.end(), elastic.begin(), elastic.end());
+  define_gradients(symbols, differentiable);
+  define_elastic_outputs(symbols, elastic);
   define_functionals(symbols, functionals);
   definitions_key =
       input.get("Model", "Definitions", "",
@@ -75,7 +101,7 @@ Model::Model(Parameters &input) {
   energy_key =
       input.get("Model", "Free energy", "",
                 "The density f, a formula of the fields, and perhaps of their gradients, position and "
-                "time. A model of diffusion and steady fields alone needs none.");
+                "time. It may be left out with Elasticity, or with diffusion and steady fields alone.");
   if (!energy_key.empty())
     energy = with_unit_normals(energy_key.formula(energy_key.text(), coefficient_variables()));
   wall_energy =
@@ -90,7 +116,8 @@ Model::Model(Parameters &input) {
                 "`voronoi` is the distance to the edge of a field's own grains, positive inside them.");
   n_voronoi_grains = grains.integer(0, 10'000);
 
-  read_fields(input, *this);
+  elasticity = Elasticity::read(input, *this);
+  read_fields(input, *this, elasticity && !fields_key.given() && !energy_key.given());
   files->check_energies(*this);
   std::size_t n_grain_fields = 0;
   for (const Field &field : fields)
@@ -115,6 +142,10 @@ std::vector<std::string> Model::unknown_names() const {
   for (const Field &field : fields)
     names.push_back(field.potential_name());
   return names;
+}
+
+std::vector<std::string> Model::elastic_names() const {
+  return elasticity ? elastic_names_beside(unknown_names()) : std::vector<std::string>();
 }
 
 Names Model::state_variables() const {
@@ -196,6 +227,12 @@ Expression Field::diffusivity_in_current(const Field &other) const {
   return sum;
 }
 
+bool Field::is_fixed() const {
+  return !is_steady() && mobility.is_zero() && cross_mobilities.empty() && diffusivity.is_zero() &&
+         current.empty() && source.is_zero() && !has_manufactured_source && flux.entries.empty() &&
+         reservoir.entries.empty();
+}
+
 std::vector<Expression> Field::coefficients() const {
   std::vector<Expression> all{mobility, gradient_coefficient, capacity, diffusivity};
   all.insert(all.end(), current.begin(), current.end());
@@ -221,7 +258,18 @@ std::vector<Expression> Model::formulas() const {
   }
   for (const Functional &mean : source_means())
     all.push_back(mean.formula);
+  if (elasticity)
+    for (const Expression &formula : elasticity->formulas())
+      all.push_back(formula);
   return all;
+}
+
+bool Model::is_static() const {
+  if (!elasticity || !std::all_of(fields.begin(), fields.end(), std::mem_fn(&Field::is_fixed)))
+    return false;
+  const std::vector<Expression> all = formulas();
+  return std::none_of(all.begin(), all.end(),
+                      [](const Expression &formula) { return formula.depends_on("t"); });
 }
 
 bool Model::has_bounded_domain() const {

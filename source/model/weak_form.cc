@@ -89,10 +89,19 @@ std::vector<WeakForm::ConservationLaw> WeakForm::conservation_laws() const {
   return laws;
 }
 
+bool WeakForm::solves_displacement() const {
+  return layout.n_components() > 0 && !equations.back().is_held();
+}
+
+bool WeakForm::holds_all_fields() const {
+  return std::all_of(equations.begin(), equations.end() - layout.n_components(),
+                     std::mem_fn(&Equation::is_held));
+}
+
 bool WeakForm::is_dissipative() const {
   for (std::size_t e = 0; e < equations.size(); ++e) {
     const Equation &equation = equations[e];
-    bool is_varied = layout.blocks()[e].is_potential;
+    bool is_varied = layout.blocks()[e].is_potential || layout.is_displacement(e);
     for (const Integrand &term : equation.integrands) {
       if (is_forcing(term) || (term.role == Integrand::transport && has_flux(term)))
         return false;

@@ -34,7 +34,7 @@ void SnapshotSeries::sync() {
 }
 
 void SnapshotSeries::write(double time, const Space &space, const std::array<Vector, 3> &points,
-                           std::vector<std::pair<std::string, Vector>> arrays) {
+                           std::vector<PointArray> arrays) {
   const std::size_t n_cells = space.cells().size();
   VtuPiece piece{space.domain().dimension,     space.reference().degree, n_cells,
                  Vector(3 * points[0].size()), std::move(arrays),        {}};

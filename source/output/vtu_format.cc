@@ -45,8 +45,20 @@ std::string file_opening(const std::string &type) {
          attribute("byte_order", byte_order) + attribute("header_type", "UInt64") + ">\n";
 }
 
-std::string active_scalar(const VtuPiece &piece) {
-  return piece.point_data.empty() ? "" : attribute("Scalars", piece.point_data.front().first);
+/// The first scalar, vector and tensor.
+std::string active_arrays(const VtuPiece &piece) {
+  std::string text;
+  for (const auto &[kind, size] : {std::pair("Scalars", 1U), {"Vectors", 3U}, {"Tensors", 6U}})
+    if (const auto first =
+            std::find_if(piece.point_data.begin(), piece.point_data.end(),
+                         [size = size](const PointArray &array) { return array.n_components == size; });
+        first != piece.point_data.end())
+      text += attribute(kind, first->name);
+  return text;
+}
+
+std::string components_of(const PointArray &array) {
+  return array.n_components == 1 ? "" : attribute("NumberOfComponents", std::to_string(array.n_components));
 }
 
 std::uint8_t cell_type(const VtuPiece &piece) {
@@ -60,8 +72,8 @@ void check_sizes(const VtuPiece &piece, std::size_t n_points) {
   if (n_points > static_cast<std::size_t>(std::numeric_limits<std::int32_t>::max()))
     throw RunError("A snapshot has more than 2^31 points on one rank. Run on more ranks.");
   bool sizes_agree = piece.points.size() == 3 * n_points;
-  for (const auto &[name, values] : piece.point_data)
-    sizes_agree = sizes_agree && values.size() == n_points;
+  for (const PointArray &array : piece.point_data)
+    sizes_agree = sizes_agree && array.values.size() == array.n_components * n_points;
   for (const auto &[name, values] : piece.cell_data)
     sizes_agree = sizes_agree && values.size() == piece.n_cells;
   if (!sizes_agree)
@@ -73,7 +85,7 @@ std::string vtu_head(const VtuPiece &piece, std::size_t n_points, double time) {
   std::string text = file_opening("UnstructuredGrid");
   std::size_t offset = 0;
   const auto declare = [&](const char *type, const std::string &name, std::size_t n_bytes,
-                           const char *more = "") {
+                           const std::string &more = "") {
     text += "<DataArray" + attribute("type", type) + attribute("Name", name) + more +
             attribute("format", "appended") + attribute("offset", std::to_string(offset)) + "/>\n";
     offset += sizeof(std::uint64_t) + n_bytes;
@@ -84,9 +96,9 @@ std::string vtu_head(const VtuPiece &piece, std::size_t n_points, double time) {
           round_trip_text(time) + "</DataArray>\n</FieldData>\n";
   text += "<Piece" + attribute("NumberOfPoints", std::to_string(n_points)) +
           attribute("NumberOfCells", std::to_string(piece.n_cells)) + ">\n";
-  text += "<PointData" + active_scalar(piece) + ">\n";
-  for (const auto &[name, values] : piece.point_data)
-    declare("Float64", name, n_points * sizeof(double));
+  text += "<PointData" + active_arrays(piece) + ">\n";
+  for (const PointArray &array : piece.point_data)
+    declare("Float64", array.name, array.values.size() * sizeof(double), components_of(array));
   text += "</PointData>\n<CellData>\n";
   for (const auto &[name, values] : piece.cell_data)
     declare("Int32", name, piece.n_cells * sizeof(std::int32_t));
@@ -132,8 +144,8 @@ void write_vtu(const VtuPiece &piece, double time, const Sink &sink) {
 
   const std::string head = vtu_head(piece, n_points, time);
   sink(head.data(), head.size());
-  for (const auto &[name, values] : piece.point_data)
-    append_array(values, sink);
+  for (const PointArray &array : piece.point_data)
+    append_array(array.values, sink);
   for (const auto &[name, values] : piece.cell_data)
     append_array(values, sink);
   append_array(piece.points, sink);
@@ -146,9 +158,9 @@ void write_vtu(const VtuPiece &piece, double time, const Sink &sink) {
 
 std::string pvtu_text(const VtuPiece &piece, const std::vector<std::string> &piece_files) {
   std::string text = file_opening("PUnstructuredGrid") + "<PUnstructuredGrid GhostLevel=\"0\">\n";
-  text += "<PPointData" + active_scalar(piece) + ">\n";
-  for (const auto &[name, values] : piece.point_data)
-    text += "<PDataArray type=\"Float64\"" + attribute("Name", name) + "/>\n";
+  text += "<PPointData" + active_arrays(piece) + ">\n";
+  for (const PointArray &array : piece.point_data)
+    text += "<PDataArray type=\"Float64\"" + attribute("Name", array.name) + components_of(array) + "/>\n";
   text += "</PPointData>\n<PCellData>\n";
   for (const auto &[name, values] : piece.cell_data)
     text += "<PDataArray type=\"Int32\"" + attribute("Name", name) + "/>\n";

@@ -5,6 +5,9 @@
 namespace phasefield {
 namespace {
 
+/// Of a cell's size. It is far above the rounding of a position, and far below any error that matters.
+constexpr double inward_shift = 1e-10;
+
 /// Lanes past the last cell repeat it, so that formulas are finite there.
 const Cell &cell_in_lane(const Space &space, std::size_t batch, std::size_t lane) {
   return space.cells()[std::min(batch * batch_size + lane, space.cells().size() - 1)];
@@ -28,9 +31,10 @@ void CellQuadrature::for_each_jacobian(const Visit &visit) const {
     }
 }
 
-CellQuadrature::CellQuadrature(const Space &space)
+CellQuadrature::CellQuadrature(const Space &space, bool is_one_sided)
     : space(space), dimension(space.reference().dimension), n_coordinates(space.domain().n_coordinates()),
-      n_points(space.reference().n_nodes), derivative_transposed(space.reference().derivative.transposed()),
+      n_points(space.reference().n_nodes), is_one_sided(is_one_sided),
+      derivative_transposed(space.reference().derivative.transposed()),
       geometric_factors((space.cells().size() + batch_size - 1) / batch_size), scratch(n_points) {
   for (std::size_t b = 0; b < n_batches(); ++b) {
     bool all_rectangular = space.domain().symmetry == Symmetry::none;
@@ -107,7 +111,10 @@ const std::array<Vector, 3> &CellQuadrature::coordinates() const {
   if (point_coordinates[0].size() == size())
     return point_coordinates;
   point_coordinates.fill(Vector(size()));
-  CellGeometry geometry(space);
+  std::vector<double> line = space.reference().lobatto.points;
+  line.front() += is_one_sided ? inward_shift : 0;
+  line.back() -= is_one_sided ? inward_shift : 0;
+  CellGeometry geometry(space, line);
   for (std::size_t b = 0; b < n_batches(); ++b)
     for (std::size_t lane = 0; lane < batch_size; ++lane) {
       const std::vector<Point> &positions = geometry.positions(cell_in_lane(space, b, lane));

@@ -15,21 +15,34 @@ CellPoints::CellPoints(const Space &space, const std::vector<double> &line_point
         point_coordinates[d].push_back(point[d]);
 }
 
-Vector CellPoints::values(const double *nodal_values) const {
-  const Vector ghosted = space.nodes().with_ghosts(nodal_values);
+template <typename Fill>
+Vector CellPoints::interpolate(const Fill &fill) const {
   const std::size_t n_cells = space.cells().size();
   Vector result(size());
   double *next = result.data();
   std::vector<Batch> batch, scratch;
   for (std::size_t first = 0; first < n_cells; first += batch_size) {
     batch.resize(space.reference().n_nodes);
-    space.nodes().gather(first, ghosted, batch.data());
+    fill(first / batch_size, batch.data());
     apply_tensor(interpolation, space.domain().dimension, batch, scratch);
     for (std::size_t lane = 0; lane < std::min(batch_size, n_cells - first); ++lane)
       for (const Batch &value : batch)
         *next++ = value[lane];
   }
   return result;
+}
+
+Vector CellPoints::values(const double *nodal_values) const {
+  const Vector ghosted = space.nodes().with_ghosts(nodal_values);
+  return interpolate(
+      [&](std::size_t b, Batch *at_nodes) { space.nodes().gather(b * batch_size, ghosted, at_nodes); });
+}
+
+Vector CellPoints::values(const CellValues &in_cells) const {
+  const int n = space.reference().n_nodes;
+  return interpolate([&](std::size_t b, Batch *at_nodes) {
+    std::copy_n(reinterpret_cast<const Batch *>(in_cells.data()) + b * n, n, at_nodes);
+  });
 }
 
 Vector integration_weights(const Space &space, const Quadrature1D &rule) {

@@ -3,7 +3,6 @@
 #include <phasefield/base/parallel.h>
 
 namespace phasefield {
-namespace {
 
 SparseMatrix linear_interpolation(const NodeMap &linear, const Space &space) {
   const NodeMap &nodes = space.nodes();
@@ -39,8 +38,6 @@ SparseMatrix linear_interpolation(const NodeMap &linear, const Space &space) {
   });
   return {std::move(entries), nodes.n_owned(), linear.n_owned()};
 }
-
-} // namespace
 
 SparseMatrix assemble_stiffness(const CellQuadrature &quadrature, const CellValues &diffusivity) {
   const CellCoefficients coefficients{diffusivity.empty() ? 1. : 0., diffusivity, {}};

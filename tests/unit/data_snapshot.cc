@@ -32,8 +32,8 @@ VtuPiece grid(int dimension, int degree, const Map &map, const Function &u) {
           const auto along = [&](int d, int node) { return ((cell >> d & 1) + 1. * node / degree) / 2; };
           const Point unit{along(0, i), along(1, j), along(2, k)}, point = map(unit);
           piece.points.insert(piece.points.end(), point.begin(), point.end());
-          piece.point_data[0].second.push_back(-1);
-          piece.point_data[1].second.push_back(u(unit));
+          piece.point_data[0].values.push_back(-1);
+          piece.point_data[1].values.push_back(u(unit));
         }
   }
   return piece;

@@ -20,7 +20,7 @@ public:
   const Discretization &discretization() const { return *current; }
 
   /// Refines the mesh for the initial condition, and returns the state on it. On each mesh on the way,
-  /// `complete` adds the steady fields.
+  /// `complete` adds the steady fields and the displacement.
   Vector start(const InitialState &, const std::function<void(Vector &)> &complete);
 
   /// The levels for a step that this mesh did not resolve, or nothing if it did.

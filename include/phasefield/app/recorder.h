@@ -60,6 +60,7 @@ private:
   RowMaker rows;
   Profiles profiles;
   DerivedValues derived;
+  ElasticValues elastic;
   StatisticsFile statistics;
   LineFiles lines;
   SnapshotSeries snapshots;

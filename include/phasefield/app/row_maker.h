@@ -38,6 +38,9 @@ private:
   Simulation &simulation;
   const OutputParameters &parameters;
   Postprocessor postprocessor;
+  /// Those that the functionals use.
+  std::vector<std::string> elastic_names;
+  ElasticValues elastic;
   Measurer measurer;
   Scalars scalars;
 };

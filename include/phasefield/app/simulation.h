@@ -56,7 +56,8 @@ private:
   void renew_splitting();
   /// Of the polynomial through the history.
   Vector rates_at(double time) const;
-  /// Gives a state that was interpolated or carried over its steady fields. Throws StepFailure.
+  /// Gives a state that was interpolated or carried over its steady fields and its displacement. Throws
+  /// StepFailure.
   void solve_steady(double time, Vector &state);
   /// Makes breakpoints of the formulas' switches, up to one after this time. There may be too many to list.
   void find_switches_past(double time);

@@ -20,6 +20,9 @@ struct SparseMatrix {
 
   std::size_t n_rows() const { return starts.size() - 1; }
   SparseMatrix transposed() const;
+  /// Each adds the product with x to the sum. Both arrays hold owned entries alone. Collective.
+  void add_product(const double *x, double *sum) const;
+  void add_transposed_product(const double *x, double *sum) const;
   /// Of a stiffness matrix that is stored without it: minus the sum of each row.
   std::vector<double> implied_diagonal() const;
 

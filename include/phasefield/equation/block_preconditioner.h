@@ -1,7 +1,7 @@
 #pragma once
 
 #include <phasefield/equation/diffusion_preconditioner.h>
-#include <phasefield/equation/step_jacobian.h>
+#include <phasefield/equation/displacement_preconditioner.h>
 
 #include <deque>
 
@@ -22,7 +22,10 @@ namespace phasefield {
 /// solution.
 ///
 /// A block with a constraint on its mean gets that mean exactly, by a multiple of its response to the
-/// multiplier. All functions are collective.
+/// multiplier.
+///
+/// The displacement comes before the fields. With exact inverses of its block and of their Schur complement,
+/// the preconditioned residual of the fields would then be their error. All functions are collective.
 template <typename Number>
 class BlockPreconditioner {
 public:
@@ -68,7 +71,8 @@ private:
   std::size_t n_nodes;
   /// The mass over the volume.
   Array mean_weights;
-  /// By row.
+  std::optional<DisplacementPreconditioner<Number>> displacement;
+  /// By row, for those of the fields.
   std::deque<DiffusionPreconditioner<Number>> inverses;
   std::vector<Factors> factors;
   Array work;

@@ -12,6 +12,8 @@ struct PreconditionerSource {
   Method for_problem;
   /// For the plain Laplacian, which all fields share.
   PreconditionerFactory<Number> plain;
+  /// For the `ElasticPreconditioner`.
+  bool coarsens_degree = false;
 };
 
 /// An approximate inverse of L_m + m rho, for a diffusivity m that changes at every step.

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <phasefield/elasticity/displacement_space.h>
 #include <phasefield/equation/boundaries.h>
 #include <phasefield/model/weak_form.h>
 #include <phasefield/solver/preconditioner.h>
@@ -25,11 +26,15 @@ public:
   double *field(Vector &state, std::size_t f) const { return block(state, layout.block_of(f)); }
   std::vector<const double *> fields(const Vector &state) const;
   std::vector<const double *> blocks(const Vector &state, const std::vector<std::size_t> &numbers) const;
+  /// The blocks of its unknowns, which are none without elasticity.
+  std::vector<const double *> displacement(const Vector &state) const;
 
   /// The plain Laplacian, assembled at its first use, which is collective.
   const Laplacian &laplacian() const;
   /// For all other terms with derivatives, made at its first use.
   const CellQuadrature &quadrature() const;
+  /// With elasticity, made at its first use, which is collective.
+  const DisplacementSpace &displacements() const;
 
   /// Near the smallest eigenvalue of minus the Laplacian, constants apart: pi^2 over the square of the
   /// longest way through the domain.
@@ -57,6 +62,7 @@ private:
   std::map<const BoundaryData::Entry *, BoundaryNodes> boundaries;
   mutable std::shared_ptr<const Laplacian> plain_laplacian;
   mutable std::optional<CellQuadrature> cell_quadrature;
+  mutable std::optional<DisplacementSpace> displacement_space;
 };
 
 void copy_fields(const Discretization &, const std::vector<std::size_t> &fields, const Vector &from,

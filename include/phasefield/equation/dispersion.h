@@ -12,13 +12,14 @@ namespace phasefield {
 /// where G is M for Allen-Cahn, M k^2 for Cahn-Hilliard, and else 0. D includes what a current adds, and C is
 /// 0 for a steady field. The symmetric part of that matrix, in the metric of G, bounds its growth, and does
 /// so exactly for a gradient flow. Cross mobilities are added to G's diagonal, which bounds them too.
+/// With elasticity, f'' is taken at a constant stress, which again gives a bound.
 class Dispersion {
 public:
   using Fields = std::vector<std::size_t>;
 
   explicit Dispersion(const Model &);
 
-  /// Those of the entries that are not constant. Gradients and rates are at rest in them.
+  /// Those of the entries that are not constant. The fields' gradients and rates are at rest in them.
   const std::vector<Expression> &formulas() const { return varying; }
   /// Sets the entries from the values of the formulas at one point.
   void load(const std::vector<Vector> &values, std::size_t point);

@@ -17,7 +17,8 @@ struct Range {
 
 /// Of this rank's values.
 Range range_of(const double *values, std::size_t n);
-/// Of each field, over all ranks.
+/// Of each of some nodal arrays, or of each field, over all ranks.
+std::vector<Range> block_ranges(const Discretization &, const std::vector<const double *> &blocks);
 std::vector<Range> field_ranges(const Discretization &, const Vector &state);
 
 /// The largest change of one of these fields, over its range in the state. Collective.

@@ -29,7 +29,12 @@ private:
 };
 
 /// For the results of `Formulas`.
-std::vector<double *> pointers_to(std::vector<Vector> &);
+template <typename Array>
+std::vector<double *> pointers_to(std::vector<Array> &arrays) {
+  std::vector<double *> pointers(arrays.size());
+  std::transform(arrays.begin(), arrays.end(), pointers.begin(), [](Array &each) { return each.data(); });
+  return pointers;
+}
 
 /// The first entry that is not finite, or `n`.
 std::size_t first_not_finite(const double *values, std::size_t n);

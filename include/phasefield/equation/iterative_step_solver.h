@@ -13,7 +13,7 @@ template <typename Number>
 class IterativeStepSolver final : public StepSolver {
 public:
   IterativeStepSolver(const Discretization &, const SolverSettings &, std::unique_ptr<LinearSolver<Number>>,
-                      const typename PreconditionerSource<Number>::Method &);
+                      const typename PreconditionerSource<Number>::Method &, bool coarsens_degree);
 
   SolveResult solve(const StepOperator &, const FieldScales &, const Vector &scales, Vector &residual,
                     Vector &correction) override;

@@ -46,6 +46,7 @@ public:
   void set_mean(double mean, const Vector &direction, Number *values) const;
 
   /// For a direct solver: adds an unknown and an equation for each term to the sparse part, on the last rank.
+  /// It does so for each free motion of a displacement too, which would leave the matrix singular.
   void add_border(std::vector<SparseMatrix::Entry> &off_diagonal, Vector &diagonal,
                   Vector &right_hand_side) const;
 
@@ -59,12 +60,15 @@ private:
   };
 
   void add_mean(const StepOperator &, const std::vector<BlockScaling> &, std::size_t mean);
+  /// The term that holds a free motion at zero, with the force that would accelerate it as its column.
+  Mean term_of_motion(const Vector &motion) const;
   void add_constraint(const StepOperator &, const BlockScaling &, std::size_t e, std::size_t number);
 
   const Discretization &discretization;
   std::size_t first_block;
   std::size_t stride;
   std::size_t n_rows = 0;
+  bool has_displacement = false;
   std::vector<Mean> means;
   std::vector<Constraint> constraints;
 };

@@ -3,6 +3,7 @@
 #include <phasefield/equation/conserved_totals.h>
 #include <phasefield/equation/energy_domain.h>
 #include <phasefield/equation/enthalpy_form.h>
+#include <phasefield/equation/equilibrium.h>
 #include <phasefield/equation/growth_control.h>
 #include <phasefield/equation/look_ahead.h>
 #include <phasefield/equation/steady_fields.h>
@@ -35,8 +36,9 @@ public:
   StepOutcome solve(const StepEquation<Vector> &, Vector &correction) override;
   double error_norm(const Vector &estimate, const Vector &previous, const Vector &candidate,
                     double step_size) override;
-  /// Sets the Dirichlet values, the steady fields and the chemical potentials, and keeps the mass where none
-  /// may pass. Throws StepFailure if the steady fields have no solution.
+  /// Sets the Dirichlet values, the steady fields, the displacement and the chemical potentials, and keeps
+  /// the mass where none may pass. Throws StepFailure if the steady fields or the displacement have no
+  /// solution.
   void make_consistent(double time, Vector &state) override;
 
   /// Sets the Dirichlet values of the fields that are not conserved, which a new mesh may have lost.
@@ -45,6 +47,8 @@ public:
   /// Solves for the steady fields, if there are any. `rates` is called only if their equations hold rates.
   /// Returns why it has failed, or nothing.
   std::string solve_steady(double time, const std::function<Vector()> &rates, Vector &state);
+  /// The same for the displacement, which may depend on the steady fields. A failure comes with its cure.
+  std::string solve_displacement(double time, Vector &state);
   /// Why a steady field has no solution in this state, though `solve_steady` has made one up, or nothing.
   std::string examine_steady(double time, const Vector &state);
 
@@ -78,6 +82,8 @@ public:
   EnergyDomain energy_domain;
   GrowthControl growth;
   SolverSelection solver;
+  /// With elasticity.
+  std::optional<Equilibrium> equilibrium;
   /// The first of each kind, by a word for the kind.
   std::map<std::string, std::string> warnings;
 
@@ -89,7 +95,8 @@ private:
   std::vector<bool> closed_held_nodes(std::size_t field) const;
   /// Gives back the mass that setting those values has changed since `before`.
   void draw_mass_to_boundary(std::size_t field, const Vector &before, Vector &state) const;
-  void match_reservoirs(double time, Vector &state);
+  /// Returns whether there are any.
+  bool match_reservoirs(double time, Vector &state);
   /// An error estimate with zeros for the values on reservoirs, if there are any. Those values are algebraic,
   /// so no shorter step would lessen what the last solve left in them.
   std::optional<Vector> without_reservoirs(const Vector &estimate) const;
@@ -111,7 +118,8 @@ private:
   Vector take_instant_step(double time, const Vector &state);
   /// At a restart: carries the jumps of held values and steady fields through the terms with rates.
   void pass_jumps_on(double time, Vector &state);
-  /// What a linear step leaves undone: nonlinear totals, and steady fields that were poorly predicted.
+  /// What a linear step leaves undone: nonlinear totals, and steady fields or a displacement that it has not
+  /// solved for or were poorly predicted.
   StepOutcome complete(const StepEquation<Vector> &, Vector &correction);
   void note_imbalance(const StepOperator &, const Vector &correction);
   void find_edges(const Vector &state);

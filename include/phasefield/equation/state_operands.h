@@ -16,6 +16,8 @@ public:
   /// At the points of the `CellQuadrature`, with the `gradient_offset`. It computes what these formulas use,
   /// and keeps it. Collective.
   std::vector<const double *> in_cells(const Formulas &);
+  /// The same for one of those arrays.
+  const double *in_cells(std::size_t array);
 
   const Discretization &discretization;
 

@@ -4,7 +4,8 @@
 
 namespace phasefield {
 
-/// The matrix of a `StepOperator` for some consecutive fields, in the units of `BlockScaling`.
+/// The matrix of a `StepOperator` for some consecutive fields, in the units of `BlockScaling`. If the form
+/// solves for the displacement, its rows follow, and the fields must be all or none.
 ///
 /// It is a list of terms for each block row, from which come its action, its diagonal and the assembled
 /// matrix. Its vectors hold one block after the other, each padded to `block_size` with zeros. The rows of
@@ -52,6 +53,7 @@ public:
   /// the use of the matrix.
   void update(const StepOperator &, const Vector &scales);
 
+  bool has_displacement() const { return rows.size() > n_field_rows; }
   std::size_t block_size() const { return stride; }
   std::size_t size() const { return rows.size() * stride; }
 
@@ -59,7 +61,8 @@ public:
   void multiply(Number *x, Number *result) const;
   /// The same without the `nonlocal` terms.
   void multiply_sparse(Number *x, Number *result) const;
-  /// Subtracts from `sum` what the columns before `end_column` add to a row. It uses the padding of x.
+  /// Subtracts from `sum` what the columns before `end_column`, and those of the displacement, add to a row.
+  /// It uses the padding of x.
   void subtract_columns(std::size_t row, std::size_t end_column, Number *x, Number *sum) const;
   void clear_padding(Number *) const;
 
@@ -73,7 +76,7 @@ public:
   /// The right-hand side whose solution cancels a residual of the `StepOperator`.
   void right_hand_side(const Vector &residual, Array &result) const;
   void add_solution(const Array &solution, Vector &correction) const;
-  /// Of the blocks that are not potentials.
+  /// Of the blocks that are not potentials, with their `norm_weight`.
   double field_norm(const Array &) const;
   /// The same of a correction in the state's own units.
   double correction_norm(const Vector &) const;
@@ -83,7 +86,10 @@ public:
   const std::size_t n_fields;
   /// Rows and columns count from this block of the layout.
   const std::size_t first_block;
+  const std::size_t n_field_rows;
   std::vector<Row> rows;
+  /// The step's b.
+  double value_response = 1;
   std::vector<BlockScaling> scalings;
   NonlocalTerms nonlocal;
 

@@ -61,6 +61,8 @@ public:
   double tolerance_factor = 1;
   /// Whether the solver's tolerance is relative to the correction that it is given too.
   bool refines_solution = false;
+  /// Whether it is relative to the implicit value, which is then a guess at the solution.
+  bool refines_state = false;
   /// If given, a state that is added to the equations.
   const Vector *offsets = nullptr;
 

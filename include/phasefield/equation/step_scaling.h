@@ -31,6 +31,14 @@ struct BlockScaling {
   /// Whether the field spreads across the domain within the step, so that its conservation law sets its mean.
   bool is_well_mixed = false;
 
+  /// Of a field that follows the energy: what divides its chemical potential, which is about kappa lambda.
+  double energy_stiffness = 0;
+
+  /// Of the displacement: the size to which its rounding errors are relative, and the factor of its squares
+  /// in the norm of a correction.
+  double magnitude = 0;
+  double norm_weight = 1;
+
   /// Of a field with a potential: the typical positive J, sigma.
   double typical_hessian = 0;
   /// A node is stiff if its J exceeds this, as at a wall that holds a composition. Infinite if none does.

@@ -46,7 +46,9 @@ struct Function {
 class Symbols {
 public:
   void add_variable(const std::string &name) { define(name, Expression::variable(name)); }
-  void define(const std::string &name, const Expression &value) { values.insert_or_assign(name, value); }
+  /// One that gives way to a user's name.
+  void add_built_in_variable(const std::string &name);
+  void define(const std::string &name, const Expression &value);
   void remove(const std::string &name) { values.erase(name); }
   bool contains(const std::string &name) const { return values.count(name) != 0; }
   const Expression &at(const std::string &name) const { return values.at(name); }
@@ -58,7 +60,7 @@ public:
   /// Of those defined here.
   std::vector<std::string> function_names() const;
 
-  /// Whether it is a value, or a function that is not built in.
+  /// Whether it is a value or a function that is not built in.
   bool is_taken(const std::string &name) const;
 
   /// For a variable that the user does not type by its name. A key that refuses it says "cannot use " and
@@ -69,6 +71,7 @@ public:
 
 private:
   std::map<std::string, Expression> values;
+  std::set<std::string> built_in_values;
   std::map<std::string, Function> functions;
   std::map<std::string, std::string> descriptions;
 };

@@ -52,7 +52,9 @@ public:
   std::size_t choice(const std::vector<std::string> &choices) const;
 
   /// Split at commas outside parentheses and quotes.
-  std::vector<std::string> list() const;
+  std::vector<std::string> list() const { return list(text()); }
+  /// The same for a part of the text.
+  std::vector<std::string> list(const std::string &part) const;
   std::vector<double> reals() const;
   /// A list in which a range such as `g1..g12` stands for its names.
   std::vector<std::string> names() const;

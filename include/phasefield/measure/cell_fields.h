@@ -19,7 +19,9 @@ class CellFields {
 public:
   explicit CellFields(const Space &);
 
-  void set(const std::vector<const double *> &arrays);
+  /// The arrays that are given `in_cells` may jump between cells, and are numbered after the nodal ones.
+  void set(const std::vector<const double *> &arrays, const std::vector<CellValues> &in_cells = {});
+  bool is_nodal(std::size_t array) const { return array < n_nodal; }
 
   /// The value of an array, or with a direction its derivative by that coordinate. Without an array, the
   /// coordinate.
@@ -77,6 +79,7 @@ private:
   std::vector<char> are_affine;
   std::vector<std::array<double, 2>> sides;
   std::vector<CellTable> values;
+  std::size_t n_nodal = 0;
   mutable AlignedVector<Batch> unit_derivative;
   mutable std::array<CellTable, 3> node_coordinates;
   /// By unit coordinate and direction: the `dual_basis` at each node, or at one if all cells are affine.

@@ -23,7 +23,8 @@ public:
   void bind(const CellFields &, const Scalars &);
   const CellFields &fields() const { return *bound_fields; }
 
-  /// Whether a node has one value in all its cells: it holds no gradient, and no coordinate that is periodic.
+  /// Whether a node has one value in all its cells: it holds no gradient, no array that is not nodal, and no
+  /// coordinate that is periodic.
   bool is_continuous() const;
 
   /// These tables are computed once after each `bind`.

@@ -18,8 +18,9 @@ public:
 
   /// Call it first, and whenever the mesh has changed.
   void attach(const Space &);
-  /// The nodal arrays, which must outlive the evaluations. One that is not used may be null.
-  void set_state(const std::vector<const double *> &arrays);
+  /// The nodal arrays, which must outlive the evaluations. One that is not used may be null. The last names
+  /// may be those of arrays `in_cells`, which must all be used.
+  void set_state(const std::vector<const double *> &arrays, const std::vector<CellValues> &in_cells = {});
 
   /// The scalars hold every other variable of that formula and of its functionals.
   double evaluate(std::size_t formula, Scalars &);

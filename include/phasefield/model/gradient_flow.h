@@ -23,8 +23,7 @@ std::optional<WeakForm> newton_form(const Model &);
 
 /// The first with the energy, the currents and the sources lagged, and with `stabilization` (u - lagged u)
 /// added to dF/du. A constant stiffness stays implicit. For a field with any other, `implicit_stiffness` has
-/// the factor of the Laplacian that takes its place. Steady
-/// fields stay linearized.
+/// the factor of the Laplacian that takes its place. Steady fields and elasticity stay linearized.
 WeakForm explicit_form(const Model &, double stabilization,
                        const std::map<std::size_t, double> &implicit_stiffness = {});
 

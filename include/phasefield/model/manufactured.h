@@ -5,9 +5,9 @@
 
 namespace phasefield {
 
-/// Replaces each `manufactured` source by the one with which the exact solutions solve the equation, in
-/// `n_coordinates` coordinates, or on a sphere about `sphere_center`. With a symmetry, measures hold x to the
-/// `radial_power`. Errors are recorded with their keys.
+/// Replaces each `manufactured` source or body force by the one with which the exact solutions solve the
+/// equation, in `n_coordinates` coordinates, or on a sphere about `sphere_center`. With a symmetry, measures
+/// hold x to the `radial_power`. Errors are recorded with their keys.
 void manufacture_sources(Model &, int n_coordinates, int radial_power,
                          const std::optional<Point> &sphere_center);
 

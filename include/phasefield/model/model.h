@@ -13,6 +13,7 @@
 namespace phasefield {
 
 class DataFiles;
+struct Elasticity;
 
 inline constexpr std::size_t max_fields = 64;
 
@@ -66,6 +67,8 @@ struct Field {
     return equation == Equation::allen_cahn || equation == Equation::cahn_hilliard;
   }
   bool is_steady() const { return equation == Equation::steady; }
+  /// Whether nothing in the domain or on its walls changes it, but for Dirichlet values.
+  bool is_fixed() const;
   /// Those of its equation in the domain, but for the source and the free energy.
   std::vector<Expression> coefficients() const;
   /// The isotropic part of minus the current's derivative by a field's gradient, with orientations left out.
@@ -74,14 +77,19 @@ struct Field {
 
 /// The fields with their equations, and the free energy
 ///
-///   F = int f(u, grad u) + sum (kappa / 2) |grad u|^2 + int_boundary w.
+///   F = int f(u, grad u) + sum (kappa / 2) |grad u|^2 + int_boundary w,
+///
+/// to which `Elasticity` adds its own.
 struct Model {
-  /// Reads `Model` and each `Field`, and gives the input its symbols. Errors are recorded in the input.
+  /// Reads `Model`, each `Field` and `Elasticity`, and gives the input its symbols. Errors are recorded in
+  /// the input.
   explicit Model(Parameters &);
 
   std::vector<std::string> field_names() const;
   /// The fields, and then their chemical potentials.
   std::vector<std::string> unknown_names() const;
+  /// The `elastic_output_names` that no field hides, or none without elasticity.
+  std::vector<std::string> elastic_names() const;
   /// Of position, time and the fields.
   std::set<std::string> state_variables() const;
   /// Those, and the gradients of the fields.
@@ -104,12 +112,16 @@ struct Model {
   bool holds_rate_of(const Field &, const Field &) const;
 
   bool has_bounded_domain() const;
+  /// Whether there is only an elastic equilibrium to find, which never changes.
+  bool is_static() const;
   /// All that enter the equations.
   std::vector<Expression> formulas() const;
 
   std::vector<Field> fields;
   Expression energy;
   BoundaryData wall_energy;
+  /// Null if there is none.
+  std::shared_ptr<Elasticity> elasticity;
   std::uint64_t seed = 1;
   std::size_t n_voronoi_grains = 0;
   /// Shared with the functions of position in the formulas.

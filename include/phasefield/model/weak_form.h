@@ -30,6 +30,8 @@ struct Integrand {
   bool is_weighted = false;
   /// Whether it is the variation of the energy without gradients, whose Hessian the equations share.
   bool is_symmetric = false;
+  /// Whether it is evaluated in the cells, even if its form would allow a cheaper way.
+  bool is_in_cells = false;
   /// For messages about the term's coefficient, and about that coefficient's derivatives.
   std::string name;
   std::string derivative_name;
@@ -59,6 +61,8 @@ public:
     /// Coefficients with their names, which the integrands hold too. The capacity must be positive. The
     /// diffusivity must not be negative, and without a capacity not zero.
     std::optional<std::pair<Expression, std::string>> capacity, diffusivity;
+    /// Of an elastic stiffness, with its name. It must be positive.
+    std::optional<std::pair<Expression, std::string>> least_pivot;
 
     bool is_held() const { return integrands.empty(); }
     const std::vector<BoundaryData::Entry> &dirichlet_entries() const;
@@ -82,6 +86,10 @@ public:
   };
   std::vector<ConservationLaw> conservation_laws() const;
 
+  /// Whether there is a displacement that is not held, and whether all else is.
+  bool solves_displacement() const;
+  bool holds_all_fields() const;
+
   /// Whether the free energy cannot rise.
   bool is_dissipative() const;
 
@@ -90,7 +98,8 @@ public:
 
   FieldLayout layout;
   std::vector<Equation> equations;
-  /// The densities of the free energy, in the domain and on the boundary.
+  /// The densities of the free energy, in the domain and on the boundary. The first is that of the fields
+  /// alone.
   std::vector<Expression> energies;
   /// The calls of `mean` and `integral` that the integrands hold.
   Functionals means;

@@ -16,8 +16,7 @@ public:
   SnapshotSeries(std::filesystem::path folder, Entries kept);
 
   /// `points` are this rank's equispaced `CellPoints`, and `arrays` have values there. Collective.
-  void write(double time, const Space &, const std::array<Vector, 3> &points,
-             std::vector<std::pair<std::string, Vector>> arrays);
+  void write(double time, const Space &, const std::array<Vector, 3> &points, std::vector<PointArray> arrays);
 
   /// Waits until the disk has all that was written. Collective.
   void sync();

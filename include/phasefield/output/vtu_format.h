@@ -12,6 +12,13 @@ namespace phasefield {
 /// The start of each VTK file, by which a later run knows it as ours.
 inline const std::string vtk_prologue = "<?xml version=\"1.0\"?>\n<!-- phasefield -->\n";
 
+struct PointArray {
+  std::string name;
+  /// With the components of a point together. Those of a symmetric tensor are xx, yy, zz, xy, yz and xz.
+  std::vector<double> values;
+  std::size_t n_components = 1;
+};
+
 /// One rank's cells. They share no points, so the arrays are written as they lie in memory.
 struct VtuPiece {
   int dimension = 2;
@@ -20,7 +27,7 @@ struct VtuPiece {
   /// x, y and z of (degree + 1)^dimension equispaced points a cell, lexicographic, cell after cell.
   std::vector<double> points;
   /// In the order of the points. The first array is the one that ParaView shows.
-  std::vector<std::pair<std::string, std::vector<double>>> point_data;
+  std::vector<PointArray> point_data;
   std::vector<std::pair<std::string, std::vector<std::int32_t>>> cell_data;
 };
 

@@ -18,7 +18,9 @@ inline constexpr int n_derivative_kinds = 4;
 /// at a time. Functions that take or give nodal vectors are collective.
 class CellQuadrature {
 public:
-  explicit CellQuadrature(const Space &);
+  /// With `is_one_sided`, its `coordinates` lie just inside each cell. A formula that jumps on a face then
+  /// gives each of the two cells its own value.
+  explicit CellQuadrature(const Space &, bool is_one_sided = false);
 
   std::size_t n_batches() const { return geometric_factors.size(); }
   std::size_t size() const { return n_batches() * n_points * batch_size; }
@@ -27,6 +29,10 @@ public:
   }
   Batch *batch(CellValues &values, std::size_t b) const {
     return reinterpret_cast<Batch *>(values.data()) + b * n_points;
+  }
+
+  std::size_t index_of(std::size_t cell, int point) const {
+    return (cell / batch_size * n_points + point) * batch_size + cell % batch_size;
   }
 
   const std::array<Vector, 3> &coordinates() const;
@@ -108,6 +114,7 @@ private:
   template <typename Fill>
   Vector sums_at_nodes(const Fill &fill) const;
 
+  bool is_one_sided;
   Matrix1D derivative_transposed;
   std::vector<std::vector<Batch>> geometric_factors;
   mutable std::vector<std::vector<PointGeometry>> point_geometries;

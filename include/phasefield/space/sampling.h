@@ -1,6 +1,6 @@
 #pragma once
 
-#include <phasefield/space/space.h>
+#include <phasefield/space/cell_quadrature.h>
 
 namespace phasefield {
 
@@ -13,8 +13,14 @@ public:
   const std::array<Vector, 3> &coordinates() const { return point_coordinates; }
   /// Interpolates nodal values. Collective.
   Vector values(const double *nodal_values) const;
+  /// Interpolates within each cell.
+  Vector values(const CellValues &) const;
 
 private:
+  /// `fill(batch, values)` gives the values at the nodes.
+  template <typename Fill>
+  Vector interpolate(const Fill &fill) const;
+
   const Space &space;
   Matrix1D interpolation;
   std::array<Vector, 3> point_coordinates;

@@ -1,0 +1,36 @@
+#pragma once
+
+#include <phasefield/equation/displacement_scales.h>
+#include <phasefield/equation/solver_selection.h>
+
+namespace phasefield {
+
+/// Solves for the displacement alone, with all fields held.
+///
+/// If the strain drives a field, a time step solves for both together, and this is for states that no step
+/// has made: the first one, an interpolated one, or one on a new mesh. Otherwise it also follows each step.
+/// It has a solver of its own, so that it leaves no trace in the steps. All functions are collective.
+class Equilibrium {
+public:
+  Equilibrium(const Model &, const SolverSettings &);
+
+  /// Improves the state's displacement, which must have its Dirichlet values. Returns why it has failed, with
+  /// the cure, or nothing.
+  std::string solve(const Discretization &, double time, Vector &state);
+
+  /// The largest change of the displacement, over its scale in the state.
+  double relative_change(const Discretization &, double time, const Vector &change,
+                         const Vector &state) const;
+
+  SolverSelection solver;
+  /// The first about loads that do not quite balance.
+  std::string warning;
+
+private:
+  std::string check_balance(const Discretization &, double time);
+
+  FormCoefficients coefficients;
+  DisplacementScales scales;
+};
+
+} // namespace phasefield
