@@ -56,16 +56,21 @@ struct Lattice {
 } // namespace
 
 Probe probe_initial_state(const Discretization &discretization, const InitialState &initial,
-                          const Vector &state, const std::optional<Formulas> &region,
-                          const std::vector<bool> &chosen, unsigned finest_level) {
+                          const MaterialFormulas &materials, const Vector &state,
+                          const std::optional<Formulas> &region, const std::vector<bool> &chosen,
+                          unsigned finest_level) {
   const Space &space = discretization.space;
   const Domain &domain = space.domain();
   const std::size_t n_fields = discretization.model.fields.size();
-  Probe probe{std::vector<Vector>(n_fields, Vector(chosen.size())), std::vector<bool>(chosen.size()),
-              field_ranges(discretization, state)};
-  std::vector<Vector> ghosted;
-  for (const double *field : discretization.fields(state))
-    ghosted.push_back(space.nodes().with_ghosts(field));
+  std::vector<const double *> arrays = discretization.fields(state);
+  const std::vector<Vector> material_values = materials.evaluate(space.coordinates(), 0, arrays);
+  for (const Vector &values : material_values)
+    arrays.push_back(values.data());
+  Probe probe{std::vector<Vector>(arrays.size(), Vector(chosen.size())), std::vector<bool>(chosen.size()),
+              block_ranges(discretization, arrays)};
+  std::vector<Vector> ghosted(arrays.size());
+  for (std::size_t a = 0; a < arrays.size(); ++a)
+    ghosted[a] = space.nodes().with_ghosts(arrays[a]);
 
   const unsigned deepest = lattice_level(domain, finest_level);
   std::map<unsigned, Lattice> lattices;
@@ -75,20 +80,29 @@ Probe probe_initial_state(const Discretization &discretization, const InitialSta
   Vector nodal(space.reference().n_nodes);
   const auto probe_layer = [&](std::size_t c, const Lattice &lattice, int layer) {
     lattice.layer_positions(domain, space.cells()[c], layer, coordinates);
+    const auto interpolated = [&](std::size_t a) {
+      space.nodes().gather(c, ghosted[a], nodal.data());
+      return lattice.interpolate_layer(nodal, domain.dimension, layer);
+    };
+    const auto compare = [&](std::size_t a, const Vector &values) {
+      const Vector expected = interpolated(a);
+      for (std::size_t q = 0; q < expected.size(); ++q) {
+        probe.misses[a][c] = std::max(probe.misses[a][c], std::abs(values[q] - expected[q]));
+        probe.ranges[a] = probe.ranges[a].including({values[q], values[q]});
+      }
+    };
     for (std::size_t f = 0; f < n_fields; ++f) {
       samples[f].resize(coordinates[0].size());
-      fields[f] = samples[f].data();
-      space.nodes().gather(c, ghosted[f], nodal.data());
-      const Vector expected = lattice.interpolate_layer(nodal, domain.dimension, layer);
       if (discretization.model.fields[f].is_steady())
-        std::copy(expected.begin(), expected.end(), samples[f].begin());
+        samples[f] = interpolated(f);
       else
         initial.evaluate(f, coordinates, samples[f].data());
-      for (std::size_t q = 0; q < expected.size(); ++q) {
-        probe.misses[f][c] = std::max(probe.misses[f][c], std::abs(samples[f][q] - expected[q]));
-        probe.ranges[f] = probe.ranges[f].including({samples[f][q], samples[f][q]});
-      }
+      fields[f] = samples[f].data();
+      compare(f, samples[f]);
     }
+    std::size_t next = n_fields;
+    for (const Vector &values : materials.evaluate(coordinates, 0, fields))
+      compare(next++, values);
     if (region) {
       Vector inside(coordinates[0].size());
       region->evaluate(coordinates, 0, fields, {inside.data()});

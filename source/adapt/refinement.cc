@@ -60,7 +60,7 @@ RefinementCriterion::RefinementCriterion(const Model &model, const AdaptivityPar
                                          unsigned coarsest_level, int degree)
     : coarsest(coarsest_level), finest(coarsest_level + parameters.extra_refinements),
       threshold(std::pow(1e-4 / parameters.strictness, degree / (degree + 1.))), held_walls(model),
-      least_rate(1 / parameters.duration) {
+      least_rate(1 / parameters.duration), materials(model) {
   if (parameters.extra_refinements > 0)
     stability.emplace(model);
   if (model.elasticity)
@@ -76,11 +76,14 @@ Vector RefinementCriterion::indicators(const Discretization &discretization, con
   for (std::size_t f = 0; f < sizes.size(); ++f)
     sizes[f] = scales.of(f, ranges[f]);
   std::vector<const double *> arrays = discretization.fields(state);
-  for (const double *component : discretization.displacement(state))
-    arrays.push_back(component);
-  for (const double size :
-       displacement_scales ? displacement_scales->of(discretization, time, state) : Vector())
-    sizes.push_back(size);
+  const std::vector<Vector> material_values =
+      materials.evaluate(discretization.space.coordinates(), time, arrays);
+  for (const Vector &values : material_values) {
+    arrays.push_back(values.data());
+    sizes.push_back(block_ranges(discretization, {values.data()})[0].magnitude());
+  }
+  if (displacement_scales)
+    displacement_scales->append(discretization, time, state, arrays, sizes);
   Vector result = cell_error_indicators(discretization.space, arrays, sizes, skipped_level);
   for (double &value : result)
     value /= threshold;
@@ -165,12 +168,16 @@ std::vector<unsigned> RefinementCriterion::initial_levels(const Discretization &
   std::vector<bool> looks_smooth(values.size());
   for (std::size_t c = 0; c < values.size(); ++c)
     looks_smooth[c] = values[c] <= 1 && discretization.space.cells()[c].level < finest;
-  const Probe probe = probe_initial_state(discretization, initial, state, fine_region, looks_smooth, finest);
-  scales.observe(probe.ranges);
+  const Probe probe =
+      probe_initial_state(discretization, initial, materials, state, fine_region, looks_smooth, finest);
+  const std::size_t n_fields = discretization.layout.n_fields();
+  scales.observe({probe.ranges.begin(), probe.ranges.begin() + n_fields});
   for (std::size_t c = 0; c < values.size(); ++c) {
     bool is_missed = probe.is_in_region[c];
     for (std::size_t f = 0; f < probe.ranges.size(); ++f)
-      is_missed = is_missed || probe.misses[f][c] > forcing_excess * threshold * scales.of(f);
+      is_missed =
+          is_missed || probe.misses[f][c] > forcing_excess * threshold *
+                                                (f < n_fields ? scales.of(f) : probe.ranges[f].magnitude());
     if (is_missed)
       values[c] = forcing_excess;
   }

@@ -6,6 +6,7 @@
 #include <phasefield/diagnostics/dilute_check.h>
 #include <phasefield/diagnostics/pinning.h>
 #include <phasefield/diagnostics/units_check.h>
+#include <phasefield/equation/displacement_scales.h>
 
 namespace phasefield {
 namespace {
@@ -226,7 +227,10 @@ void ResolutionCheck::observe(const Discretization &discretization, const FieldS
   Vector scales(known.latest.size());
   for (std::size_t f = 0; f < scales.size(); ++f)
     scales[f] = std::max(known.of(f), 1e-6 * known.so_far[f].magnitude());
-  const Vector values = cell_error_indicators(discretization.space, discretization.fields(state), scales);
+  std::vector<const double *> arrays = discretization.fields(state);
+  if (discretization.model.elasticity)
+    DisplacementScales(discretization.model).append(discretization, time, state, arrays, scales);
+  const Vector values = cell_error_indicators(discretization.space, arrays, scales);
   const auto roughest = std::max_element(values.begin(), values.end());
   const double largest = parallel::max(values.empty() ? 0 : *roughest);
   const bool is_rough = largest > roughest_cells[discretization.space.reference().degree - 1];

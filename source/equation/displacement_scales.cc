@@ -41,4 +41,12 @@ Vector DisplacementScales::of(const Discretization &discretization, double time,
   return scales;
 }
 
+void DisplacementScales::append(const Discretization &discretization, double time, const Vector &state,
+                                std::vector<const double *> &blocks, Vector &scales) const {
+  for (const double *block : discretization.displacement(state))
+    blocks.push_back(block);
+  for (const double scale : of(discretization, time, state))
+    scales.push_back(scale);
+}
+
 } // namespace phasefield

@@ -1,11 +1,12 @@
 #pragma once
 
+#include <phasefield/adapt/material_formulas.h>
 #include <phasefield/equation/field_scales.h>
 #include <phasefield/equation/initial_state.h>
 
 namespace phasefield {
 
-/// What the initial condition does between the nodes.
+/// What the initial condition does between the nodes. The `MaterialFormulas` count as further fields.
 struct Probe {
   /// By field and cell: the largest difference from the nodes' polynomial.
   std::vector<Vector> misses;
@@ -17,8 +18,8 @@ struct Probe {
 
 /// Samples the chosen cells twice in each direction of each cell of the finest level, or as finely as a
 /// budget of points allows. Collective.
-Probe probe_initial_state(const Discretization &, const InitialState &, const Vector &state,
-                          const std::optional<Formulas> &region, const std::vector<bool> &chosen,
-                          unsigned finest_level);
+Probe probe_initial_state(const Discretization &, const InitialState &, const MaterialFormulas &,
+                          const Vector &state, const std::optional<Formulas> &region,
+                          const std::vector<bool> &chosen, unsigned finest_level);
 
 } // namespace phasefield

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <phasefield/adapt/held_walls.h>
+#include <phasefield/adapt/material_formulas.h>
 #include <phasefield/equation/displacement_scales.h>
 #include <phasefield/equation/initial_state.h>
 #include <phasefield/equation/local_stability.h>
@@ -22,10 +23,10 @@ struct AdaptivityParameters {
 /// The levels, raised to those that the cells have now.
 std::vector<unsigned> without_coarsening(const Space &, std::vector<unsigned> levels);
 
-/// Decides the level of each cell from the `ErrorIndicator` of the fields and the displacement, relative to
-/// their scales. A cell that needs its level passes it on to those that touch it, as a buffer. An unstable
-/// state takes the finest level, since it would amplify the ripples of coarse cells. All its functions are
-/// collective.
+/// Decides the level of each cell from the `ErrorIndicator` of the fields, the displacement and the
+/// `MaterialFormulas`, relative to their scales. A cell that needs its level passes it on to those that touch
+/// it, as a buffer. An unstable state takes the finest level, since it would amplify the ripples of coarse
+/// cells. All its functions are collective.
 class RefinementCriterion {
 public:
   RefinementCriterion(const Model &, const AdaptivityParameters &, unsigned coarsest_level, int degree);
@@ -62,6 +63,7 @@ private:
   HeldWalls held_walls;
   std::optional<LocalStability> stability;
   double least_rate;
+  MaterialFormulas materials;
   std::optional<DisplacementScales> displacement_scales;
 };
 

@@ -12,8 +12,11 @@ namespace phasefield {
 class DisplacementScales {
 public:
   explicit DisplacementScales(const Model &);
-  /// Collective.
+  /// Both are collective.
   Vector of(const Discretization &, double time, const Vector &state) const;
+  /// Adds the displacement's blocks to a list, and their scales to another.
+  void append(const Discretization &, double time, const Vector &state, std::vector<const double *> &blocks,
+              Vector &scales) const;
 
 private:
   /// The sum of the squares of the eigenstrain, less the mean strain.
