@@ -16,9 +16,10 @@ ElasticPreconditioner::Coarse::Coarse(const DisplacementSpace &fine)
       interpolation(linear_interpolation(space.nodes(), fine.space)) {}
 
 ElasticPreconditioner::ElasticPreconditioner(const DisplacementSpace &displacements,
-                                             const CellQuadrature &quadrature, bool coarsens_degree)
-    : displacements(displacements), quadrature(quadrature) {
-  if (coarsens_degree && displacements.space.reference().degree > 1)
+                                             const CellQuadrature &quadrature, bool coarsens_degree,
+                                             bool is_stretched)
+    : displacements(displacements), quadrature(quadrature), is_stretched(is_stretched) {
+  if (coarsens_degree && !is_stretched && displacements.space.reference().degree > 1)
     coarse.emplace(displacements);
 }
 
@@ -36,7 +37,8 @@ void ElasticPreconditioner::set_up(const VectorOperator::Blocks &blocks) {
   stiffening = 1;
   const DisplacementSpace &for_ml = coarse ? coarse->displacements : displacements;
   amg.reset();
-  amg.emplace(assemble_vector_matrix(*stiffness, for_ml.space), for_ml.rigid_body_modes(), for_ml.held_nodes);
+  amg.emplace(assemble_vector_matrix(*stiffness, for_ml.space), for_ml.rigid_body_modes(), for_ml.held_nodes,
+              is_stretched);
   if (!coarse)
     return;
   Vector inverse_diagonal;

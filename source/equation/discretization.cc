@@ -12,16 +12,6 @@ constexpr double max_aspect_ratio = 3.5;
 /// A few slivers, as in a mesh of tetrahedra, cost less than a cycle for stretched cells would.
 constexpr double min_stretched_share = 0.25;
 
-bool has_stretched_cells(const Domain &domain) {
-  double n_stretched = 0;
-  for (std::uint32_t tree = 0; tree < domain.trees.size(); ++tree) {
-    const Vector lengths = domain.edge_lengths(tree);
-    const auto [shortest, longest] = std::minmax_element(lengths.begin(), lengths.end());
-    n_stretched += *longest > max_aspect_ratio * *shortest ? 1 : 0;
-  }
-  return n_stretched > min_stretched_share * domain.trees.size();
-}
-
 } // namespace
 
 Discretization::Discretization(const Model &model, const Forest &forest, int degree)
@@ -102,6 +92,17 @@ const CellQuadrature &Discretization::quadrature() const {
   return *cell_quadrature;
 }
 
+bool Discretization::has_stretched_cells() const {
+  const Domain &domain = space.domain();
+  double n_stretched = 0;
+  for (std::uint32_t tree = 0; tree < domain.trees.size(); ++tree) {
+    const Vector lengths = domain.edge_lengths(tree);
+    const auto [shortest, longest] = std::minmax_element(lengths.begin(), lengths.end());
+    n_stretched += *longest > max_aspect_ratio * *shortest ? 1 : 0;
+  }
+  return n_stretched > min_stretched_share * domain.trees.size();
+}
+
 DiffusionProblem Discretization::diffusion_problem() const {
   laplacian();
   return {plain_laplacian,
@@ -109,7 +110,7 @@ DiffusionProblem Discretization::diffusion_problem() const {
           [this] { return plain_stiffness(); },
           [this] { return linear_elements(space); },
           space.reference().degree,
-          has_stretched_cells(space.domain())};
+          has_stretched_cells()};
 }
 
 DiffusionProblem Discretization::diffusion_problem(CellValues diffusivity) const {

@@ -5,8 +5,9 @@ namespace phasefield {
 template <typename Number>
 DisplacementPreconditioner<Number>::DisplacementPreconditioner(const StepJacobian<Number> &jacobian,
                                                                bool coarsens_degree)
-    : jacobian(jacobian), inverse(jacobian.discretization.displacements(),
-                                  jacobian.discretization.quadrature(), coarsens_degree) {}
+    : jacobian(jacobian),
+      inverse(jacobian.discretization.displacements(), jacobian.discretization.quadrature(), coarsens_degree,
+              jacobian.discretization.has_stretched_cells()) {}
 
 template <typename Number>
 void DisplacementPreconditioner<Number>::update() {

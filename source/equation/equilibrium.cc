@@ -16,15 +16,16 @@ constexpr double tolerance = 1e-8;
 constexpr double noticeable_imbalance = 1e-3;
 constexpr double refused_imbalance = 0.05;
 
-SolverSettings with_tolerance(SolverSettings settings) {
+SolverSettings for_statics(SolverSettings settings) {
   settings.tolerance = settings.tolerance > 0 ? std::min(settings.tolerance, tolerance) : tolerance;
+  settings.factors_at_any_cost = true;
   return settings;
 }
 
 } // namespace
 
 Equilibrium::Equilibrium(const Model &model, const SolverSettings &settings)
-    : solver(with_tolerance(settings)), coefficients(equilibrium_form(model)), scales(model) {}
+    : solver(for_statics(settings)), coefficients(equilibrium_form(model)), scales(model) {}
 
 std::string Equilibrium::check_balance(const Discretization &discretization, double time) {
   const double imbalance =
@@ -61,9 +62,8 @@ std::string Equilibrium::solve(const Discretization &discretization, double time
   of_fields.observe(field_ranges(discretization, state));
   Vector correction(state.size());
   if (const SolveResult result = solver.solve(step, of_fields, true, correction); !result.failure.empty())
-    return text("for the displacement, ", result.failure, "; ",
-                result.cure.empty() ? "lower the contrast in stiffness, or use cells that are less stretched"
-                                    : result.cure);
+    return text("for the displacement, ", result.failure,
+                "; raise Solver/Maximum iterations, and avoid stretched cells and a nu very near to 0.5");
   add_scaled(state, 1, correction, state);
   discretization.displacements().remove_free_motions(
       discretization.block(state, discretization.layout.displacement_block(0)));

@@ -52,7 +52,7 @@ std::vector<SolverMethod> SolverSelection::candidates(const Discretization &disc
   if (settings.method)
     return {*settings.method};
   std::vector<SolverMethod> methods{SolverMethod::multigrid, SolverMethod::amg};
-  if (direct_cost(discretization) <= max_direct_cost &&
+  if ((direct_cost(discretization) <= max_direct_cost || settings.factors_at_any_cost) &&
       direct_solver_memory(discretization.space.domain().dimension, discretization.space.n_global_nodes(),
                            discretization.layout.n_blocks()) <=
           max_direct_memory_share * settings.available_memory)

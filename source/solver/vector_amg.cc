@@ -10,7 +10,6 @@ namespace {
 
 /// Added to the unit diagonal, so that the coarsest level of a free body can be factored.
 constexpr double regularization = 1e-12;
-constexpr int max_coarse_size = 500;
 
 /// Scales the matrix to a unit diagonal, which it then lacks, and clears the fixed rows and columns. Returns
 /// the factor of each row and column, which is zero for those.
@@ -59,7 +58,7 @@ struct VectorAmg::Data {
 };
 
 VectorAmg::VectorAmg(SparseMatrix matrix, const std::vector<Vector> &modes,
-                     const std::vector<std::vector<int>> &fixed)
+                     const std::vector<std::vector<int>> &fixed, bool is_stretched)
     : data(std::make_unique<Data>()) {
   const std::size_t n = matrix.n_rows();
   data->n_components = fixed.size();
@@ -81,12 +80,13 @@ VectorAmg::VectorAmg(SparseMatrix matrix, const std::vector<Vector> &modes,
   dealii::TrilinosWrappers::PreconditionAMG::AdditionalData settings;
   settings.higher_order_elements = true;
   settings.smoother_sweeps = 3;
-  // Dropping weak couplings would leave aggregates of one node, which cannot hold a rotation.
-  settings.aggregation_threshold = 0;
+  // On stretched cells the aggregates must follow the strong direction alone. The levels then shrink slowly,
+  // and it pays to stop sooner.
+  settings.aggregation_threshold = is_stretched ? 0.2 : 0;
   Teuchos::ParameterList parameters;
   std::unique_ptr<Epetra_MultiVector> no_modes;
   settings.set_parameters(parameters, no_modes, *data->matrix);
-  parameters.set("coarse: max size", max_coarse_size);
+  parameters.set("coarse: max size", is_stretched ? 2000 : 500);
   parameters.set("PDE equations", static_cast<int>(data->n_components));
   parameters.set("null space: type", "pre-computed");
   parameters.set("null space: dimension", static_cast<int>(modes.size()));

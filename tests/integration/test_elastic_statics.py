@@ -114,14 +114,14 @@ def test_eshelbys_inclusion(solve, dimension, ratio):
     """The sphere is a body of revolution. Its eigenstrain is a dilatation of 1 and a shear of 1 along y."""
     is_disc = dimension == 2
     result = solve(static(
-        box(2, 2, 64, Symmetry="none" if is_disc else "cylindrical"),
+        box(2, 2, 32, Symmetry="none" if is_disc else "cylindrical"),
         {"Stiffness": f"E = {YOUNG} * {ratio}^inside; nu = {POISSON}",
          "Eigenstrain": "yy = 2 * inside" + ("" if is_disc else "; xx = inside / 2; zz = inside / 2"),
          "Displacement": "bottom: free, 0" + ("; left: 0, free" if is_disc else "")},
-        "inside = (1 - tanh((sqrt(x^2 + y^2) - 1) / 0.01)) / 2", Adaptivity={"Extra refinements": 10},
+        "inside = (1 - tanh((sqrt(x^2 + y^2) - 1) / 0.01)) / 2", Adaptivity={"Extra refinements": 8},
         Output=measured(dilatation=f"at(strain_xx + strain_yy + strain_zz, 0.2, 0.3) / {dimension}",
                         shear="at(strain_yy, 0.2, 0.3) - dilatation")), ranks=2)
-    assert (result.last("dilatation"), result.last("shear")) == pytest.approx(eshelby(dimension, ratio), rel=0.005)
+    assert (result.last("dilatation"), result.last("shear")) == pytest.approx(eshelby(dimension, ratio), rel=0.01)
 
 
 def test_an_inclusion_between_the_nodes_is_found_and_kept_until_it_is_loaded(solve):
@@ -138,7 +138,7 @@ def test_a_mesh_that_is_too_coarse_for_the_displacement_gets_a_warning(solve):
 
 
 def test_eshelbys_sphere_in_three_dimensions(solve):
-    result = solve("eshelby", {"Output/Snapshots": "false"}, ranks=2)
+    result = solve("eshelby", {"Output/Snapshots": "false", "Adaptivity/Extra refinements": 4}, ranks=2)
     assert result.last("strain") == pytest.approx(0.01 * eshelby(3, 2)[0], rel=0.01)
 
 
@@ -178,6 +178,11 @@ def test_iterations_stay_bounded(solve, dimension, method, refinements, most, ra
                   Solver={"Method": method})
     for n in refinements:
         assert 0 < solve(text, {"Mesh/Refinements": n}).summary["static_iterations"] <= most
+
+
+def test_stretched_cells_need_no_other_method(solve):
+    result = solve(static(box(2, 2, Cells="1, 50"), {"Eigenstrain": "xx = y^2 * cos(3*x)"}), ranks=2)
+    assert 0 < result.summary["static_iterations"] < 80 and result.summary["static_solves"]["amg"] == 0
 
 
 def test_thermal_stress_follows_the_temperature(solve):

@@ -10,11 +10,12 @@ namespace phasefield {
 /// An approximate inverse of the stiffness matrix of elasticity, on the displacements without free motions.
 ///
 /// It is one cycle of ML with the rigid-body modes. If it `coarsens_degree`, ML gets only the matrix of
-/// degree 1, and Chebyshev sweeps without a matrix do the rest, which is several times faster. All functions
-/// are collective.
+/// degree 1, and Chebyshev sweeps without a matrix do the rest, which is several times faster. Stretched
+/// cells defeat those sweeps, so there ML gets it all. All functions are collective.
 class ElasticPreconditioner {
 public:
-  ElasticPreconditioner(const DisplacementSpace &, const CellQuadrature &, bool coarsens_degree);
+  ElasticPreconditioner(const DisplacementSpace &, const CellQuadrature &, bool coarsens_degree,
+                        bool is_stretched);
 
   /// A set-up costs many cycles, so it follows only large changes.
   void set_stiffness(const VectorOperator::Blocks &);
@@ -38,6 +39,7 @@ private:
 
   const DisplacementSpace &displacements;
   const CellQuadrature &quadrature;
+  bool is_stretched;
   std::optional<Coarse> coarse;
   /// As it was at the last set-up, and the typical ratio of the present one to that.
   std::optional<VectorOperator> stiffness;

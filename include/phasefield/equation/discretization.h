@@ -40,6 +40,8 @@ public:
   /// longest way through the domain.
   double lowest_eigenvalue() const { return 10 / std::pow(space.domain().diameter(), 2); }
 
+  /// Whether many cells are far longer in one direction than in another.
+  bool has_stretched_cells() const;
   /// For preconditioners: the plain Laplacian, or one with this diffusivity and the same lambda. Collective.
   DiffusionProblem diffusion_problem() const;
   DiffusionProblem diffusion_problem(CellValues diffusivity) const;

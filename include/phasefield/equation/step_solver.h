@@ -19,6 +19,8 @@ struct SolverSettings {
   /// It has no key: tests and the benchmark set it, to compare the two kinds.
   CoarseLevels coarse_levels = CoarseLevels::automatic;
   bool has_adaptive_steps = true;
+  /// For a system that no shorter step makes easier: `auto` then tries `direct` whenever the memory suffices.
+  bool factors_at_any_cost = false;
   /// In bytes, over all ranks.
   double available_memory = std::numeric_limits<double>::infinity();
 };

@@ -14,7 +14,8 @@ public:
   /// The matrix has the unknowns of a node together, and all vectors have one component after the other.
   /// The coarse levels keep the `modes`, which cost next to no energy: in elasticity, the rigid-body modes.
   /// `fixed` lists, for each component, the nodes at which the solution is zero.
-  VectorAmg(SparseMatrix, const std::vector<Vector> &modes, const std::vector<std::vector<int>> &fixed);
+  VectorAmg(SparseMatrix, const std::vector<Vector> &modes, const std::vector<std::vector<int>> &fixed,
+            bool is_stretched);
   ~VectorAmg();
 
   /// One cycle.
