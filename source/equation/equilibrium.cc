@@ -10,6 +10,8 @@ namespace {
 
 /// Of the displacement. Its strain is a little less accurate, and its energy far more.
 constexpr double tolerance = 1e-8;
+/// Of its magnitude: a field that varies by less is uniform.
+constexpr double flat_share = 1e-12;
 
 /// Of the loads: with more left over than the first there is a warning, and with more than the second there
 /// is no solution. The quadrature leaves a little where a load jumps.
@@ -25,7 +27,8 @@ SolverSettings for_statics(SolverSettings settings) {
 } // namespace
 
 Equilibrium::Equilibrium(const Model &model, const SolverSettings &settings)
-    : solver(for_statics(settings)), coefficients(equilibrium_form(model)), scales(model) {}
+    : solver(for_statics(settings)), coefficients(equilibrium_form(model)), scales(model),
+      driven_fields(fields_driven_by_strain(model)) {}
 
 std::string Equilibrium::check_balance(const Discretization &discretization, double time) {
   const double imbalance =
@@ -43,6 +46,17 @@ std::string Equilibrium::check_balance(const Discretization &discretization, dou
 }
 
 std::string Equilibrium::solve(const Discretization &discretization, double time, Vector &state) {
+  std::string error = improve(discretization, time, false, state);
+  // The solver's error would disturb a uniform field, and would seed it if it is unstable.
+  const std::vector<Range> ranges = field_ranges(discretization, state);
+  for (const std::size_t f : driven_fields)
+    if (error.empty() && ranges[f].width() <= flat_share * ranges[f].magnitude())
+      return improve(discretization, time, true, state);
+  return error;
+}
+
+std::string Equilibrium::improve(const Discretization &discretization, double time, bool is_to_rounding,
+                                 Vector &state) {
   const Vector at_rest(state.size());
   if (const std::string error =
           parallel::first_message(coefficients.evaluate(discretization, time, state, at_rest));
@@ -57,7 +71,7 @@ std::string Equilibrium::solve(const Discretization &discretization, double time
 
   const StepEquation<Vector> equation{time, time, 0, 1, at_rest, state, state, state, 1, 1, false};
   StepOperator step(discretization, coefficients, equation);
-  step.refines_state = true;
+  step.refines_state = !is_to_rounding;
   FieldScales of_fields;
   of_fields.observe(field_ranges(discretization, state));
   Vector correction(state.size());

@@ -192,14 +192,21 @@ StepOutcome SemiDiscreteSystem::complete(const StepEquation<Vector> &equation, V
   conserved.keep_nonlinear(*discretization, *equation.previous, equation.predictor, result);
   if (solves_again || conserved.has_nonlinear())
     add_scaled(result, -1, equation.predictor, correction);
-  if (!equilibrium || (form().solves_displacement() &&
-                       equilibrium->relative_change(*discretization, equation.new_time, correction, result) <=
-                           trusted_displacement * settings.tolerance))
-    return {};
-  if (const std::string error = solve_displacement(equation.new_time, result); !error.empty())
+  return equilibrium ? complete_displacement(equation, correction) : StepOutcome();
+}
+
+StepOutcome SemiDiscreteSystem::complete_displacement(const StepEquation<Vector> &equation,
+                                                      Vector &correction) {
+  const std::size_t first = form().layout.displacement_block(0) * discretization->n_nodes();
+  if (form().solves_displacement() &&
+      equilibrium->relative_change(*discretization, equation.new_time, correction, result) <=
+          trusted_displacement * settings.tolerance)
+    // No equation acts on a free motion, so the predictor would extrapolate its rounding errors without
+    // bound.
+    discretization->displacements().remove_free_motions(result.data() + first);
+  else if (const std::string error = solve_displacement(equation.new_time, result); !error.empty())
     return {StepOutcome::too_long, error};
-  for (std::size_t i = form().layout.displacement_block(0) * discretization->n_nodes(); i < result.size();
-       ++i)
+  for (std::size_t i = first; i < result.size(); ++i)
     correction[i] = result[i] - equation.predictor[i];
   return {};
 }

@@ -7,11 +7,6 @@
 namespace phasefield {
 namespace {
 
-bool is_driven(const Field &field, const Expression &density) {
-  return field.follows_energy() && (!field.mobility.is_zero() || !field.cross_mobilities.empty()) &&
-         density.depends_on(field.name);
-}
-
 Integrand variation(const Expression &density, const std::string &unknown, const std::string &name) {
   Integrand term;
   term.role = Integrand::variation;
@@ -49,10 +44,14 @@ void add_equilibrium(const Elasticity &elasticity, const Expression &density, We
 
 } // namespace
 
-bool is_driven_by_strain(const Model &model) {
-  const Expression density = model.elasticity ? ElasticEnergy(*model.elasticity).density() : 0;
-  return std::any_of(model.fields.begin(), model.fields.end(),
-                     [&](const Field &field) { return is_driven(field, density); });
+std::vector<std::size_t> fields_driven_by_strain(const Model &model) {
+  const Expression density = ElasticEnergy(*model.elasticity).density();
+  std::vector<std::size_t> driven;
+  for (std::size_t f = 0; f < model.fields.size(); ++f)
+    if (const Field &field = model.fields[f];
+        (!field.mobility.is_zero() || !field.cross_mobilities.empty()) && density.depends_on(field.name))
+      driven.push_back(f);
+  return driven;
 }
 
 void add_elasticity(const Model &model, WeakForm &form) {
@@ -65,14 +64,13 @@ void add_elasticity(const Model &model, WeakForm &form) {
     form.energies.push_back(work);
   for (int c = 0; c < model.elasticity->n_components; ++c)
     form.equations[form.layout.displacement_block(c)].dirichlet = &model.elasticity->dirichlet[c];
-  if (!is_driven_by_strain(model))
+  const std::vector<std::size_t> driven = fields_driven_by_strain(model);
+  if (driven.empty())
     return;
 
   add_equilibrium(*model.elasticity, density, form);
-  for (std::size_t f = 0; f < model.fields.size(); ++f) {
+  for (const std::size_t f : driven) {
     const Field &field = model.fields[f];
-    if (!is_driven(field, density))
-      continue;
     const std::size_t block = form.layout.block_of(f);
     std::vector<Integrand> &terms = form.equations[block].integrands;
     Integrand &local = *std::find_if(terms.begin(), terms.end(), std::mem_fn(&Integrand::is_symmetric));

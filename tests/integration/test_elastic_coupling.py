@@ -94,6 +94,19 @@ def test_the_coherent_spinodal_agrees_with_a_spectral_method(solve):
     assert result.summary["steps"] < 70 and result.summary["linear_iterations"] < 6 * result.summary["steps"]
 
 
+def test_a_free_body_does_not_drift_at_a_high_order(solve):
+    result = solve("coherent-spinodal", {"Mesh/Refinements": 4, "Time/End": 10, "Time/Order": 5,
+                                         "Time/Tolerance": 1e-6, "Output/Snapshots": "false",
+                                         "Output/Values": "drift = abs(mean(displacement_x))"})
+    assert result.statistics["drift"].max() < 1e-12 and result.summary["steps"] < 200
+
+
+def test_the_solver_does_not_seed_a_uniform_unstable_state(solve):
+    result = solve(problem(DOUBLE_WELL, {"u": cahn_hilliard(Initial_condition=0.2)}, box(2, 3, 16), {"End": 300},
+                           Elasticity={"Stiffness": CUBIC, "Eigenstrain": SWELLING}))
+    assert "add `noise`" in result.err or "no larger than the numerical errors" in result.err
+
+
 @pytest.mark.skipif(IS_DEBUG, reason="it takes minutes")
 def test_pfhub_4a_reaches_its_shape_in_few_steps(solve):
     """The values are those of S. Mondal's upload to PFHub, which is good to 1 or 2 %."""

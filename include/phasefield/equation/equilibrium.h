@@ -27,10 +27,13 @@ public:
   std::string warning;
 
 private:
+  /// One linear solve. It gains the tolerance relative to the displacement, or else to what that has left.
+  std::string improve(const Discretization &, double time, bool is_to_rounding, Vector &state);
   std::string check_balance(const Discretization &, double time);
 
   FormCoefficients coefficients;
   DisplacementScales scales;
+  std::vector<std::size_t> driven_fields;
 };
 
 } // namespace phasefield

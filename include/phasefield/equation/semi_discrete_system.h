@@ -121,6 +121,8 @@ private:
   /// What a linear step leaves undone: nonlinear totals, and steady fields or a displacement that it has not
   /// solved for or were poorly predicted.
   StepOutcome complete(const StepEquation<Vector> &, Vector &correction);
+  /// Its last part, which starts from the `result`.
+  StepOutcome complete_displacement(const StepEquation<Vector> &, Vector &correction);
   void note_imbalance(const StepOperator &, const Vector &correction);
   void find_edges(const Vector &state);
   /// As many as it takes next to a singularity of the energy.

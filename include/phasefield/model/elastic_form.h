@@ -6,8 +6,8 @@
 
 namespace phasefield {
 
-/// Whether the strain drives any field. If not, a step needs no displacement, and that is found afterwards.
-bool is_driven_by_strain(const Model &);
+/// If there are none, a step needs no displacement, and that is found afterwards.
+std::vector<std::size_t> fields_driven_by_strain(const Model &);
 
 /// For a time step: the displacement's equations, and the elastic part of each field's chemical potential.
 /// Both are always linearized. An explicit displacement would cancel most of an implicit misfit, which no
