@@ -159,7 +159,7 @@ void for_each_optional_number(Simulation &simulation, const Visit &visit) {
 /// builds its formulas, and release 1.0.0 stored none.
 bool has_other_equations(const json &stored, const Simulation &simulation) {
   if (stored.contains("fingerprint") && stored.at("version") == PHASEFIELD_VERSION)
-    return stored.at("fingerprint") != simulation.system.form().fingerprint();
+    return stored.at("fingerprint") != simulation.system.fingerprint();
   return stored.at("equations") != equations(simulation.problem);
 }
 
@@ -183,7 +183,7 @@ Checkpoint checkpoint_of(Simulation &simulation, const Recorder::Position &posit
                    {"inherits_straight_edges", problem.mesh.inherits_straight_edges},
                    {"extra_refinements", problem.adaptivity.extra_refinements},
                    {"equations", equations(problem)},
-                   {"fingerprint", simulation.system.form().fingerprint()},
+                   {"fingerprint", simulation.system.fingerprint()},
                    {"step", problem.scheme.time.step},
                    {"order", problem.scheme.time.order},
                    {"written_until", position.time},

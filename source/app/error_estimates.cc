@@ -103,9 +103,13 @@ ErrorEstimates::ErrorEstimates(const Problem &problem, double volume, std::optio
   parallel::on_root([&] {
     const Statistics run = read_statistics(problem.output.directory / "statistics.csv", times);
     for (const Column &column : problem.output.columns)
-      if (column.kind != Column::bookkeeping)
-        estimates.push_back({column.name, column.kind, finite_range(run.at(column.name)).magnitude(),
-                             scale_of(column, run, volume)});
+      if (column.kind != Column::bookkeeping) {
+        const double size = finite_range(run.at(column.name)).magnitude();
+        // In a static problem nothing varies.
+        const bool is_constant = problem.model.is_static() && column.field.empty();
+        estimates.push_back(
+            {column.name, column.kind, size, is_constant ? size : scale_of(column, run, volume)});
+      }
     if (end_time)
       estimates.push_back({"stopped_at", Column::bookkeeping, *end_time, *end_time});
   });

@@ -38,6 +38,10 @@ Expression read_scalar(const Value &key, const std::string &formula_text, const 
       if (offered.count(name) == 0 &&
           (functional.formula.depends_on(name) || holds_gradient_of(functional.formula, name)))
         key.fail(text("cannot use `", name, "`, since there is no Elasticity/Stiffness"));
+    for (const std::string &name : model.elastic_names())
+      if (functional.formula.depends_on(column_variable(name)))
+        key.fail(text("inside ", functional.function, "(), `", name,
+                      "` could be the local value or the earlier column of that name; rename the column"));
     for (const char *name : {"noise", "data", "voronoi"})
       if (functional.formula.depends_on(name))
         key.fail(text("cannot use `", name, "`, which is only for an Initial condition"));

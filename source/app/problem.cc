@@ -74,7 +74,7 @@ std::vector<std::string> Problem::notes(const Domain &domain) const {
     formulas.push_back(functional.formula);
   std::vector<std::string> all = output.notes;
   if (model.elasticity)
-    for (const std::string &note : model.elasticity->notes())
+    for (const std::string &note : model.elasticity->notes(model))
       all.push_back(note);
   for (int d = domain.n_coordinates(); d < 3; ++d)
     if (const std::string name(1, "xyz"[d]);

@@ -4,6 +4,7 @@
 #include <phasefield/base/text.h>
 #include <phasefield/base/timer.h>
 #include <phasefield/formula/switches.h>
+#include <phasefield/model/elasticity.h>
 
 namespace phasefield {
 namespace {
@@ -140,6 +141,16 @@ void Simulation::find_switches_past(double time) {
   }
 }
 
+void Simulation::end_step_at_output() {
+  const std::vector<double> &times = problem.output.times;
+  const double now = integrator.time();
+  const auto next = std::find_if(times.begin(), times.end(),
+                                 [&](double time) { return time > now && !is_same_time(time, now); });
+  // Two equal steps reach a time that one would nearly reach.
+  if (double &size = integrator.control.state.next_size; next != times.end())
+    size = size >= *next - now ? *next - now : std::min(size, (*next - now) / 2);
+}
+
 void Simulation::step() {
   const Timed timed(Phase::stepping);
   const long long iterations_before = system.solver.n_iterations;
@@ -151,6 +162,9 @@ void Simulation::step() {
   find_switches_past(integrator.time());
   if (integrator.progress.must_restart)
     refine_for_jumps();
+  if (problem.adaptivity.extra_refinements > 0 && problem.model.elasticity &&
+      problem.model.elasticity->has_moving_pattern())
+    end_step_at_output();
   // A step that its mesh does not resolve is taken again, so an interface cannot outrun the fine cells.
   for (bool may_coarsen = true;; may_coarsen = false) {
     const Vector &candidate = integrator.propose();

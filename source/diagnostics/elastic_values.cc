@@ -38,24 +38,33 @@ std::vector<std::string> elastic_names_in(const std::vector<Expression> &formula
 
 ElasticPotential::ElasticPotential(const Model &model)
     : density(model, {"elastic_energy"}),
-      of_body_force(ElasticEnergy(*model.elasticity).body_force_energy(), FieldLayout(model)) {
+      of_body_force({ElasticEnergy(*model.elasticity).body_force_energy()},
+                    variable_names(FieldLayout(model).block_names())) {
   for (const auto &[entry, energy] : ElasticEnergy(*model.elasticity).traction_energies())
     of_tractions.emplace_back(entry, Formulas({energy}, FieldLayout(model).displacement_names()));
 }
 
 std::pair<double, double> ElasticPotential::local_parts(const Discretization &discretization, double time,
                                                         const Vector &state) const {
-  StateOperands operands(discretization, state, state);
-  double of_loads = of_body_force.local_part(operands, time);
-  for (const auto &[entry, formula] : of_tractions) {
-    const BoundaryNodes &boundary = discretization.boundary(*entry);
-    of_loads += weighted_sum(
-        boundary.weights,
-        formula.evaluate_at(boundary.nodes, discretization.space, time, discretization.displacement(state))[0]
-            .data());
+  const CellQuadrature &cells = discretization.quadrature();
+  double of_loads = 0;
+  if (!discretization.model.elasticity->body_force.empty()) {
+    StateOperands operands(discretization, state, state);
+    CellValues energies(cells.size());
+    of_body_force.evaluate(cells.coordinates(), time, operands.in_cells(of_body_force), {energies.data()});
+    of_loads = cells.integral(energies);
   }
-  return {discretization.quadrature().integral(density.evaluate(discretization, time, state).front()),
-          of_loads};
+  for (const auto &[entry, formula] : of_tractions) {
+    const FaceQuadrature &faces = discretization.loaded_faces(*entry);
+    std::vector<Vector> components;
+    for (const double *component : discretization.displacement(state))
+      components.push_back(faces.evaluate(component));
+    const std::vector<double *> inputs = pointers_to(components);
+    Vector energies(faces.size());
+    formula.evaluate(faces.coordinates(), time, {inputs.begin(), inputs.end()}, {energies.data()});
+    of_loads += weighted_sum(faces.weights, energies.data());
+  }
+  return {cells.integral(density.evaluate(discretization, time, state).front()), of_loads};
 }
 
 } // namespace phasefield

@@ -28,7 +28,8 @@ Discretization::Discretization(const Model &model, const Forest &forest, int deg
   }
   for (int c = 0; c < layout.n_components(); ++c) {
     add_boundaries(model.elasticity->dirichlet[c]);
-    add_boundaries(model.elasticity->traction[c]);
+    for (const BoundaryData::Entry &entry : model.elasticity->traction[c].entries)
+      faces.try_emplace(&entry, space, faces_of(entry, space.domain()));
   }
 }
 

@@ -12,6 +12,9 @@ namespace {
 constexpr double tolerance = 1e-8;
 /// Of its magnitude: a field that varies by less is uniform.
 constexpr double flat_share = 1e-12;
+/// Of its magnitude: a displacement that varies by less mostly carries the body along, and its strain is a
+/// small difference.
+constexpr double carried_share = 0.1;
 
 /// Of the loads: with more left over than the first there is a warning, and with more than the second there
 /// is no solution. The quadrature leaves a little where a load jumps.
@@ -30,9 +33,9 @@ Equilibrium::Equilibrium(const Model &model, const SolverSettings &settings)
     : solver(for_statics(settings)), coefficients(equilibrium_form(model)), scales(model),
       driven_fields(fields_driven_by_strain(model)) {}
 
-std::string Equilibrium::check_balance(const Discretization &discretization, double time) {
-  const double imbalance =
-      discretization.displacements().imbalance(nodal_loads(discretization, coefficients));
+std::string Equilibrium::check_balance(const Discretization &discretization,
+                                       const FormCoefficients &evaluated, double time) {
+  const double imbalance = discretization.displacements().imbalance(nodal_loads(discretization, evaluated));
   const auto describe = [&](const char *consequence) {
     return text("the Traction and the Body force leave a net force or moment of ", rounded(100 * imbalance),
                 " % of their size, and no wall holds the body against it, so ", consequence,
@@ -46,13 +49,24 @@ std::string Equilibrium::check_balance(const Discretization &discretization, dou
 }
 
 std::string Equilibrium::solve(const Discretization &discretization, double time, Vector &state) {
-  std::string error = improve(discretization, time, false, state);
+  const std::string error = improve(discretization, time, false, state);
+  return error.empty() && needs_all_digits(discretization, state) ? improve(discretization, time, true, state)
+                                                                  : error;
+}
+
+bool Equilibrium::needs_all_digits(const Discretization &discretization, const Vector &state) const {
+  const std::vector<Range> ranges = block_ranges(discretization, discretization.displacement(state));
+  double width = 0;
+  double magnitude = 0;
+  for (const Range &range : ranges) {
+    width = std::max(width, range.width());
+    magnitude = std::max(magnitude, range.magnitude());
+  }
   // The solver's error would disturb a uniform field, and would seed it if it is unstable.
-  const std::vector<Range> ranges = field_ranges(discretization, state);
-  for (const std::size_t f : driven_fields)
-    if (error.empty() && ranges[f].width() <= flat_share * ranges[f].magnitude())
-      return improve(discretization, time, true, state);
-  return error;
+  const std::vector<Range> fields = field_ranges(discretization, state);
+  return width < carried_share * magnitude ||
+         std::any_of(driven_fields.begin(), driven_fields.end(),
+                     [&](std::size_t f) { return fields[f].width() <= flat_share * fields[f].magnitude(); });
 }
 
 std::string Equilibrium::improve(const Discretization &discretization, double time, bool is_to_rounding,
@@ -66,7 +80,7 @@ std::string Equilibrium::improve(const Discretization &discretization, double ti
       negative.relative_size > 0)
     return parallel::first_message(negative.description) +
            "; keep it positive, also where a field overshoots a little, and give a void a small stiffness";
-  if (std::string error = check_balance(discretization, time); !error.empty())
+  if (std::string error = check_balance(discretization, coefficients, time); !error.empty())
     return error;
 
   const StepEquation<Vector> equation{time, time, 0, 1, at_rest, state, state, state, 1, 1, false};

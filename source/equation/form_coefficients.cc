@@ -49,7 +49,8 @@ FormCoefficients::FormCoefficients(WeakForm form)
   for (const Linearization::Coefficient &coefficient : linearization.coefficients) {
     const std::optional<double> constant = coefficient.constant();
     nodal.push_back({constant.has_value(), constant.value_or(0), constant.value_or(0), {}, {}});
-    if (holds_gradient(coefficient.formula)) {
+    if (holds_gradient(coefficient.formula) ||
+        (coefficient.is_load && !coefficient.formula.constant_value())) {
       averaged.push_back(nodal.size() - 1);
       in_cells.push_back(coefficient.formula);
     } else if (!constant)
@@ -110,20 +111,43 @@ std::string FormCoefficients::evaluate_nodal(const StateOperands &operands, doub
     results.push_back(nodal[k].values.data());
   }
   interior.formulas.evaluate(space.coordinates(), time, inputs, results, scalars);
-  for (auto group = groups.begin() + 1; group != groups.end(); ++group) {
-    const BoundaryNodes &boundary = discretization.boundary(*group->boundary);
-    const std::vector<Vector> values = group->formulas.evaluate_at(boundary.nodes, space, time, inputs);
-    for (std::size_t r = 0; r < values.size(); ++r)
-      for (std::size_t k = 0; k < boundary.nodes.size(); ++k)
-        nodal[group->coefficients[r]].values[boundary.nodes[k]] +=
-            values[r][k] * boundary.weights[k] / space.mass()[boundary.nodes[k]];
-  }
+  for (auto group = groups.begin() + 1; group != groups.end(); ++group)
+    if (linearization.coefficients[group->coefficients.front()].is_load)
+      add_tractions(*group, discretization, time);
+    else
+      add_wall_terms(*group, discretization, time, inputs);
 
-  for (const std::size_t k : interior.coefficients)
+  std::vector<std::size_t> checked = interior.coefficients;
+  std::copy_if(averaged.begin(), averaged.end(), std::back_inserter(checked),
+               [&](std::size_t k) { return !linearization.coefficients[k].on_boundary.empty(); });
+  for (const std::size_t k : checked)
     if (const std::size_t node = first_not_finite(nodal[k].values.data(), space.size()); node < space.size())
       return text(linearization.coefficients[k].name, " is not finite at ",
                   discretization.describe_node(state, node));
   return {};
+}
+
+void FormCoefficients::add_wall_terms(const Group &group, const Discretization &discretization, double time,
+                                      const std::vector<const double *> &inputs) {
+  const Space &space = discretization.space;
+  const BoundaryNodes &boundary = discretization.boundary(*group.boundary);
+  const std::vector<Vector> values = group.formulas.evaluate_at(boundary.nodes, space, time, inputs);
+  for (std::size_t r = 0; r < values.size(); ++r)
+    for (std::size_t k = 0; k < boundary.nodes.size(); ++k)
+      nodal[group.coefficients[r]].values[boundary.nodes[k]] +=
+          values[r][k] * boundary.weights[k] / space.mass()[boundary.nodes[k]];
+}
+
+void FormCoefficients::add_tractions(const Group &group, const Discretization &discretization, double time) {
+  const FaceQuadrature &faces = discretization.loaded_faces(*group.boundary);
+  std::vector<Vector> values(group.coefficients.size(), Vector(faces.size()));
+  const std::vector<const double *> no_unknowns(discretization.layout.n_blocks() * all_operands.size());
+  group.formulas.evaluate(faces.coordinates(), time, no_unknowns, pointers_to(values));
+  for (std::size_t r = 0; r < values.size(); ++r) {
+    const Vector forces = faces.integrate(values[r]);
+    for (std::size_t i = 0; i < forces.size(); ++i)
+      nodal[group.coefficients[r]].values[i] += forces[i] / discretization.space.mass()[i];
+  }
 }
 
 std::string FormCoefficients::evaluate_in_cells(StateOperands &operands, double time, const Vector &scalars) {

@@ -1,6 +1,7 @@
 #include <phasefield/equation/look_ahead.h>
 
 #include <phasefield/model/data_functions.h>
+#include <phasefield/model/elasticity.h>
 #include <phasefield/model/random_field.h>
 
 #include <deque>
@@ -17,7 +18,7 @@ constexpr int n_size_samples = 16;
 /// A random field that changes each formula by less than this share has been switched off.
 constexpr double unnoticed_randomness = 1e-12;
 
-std::vector<Expression> formulas_of_time(const Linearization &linearization) {
+std::vector<Expression> formulas_of_time(const Linearization &linearization, const Elasticity *elasticity) {
   std::vector<Expression> formulas;
   const auto add = [&](const Expression &formula) {
     if (formula.depends_on("t"))
@@ -36,6 +37,10 @@ std::vector<Expression> formulas_of_time(const Linearization &linearization) {
   for (const WeakForm::Equation &equation : linearization.form.equations)
     for (const BoundaryData::Entry &entry : equation.dirichlet_entries())
       add(entry.formula);
+  // The form lacks these if the strain drives no field.
+  if (elasticity && !linearization.form.solves_displacement())
+    for (const Expression &formula : elasticity->formulas())
+      add(formula);
   // Or each peak of the noise in a log would end a step.
   return without_noise(formulas);
 }
@@ -65,8 +70,9 @@ double distance(const Interval &a, const Interval &b) {
 
 } // namespace
 
-LookAhead::LookAhead(const Linearization &linearization, double duration)
-    : LookAhead(formulas_of_time(linearization), linearization.form.layout, duration) {}
+LookAhead::LookAhead(const Model &model, const Linearization &linearization, double duration)
+    : LookAhead(formulas_of_time(linearization, model.elasticity.get()), linearization.form.layout,
+                duration) {}
 
 LookAhead::LookAhead(std::vector<Expression> formulas, const FieldLayout &layout, double duration)
     : n_formulas(formulas.size()),

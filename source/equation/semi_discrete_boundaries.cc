@@ -161,7 +161,8 @@ bool SemiDiscreteSystem::match_reservoirs(double time, Vector &state) {
     residual.resize(values.size());
     return residual;
   };
-  for (int pass = 0; has_reservoir && pass < max_passes; ++pass) {
+  int pass = 0;
+  for (; has_reservoir && pass < max_passes; ++pass) {
     if (!evaluate(linearized, time, state, at_rest, {}).empty())
       break;
     const Vector excess = solve_within(
@@ -176,7 +177,7 @@ bool SemiDiscreteSystem::match_reservoirs(double time, Vector &state) {
     if (!parallel::any(has_moved))
       break;
   }
-  return has_reservoir;
+  return pass > 0;
 }
 
 std::optional<Vector> SemiDiscreteSystem::without_reservoirs(const Vector &estimate) const {
@@ -232,7 +233,9 @@ void SemiDiscreteSystem::make_consistent(double time, Vector &state) {
       throw StepFailure(error);
   };
   find_steady();
-  if (match_reservoirs(time, state))
+  // A potential may hold the stress, which answers to the values at a reservoir in turn.
+  const int n_passes = form().solves_displacement() ? max_passes : 1;
+  for (int pass = 0; pass < n_passes && match_reservoirs(time, state); ++pass)
     find_steady();
 
   const Vector values = potentials(time, state);

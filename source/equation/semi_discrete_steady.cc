@@ -105,9 +105,13 @@ std::string SemiDiscreteSystem::solve_displacement(double time, Vector &state) {
   error = error.empty() ? equilibrium->solve(*discretization, time, solved) : error + "; mend that formula";
   if (error.empty())
     state = std::move(solved);
+  report_loads();
+  return error;
+}
+
+void SemiDiscreteSystem::report_loads() {
   if (!equilibrium->warning.empty())
     warnings.emplace("loads", equilibrium->warning);
-  return error;
 }
 
 std::string SemiDiscreteSystem::examine_steady(double time, const Vector &state) {
@@ -198,13 +202,20 @@ StepOutcome SemiDiscreteSystem::complete(const StepEquation<Vector> &equation, V
 StepOutcome SemiDiscreteSystem::complete_displacement(const StepEquation<Vector> &equation,
                                                       Vector &correction) {
   const std::size_t first = form().layout.displacement_block(0) * discretization->n_nodes();
-  if (form().solves_displacement() &&
-      equilibrium->relative_change(*discretization, equation.new_time, correction, result) <=
-          trusted_displacement * settings.tolerance)
+  // A shifted step has its equilibrium at a later time than its result.
+  const bool is_trusted = form().solves_displacement() && equation.time == equation.new_time &&
+                          equilibrium->relative_change(*discretization, equation.new_time, correction,
+                                                       result) <= trusted_displacement * settings.tolerance;
+  std::string error;
+  if (is_trusted) {
     // No equation acts on a free motion, so the predictor would extrapolate its rounding errors without
     // bound.
     discretization->displacements().remove_free_motions(result.data() + first);
-  else if (const std::string error = solve_displacement(equation.new_time, result); !error.empty())
+    error = equilibrium->check_balance(*discretization, *last_used, equation.new_time);
+    report_loads();
+  } else
+    error = solve_displacement(equation.new_time, result);
+  if (!error.empty())
     return {StepOutcome::too_long, error};
   for (std::size_t i = first; i < result.size(); ++i)
     correction[i] = result[i] - equation.predictor[i];

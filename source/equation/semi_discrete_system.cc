@@ -37,7 +37,7 @@ SemiDiscreteSystem::SemiDiscreteSystem(const Model &model, const SystemSettings 
     : growth(model, growth_per_step(settings), settings.duration), solver(settings.solver), model(model),
       settings(settings), linearized(linearized_form(model)),
       lagged(explicit_form(model, settings.stabilization)), energy_derivatives(potential_form(model)),
-      conserved(form()), look_ahead(linearized.linearization, settings.duration),
+      conserved(form()), look_ahead(model, linearized.linearization, settings.duration),
       has_bounded_domain(model.has_bounded_domain()),
       enthalpy_forms(EnthalpyForm::all_of(model, form(), warnings)) {
   scales.tolerance = settings.solver.has_adaptive_steps ? settings.tolerance : 0;
@@ -59,6 +59,10 @@ SemiDiscreteSystem::SemiDiscreteSystem(const Model &model, const SystemSettings 
     steady.emplace(model, settings.solver);
   if (model.elasticity)
     equilibrium.emplace(model, settings.solver);
+}
+
+std::uint64_t SemiDiscreteSystem::fingerprint() const {
+  return form().fingerprint() + (equilibrium ? 2 * equilibrium->form().fingerprint() : 0);
 }
 
 void SemiDiscreteSystem::set_implicit_stiffness(const std::map<std::size_t, double> &stiffness) {

@@ -29,6 +29,7 @@ void add_equilibrium(const Elasticity &elasticity, const Expression &density, We
     const std::string unknown = Elasticity::unknown_name(c);
     Integrand load;
     load.role = Integrand::variation;
+    load.is_load = true;
     load.name = "the Body force or the Traction";
     load.value = energy.body_force_energy().derivative(unknown);
     for (const auto &[entry, work] : energy.traction_energies())

@@ -1,29 +1,13 @@
 #include <phasefield/model/elasticity.h>
 
 #include <phasefield/base/text.h>
+#include <phasefield/formula/equality.h>
 #include <phasefield/model/elastic_energy.h>
 
 #include <algorithm>
-#include <cmath>
 
 namespace phasefield {
 namespace {
-
-/// Whether two formulas agree but for rounding, at some arbitrary values of their variables.
-bool agree(const Expression &a, const Expression &b) {
-  std::set<std::string> names = a.variables();
-  names.merge(b.variables());
-  for (const double first : {0.137, 0.618}) {
-    std::map<std::string, Expression> values;
-    for (const std::string &name : names)
-      values.emplace(name, first + 0.0271 * values.size());
-    const double x = a.substitute(values).constant_value().value_or(NAN);
-    const double y = b.substitute(values).constant_value().value_or(NAN);
-    if (!a.is_same_as(b) && !(std::abs(x - y) <= 1e-6 * std::abs(x)))
-      return false;
-  }
-  return true;
-}
 
 void check_size(const Value &key, const std::string &what, std::size_t size, int wanted) {
   if (static_cast<int>(size) != wanted)
@@ -34,7 +18,7 @@ void check_size(const Value &key, const std::string &what, std::size_t size, int
 /// A body of revolution can only be strained in a way that keeps its symmetry.
 void check_symmetry(const Elasticity &elasticity) {
   const VoigtMatrix &c = elasticity.stiffness;
-  if (elasticity.is_cubic && !agree(c[0][0], c[0][1] + 2 * c[3][3]))
+  if (elasticity.is_cubic && !are_equal(c[0][0], c[0][1] + 2 * c[3][3]))
     elasticity.stiffness_key.fail("a cubic crystal has no Mesh/Symmetry; give E and nu, or use a 3D mesh");
   const auto is_kept = [&](int k) { return k < 3 || (k == 5 && elasticity.n_components == 2); };
   for (int k = 3; k < 6; ++k) {
@@ -49,10 +33,10 @@ void check_symmetry(const Elasticity &elasticity) {
   if (elasticity.radial_power < 2)
     return;
   const std::string reason = "in spherical symmetry y and z are the two directions around the centre, so ";
-  if (!agree(c[1][1], c[2][2]) || !agree(c[0][1], c[0][2]))
+  if (!are_equal(c[1][1], c[2][2]) || !are_equal(c[0][1], c[0][2]))
     elasticity.stiffness_key.fail(reason + "C22 must equal C33, and C12 must equal C13");
-  if (!agree(elasticity.eigenstrain[1], elasticity.eigenstrain[2]))
-    elasticity.eigenstrain_key.fail(reason + "yy must equal zz");
+  if (!are_equal(elasticity.eigenstrain[1], elasticity.eigenstrain[2]))
+    elasticity.eigenstrain_key.fail(reason + "yy must equal zz; write them alike");
 }
 
 void check_mean_strain(const Elasticity &elasticity, const DomainExtent &extent) {
@@ -152,11 +136,25 @@ bool Elasticity::depends_on(const std::string &variable) const {
                      [&](const Expression &formula) { return formula.depends_on(variable); });
 }
 
-std::vector<std::string> Elasticity::notes() const {
-  if (radial_power == 0 || agree(eigenstrain[0], eigenstrain[2]))
-    return {};
-  return {eigenstrain_key.location() +
-          ": with a symmetry, xx is the radial strain and zz the hoop strain, and here they differ"};
+bool Elasticity::has_moving_pattern() const {
+  const std::vector<Expression> all = formulas();
+  return std::any_of(all.begin(), all.end(), [](const Expression &formula) {
+    return formula.depends_on("t") &&
+           (formula.depends_on("x") || formula.depends_on("y") || formula.depends_on("z"));
+  });
+}
+
+std::vector<std::string> Elasticity::notes(const Model &model) const {
+  std::vector<std::string> all;
+  if (radial_power > 0 && !are_equal(eigenstrain[0], eigenstrain[2]))
+    all.push_back(eigenstrain_key.location() +
+                  ": with a symmetry, xx is the radial strain and zz the hoop strain, and here they differ");
+  const Expression density = ElasticEnergy(*this).density();
+  for (const Field &field : model.fields)
+    if (!field.mobility.is_zero() && density.jumps_in(field.name))
+      all.push_back(text("the Stiffness or the Eigenstrain switches on the value of ", field.name,
+                         "; where it jumps it has no derivative, and so gives no driving force"));
+  return all;
 }
 
 const std::vector<std::string> &elastic_output_names() {

@@ -107,7 +107,8 @@ auto Linearization::nodal_term(std::size_t equation, const Integrand &integrand)
   NodalTerm term{{}, {}, integrand.is_weighted};
   if (!std::all_of(parts.begin(), parts.end(),
                    [&](const Expression &part) { return is_linear(part, form.layout); }))
-    term.value = add({integrand.value, integrand.on_boundary, integrand.name});
+    term.value =
+        add({integrand.value, integrand.on_boundary, integrand.name, false, false, false, integrand.is_load});
   const bool is_symmetric = integrand.is_symmetric;
   for (const Unknown &unknown : unknowns_in(parts, form.layout)) {
     const bool is_by_rate = unknown.operand == Operand::rate;

@@ -8,6 +8,15 @@ CellGeometry::CellGeometry(const Space &space, std::vector<double> points)
     : space(space), line_points(std::move(points)),
       unit_points(tensor_points(line_points, space.domain().dimension)) {}
 
+CellGeometry CellGeometry::just_inside(const Space &space) {
+  // Of a cell's size. It is far above the rounding of a position, and far below any error that matters.
+  constexpr double shift = 1e-10;
+  std::vector<double> line = space.reference().lobatto.points;
+  line.front() += shift;
+  line.back() -= shift;
+  return {space, line};
+}
+
 MappingValues &CellGeometry::mapping() {
   if (!mapping_values)
     mapping_values = space.elements().mapping_at(line_points);

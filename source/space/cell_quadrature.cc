@@ -5,9 +5,6 @@
 namespace phasefield {
 namespace {
 
-/// Of a cell's size. It is far above the rounding of a position, and far below any error that matters.
-constexpr double inward_shift = 1e-10;
-
 /// Lanes past the last cell repeat it, so that formulas are finite there.
 const Cell &cell_in_lane(const Space &space, std::size_t batch, std::size_t lane) {
   return space.cells()[std::min(batch * batch_size + lane, space.cells().size() - 1)];
@@ -111,10 +108,7 @@ const std::array<Vector, 3> &CellQuadrature::coordinates() const {
   if (point_coordinates[0].size() == size())
     return point_coordinates;
   point_coordinates.fill(Vector(size()));
-  std::vector<double> line = space.reference().lobatto.points;
-  line.front() += is_one_sided ? inward_shift : 0;
-  line.back() -= is_one_sided ? inward_shift : 0;
-  CellGeometry geometry(space, line);
+  CellGeometry geometry = is_one_sided ? CellGeometry::just_inside(space) : CellGeometry(space);
   for (std::size_t b = 0; b < n_batches(); ++b)
     for (std::size_t lane = 0; lane < batch_size; ++lane) {
       const std::vector<Point> &positions = geometry.positions(cell_in_lane(space, b, lane));

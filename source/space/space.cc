@@ -2,17 +2,11 @@
 
 #include <phasefield/base/parallel.h>
 #include <phasefield/space/cell_geometry.h>
+#include <phasefield/space/face_quadrature.h>
 
 #include <limits>
 
 namespace phasefield {
-namespace {
-
-bool touches_tree_face(const Cell &cell, int face) {
-  return cell.index[face / 2] == (face % 2 == 0 ? 0 : (1U << cell.level) - 1);
-}
-
-} // namespace
 
 Space::Space(const Forest &forest, int degree)
     : mesh(forest), own_cells(forest.cells()), reference_cell(forest.domain().dimension, degree),
@@ -51,22 +45,8 @@ void Space::locate_nodes() {
 }
 
 BoundaryNodes Space::boundary_nodes(const FaceSet &faces) const {
-  const ReferenceCell &element = reference();
-  CellGeometry geometry(*this);
-  Vector weights(node_map.ghosted_size());
-  Vector values;
-  for (std::size_t c = 0; c < own_cells.size(); ++c)
-    for (int face = 0; face < 2 * element.dimension; ++face) {
-      if (!faces[6 * own_cells[c].tree + face] || !touches_tree_face(own_cells[c], face))
-        continue;
-      const std::vector<Jacobian> &jacobians = geometry.jacobians(own_cells[c]);
-      values.assign(element.n_nodes, 0);
-      for (int i = 0; i < element.n_nodes; ++i)
-        if (element.is_on_face(i, face))
-          values[i] = element.weights[i] / element.lobatto.weights[0] * jacobians[i].face_measure(face / 2);
-      node_map.scatter(c, values.data(), weights);
-    }
-  node_map.compress(weights);
+  const FaceQuadrature quadrature(*this, faces);
+  const Vector weights = quadrature.integrate(Vector(quadrature.size(), 1));
   BoundaryNodes boundary;
   for (std::size_t i = 0; i < size(); ++i)
     if (weights[i] != 0) {

@@ -27,6 +27,8 @@ REVOLVED = box(2, Symmetry="cylindrical")
     (REVOLVED, {"Stiffness": CUBIC}, "a cubic crystal has no Mesh/Symmetry"),
     (REVOLVED, {"Eigenstrain": "xz = 0.1"}, "would break the Mesh/Symmetry"),
     (line(1, 1, Symmetry="spherical"), {"Eigenstrain": "xx = 0.1; yy = 0.1"}, "yy must equal zz"),
+    (line(10, 1, Symmetry="spherical"), {"Eigenstrain": "yy = x > 5"}, "yy must equal zz"),
+    (box(2), {"Traction": "all: 0, log(x - 0.5)", "Body force": "x, 0"}, "not finite"),
     (box(2), {"Displacement": "left: 0"}, "needs 2 formulas"),
     (box(2), {"Displacement": "lid: 0, 0"}, "no boundary `lid`"),
     (box(2), {"Displacement": "left: 0, 0", "Traction": "left: free, 1"}, "already has"),
@@ -57,6 +59,17 @@ def test_loose_pieces_are_refused(solve, tmp_path):
 def test_elastic_keys_and_outputs_need_a_stiffness(solve, settings, words):
     text = problem("u^2", {"u": allen_cahn(Initial_condition=0)}, line(1, 1), {"End": 1})
     assert_one_error(solve(text, settings, status=2), words)
+
+
+def test_a_column_cannot_pass_for_a_local_value(solve):
+    text = static(box(2), {}, Output=measured(stress_xx="mean(stress_xx)", peak="largest(stress_xx)"))
+    assert_one_error(solve(text, status=2), "rename the column")
+
+
+def test_a_misfit_that_jumps_with_a_field_gets_a_note(solve):
+    text = problem("u^2", {"u": allen_cahn(Initial_condition="x - 0.4")}, line(1, 1), {"End": 1},
+                   Elasticity={"Stiffness": CUBIC, "Eigenstrain": "xx = 0.1 * (u > 0)"})
+    assert "gives no driving force" in solve(text, flags=["--check"]).out
 
 
 def test_loads_that_nearly_balance_get_a_warning(solve):

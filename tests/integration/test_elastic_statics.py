@@ -185,6 +185,15 @@ def test_stretched_cells_need_no_other_method(solve):
     assert 0 < result.summary["static_iterations"] < 80 and result.summary["static_solves"]["amg"] == 0
 
 
+def test_verify_judges_a_static_value_by_its_size(solve):
+    text = static(line(1, 2), {"Stiffness": "E = 1 / (1 + x)^6; nu = 0", "Displacement": "left: 0",
+                               "Traction": "right: 1"}, Output=measured(tip="at(displacement_x, 1)"))
+    result = solve(text, {"Mesh/Degree": 2}, flags=["--verify"])
+    error = abs(result.last("tip") - 127 / 7)
+    assert result.summary["estimated_errors"]["tip"]["space"] == pytest.approx(error, rel=0.05)
+    assert 1e-5 < error / result.last("tip") < 1e-3 and "Nothing needs changing" in result.out
+
+
 def test_thermal_stress_follows_the_temperature(solve):
     """In a clamped bar the stress is -E times the mean eigenstrain."""
     heat = diffusion(Initial_condition="sin(pi*x)", Dirichlet="all: 0")

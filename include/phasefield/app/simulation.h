@@ -49,6 +49,8 @@ private:
   void check_size(double n_cells) const;
   void remesh(const std::vector<unsigned> &levels);
   void refine_for_jumps();
+  /// The mesh is made for the ends of a step, and no error estimate keeps a moving load near to them.
+  void end_step_at_output();
   /// Returns why the problem is ill-posed now, or nothing. It renews the `splitting`.
   std::string examine_stiffness(double time, const Vector &state, bool is_first);
   /// After a step, as often as the stiffness needs it. Throws RunError.

@@ -31,7 +31,7 @@ public:
 
 private:
   ElasticValues density;
-  Integral of_body_force;
+  Formulas of_body_force;
   std::vector<std::pair<const BoundaryData::Entry *, Formulas>> of_tractions;
 };
 

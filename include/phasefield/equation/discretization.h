@@ -5,6 +5,7 @@
 #include <phasefield/model/weak_form.h>
 #include <phasefield/solver/preconditioner.h>
 #include <phasefield/space/cell_quadrature.h>
+#include <phasefield/space/face_quadrature.h>
 
 namespace phasefield {
 
@@ -48,6 +49,8 @@ public:
 
   /// Of one of the model's boundary entries.
   const BoundaryNodes &boundary(const BoundaryData::Entry &entry) const { return boundaries.at(&entry); }
+  /// Of one of its tractions.
+  const FaceQuadrature &loaded_faces(const BoundaryData::Entry &entry) const { return faces.at(&entry); }
   /// Those at which a Dirichlet value replaces the equation.
   std::vector<int> dirichlet_nodes(const WeakForm::Equation &) const;
 
@@ -62,6 +65,7 @@ private:
   SparseMatrix plain_stiffness() const;
 
   std::map<const BoundaryData::Entry *, BoundaryNodes> boundaries;
+  std::map<const BoundaryData::Entry *, FaceQuadrature> faces;
   mutable std::shared_ptr<const Laplacian> plain_laplacian;
   mutable std::optional<CellQuadrature> cell_quadrature;
   mutable std::optional<DisplacementSpace> displacement_space;

@@ -22,6 +22,11 @@ public:
   double relative_change(const Discretization &, double time, const Vector &change,
                          const Vector &state) const;
 
+  /// Why a body under the loads of these coefficients has no equilibrium, with the cure, or nothing.
+  std::string check_balance(const Discretization &, const FormCoefficients &evaluated, double time);
+
+  const WeakForm &form() const { return coefficients.linearization.form; }
+
   SolverSelection solver;
   /// The first about loads that do not quite balance.
   std::string warning;
@@ -29,7 +34,7 @@ public:
 private:
   /// One linear solve. It gains the tolerance relative to the displacement, or else to what that has left.
   std::string improve(const Discretization &, double time, bool is_to_rounding, Vector &state);
-  std::string check_balance(const Discretization &, double time);
+  bool needs_all_digits(const Discretization &, const Vector &state) const;
 
   FormCoefficients coefficients;
   DisplacementScales scales;

@@ -72,12 +72,15 @@ private:
   /// Adds its formulas to the list.
   static CellTerm compile(const Linearization::CellTerm &, std::vector<Expression> &formulas);
   std::string evaluate_nodal(const StateOperands &, double time, const Vector &state, const Vector &scalars);
+  void add_wall_terms(const Group &, const Discretization &, double time,
+                      const std::vector<const double *> &inputs);
+  void add_tractions(const Group &, const Discretization &, double time);
   std::string evaluate_in_cells(StateOperands &, double time, const Vector &scalars);
   NegativeValue check_sign(std::size_t coefficient, const Discretization &, const Vector &state);
 
   SourceMeans means;
   std::vector<Group> groups;
-  /// The coefficients that hold gradients.
+  /// The coefficients that hold gradients, and body forces.
   std::vector<std::size_t> averaged;
   /// Those, and then the parts of each cell term. They share much, such as an angle.
   std::optional<Formulas> cell_formulas;

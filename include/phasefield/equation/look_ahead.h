@@ -15,7 +15,7 @@ namespace phasefield {
 class LookAhead {
 public:
   /// `duration` is that of the whole run.
-  LookAhead(const Linearization &, double duration);
+  LookAhead(const Model &, const Linearization &, double duration);
 
   /// A time between `from` and `to` at which an excursion changes a formula by more than `share` of its size.
   std::optional<double> find_excursion(double from, double to, const Box &bounds,

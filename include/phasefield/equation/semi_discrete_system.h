@@ -72,6 +72,8 @@ public:
 
   /// The equations, whichever way the steps take them.
   const WeakForm &form() const { return linearized.linearization.form; }
+  /// That of the form, and of an equilibrium that the steps leave out.
+  std::uint64_t fingerprint() const;
   const std::vector<WeakForm::ConservationLaw> &conservation_laws() const {
     return linearized.linearization.conservation_laws;
   }
@@ -95,8 +97,10 @@ private:
   std::vector<bool> closed_held_nodes(std::size_t field) const;
   /// Gives back the mass that setting those values has changed since `before`.
   void draw_mass_to_boundary(std::size_t field, const Vector &before, Vector &state) const;
-  /// Returns whether there are any.
+  /// Returns whether it has moved any value.
   bool match_reservoirs(double time, Vector &state);
+  /// Makes a warning of that of the `equilibrium`.
+  void report_loads();
   /// An error estimate with zeros for the values on reservoirs, if there are any. Those values are algebraic,
   /// so no shorter step would lessen what the last solve left in them.
   std::optional<Vector> without_reservoirs(const Vector &estimate) const;

@@ -36,8 +36,10 @@ struct Elasticity {
   std::vector<Expression> formulas_in_domain() const;
   std::vector<Expression> formulas() const;
   bool depends_on(const std::string &variable) const;
+  /// Whether a formula holds both position and time, as that of a travelling load does.
+  bool has_moving_pattern() const;
   /// For the log.
-  std::vector<std::string> notes() const;
+  std::vector<std::string> notes(const Model &) const;
 
   VoigtMatrix stiffness;
   bool is_cubic = false;

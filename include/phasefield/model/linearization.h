@@ -20,6 +20,8 @@ struct Linearization {
     bool must_be_positive = false;
     /// Whether it is a field's D, which may vanish in a whole phase, so that any overshoot makes it negative.
     bool is_diffusivity = false;
+    /// Whether it is a mechanical load, which is evaluated in each cell and on each face.
+    bool is_load = false;
 
     /// If it is one finite number everywhere.
     std::optional<double> constant() const;

@@ -32,6 +32,8 @@ struct Integrand {
   bool is_symmetric = false;
   /// Whether it is evaluated in the cells, even if its form would allow a cheaper way.
   bool is_in_cells = false;
+  /// Whether it is a mechanical load. That holds no unknown, and may jump between two cells.
+  bool is_load = false;
   /// For messages about the term's coefficient, and about that coefficient's derivatives.
   std::string name;
   std::string derivative_name;

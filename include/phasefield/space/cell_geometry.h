@@ -13,6 +13,8 @@ public:
   CellGeometry(const Space &, std::vector<double> line_points);
   /// At the nodes.
   explicit CellGeometry(const Space &space) : CellGeometry(space, space.reference().lobatto.points) {}
+  /// At the nodes, but those on faces lie a hair inside the cell.
+  static CellGeometry just_inside(const Space &);
 
   /// Each result holds until the next call for another cell.
   const std::vector<Point> &positions(const Cell &);
