@@ -7,7 +7,8 @@ from phasefield_runs import ROOT
 COOKBOOKS = ["grain-growth", "ostwald-ripening", "polymer-blend", "spinodal-3d", "ternary-mixture",
              "wetting-droplet"]
 COUPLED = ["alloy-dendrite", "alloy-front", "anisotropic-spinodal", "copolymer", "dendrite-3d",
-           "kks-precipitate", "pfhub-3", "pfhub-6a", "stirred", "symmetric-ternary", "wulff-shape"]
+           "kks-precipitate", "pfhub-3", "pfhub-6a", "stirred", "symmetric-ternary", "wulff-shape",
+           "coherent-spinodal", "eshelby", "pfhub-4a", "rafting"]
 
 
 @pytest.mark.parametrize("prm", sorted((ROOT / "prm").glob("*.prm")), ids=lambda prm: prm.stem)
@@ -28,6 +29,14 @@ def test_the_precipitate_grows_as_finite_volumes_say(solve):
     result = solve("growing-sphere", {"Output/Snapshots": "false"})
     radii = [result.at(time, "radius") for time in (100, 1000, 1e5)]
     assert radii == pytest.approx([12.8083, 16.1998, 20.9278], rel=1e-3)
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+def test_a_stiffer_phase_rafts_along_a_load_with_the_sign_of_its_misfit(solve, sign):
+    """That is Pineau's rule."""
+    result = solve("rafting", {"Mesh/Upper corner": "32, 32", "Mesh/Refinements": 4, "Time/End": 400,
+                               "Output/Snapshots": "false"}, flags=["--define", f"load={0.05 * sign}"])
+    assert -sign * result.last("alignment") > 0.5
 
 
 def test_the_droplet_takes_youngs_angle(solve):

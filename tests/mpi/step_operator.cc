@@ -5,6 +5,7 @@
 #include <phasefield/base/text.h>
 #include <phasefield/equation/step_jacobian.h>
 #include <phasefield/equation/step_solver.h>
+#include <phasefield/model/elasticity.h>
 #include <phasefield/model/gradient_flow.h>
 
 #include <gtest/gtest.h>
@@ -13,6 +14,8 @@
 
 namespace phasefield {
 namespace {
+
+constexpr int n_seeds_without_elasticity = 30;
 
 /// One to three coupled fields of every kind, with every kind of term and of boundary condition.
 class RandomModel : public testing::TestWithParam<int> {
@@ -109,13 +112,31 @@ protected:
                                          : "Dirichlet=all: x");
   }
 
+  void describe_elasticity(bool has_boundary) {
+    const std::string scale = "exp(" + any_field() + " / 2 + x)";
+    input.set(text("Elasticity/Stiffness=C11 = 3 * ", scale, "; C12 = ", scale, "; C44 = 2 + sin(a)"));
+    input.set("Elasticity/Eigenstrain=xx = a^2 / 3; xy = (" + formula() + ") / 3; zz = " + any_field() +
+              " / 3");
+    const int dimension = forest->domain().dimension;
+    if (dimension == 2 && coin())
+      input.set("Elasticity/Plane=stress");
+    if (has_boundary && coin())
+      input.set(text("Elasticity/Displacement=all: y, free", dimension == 3 ? ", 0" : ""));
+  }
+
   /// Only a model without lagged terms has the Jacobian of the nonlinear residual.
   void create(bool with_lagged_terms) {
     names = {"a", "b", "c"};
     names.resize(1 + GetParam() % 3);
     const std::array<const char *, 5> meshes{"periodic_quadrilaterals", "disc", "cube", "sphere", "pinched"};
-    const std::size_t mesh = GetParam() % meshes.size();
-    forest = make_forest(meshes[mesh]);
+    const bool is_elastic = GetParam() >= n_seeds_without_elasticity;
+    const std::size_t mesh = is_elastic ? GetParam() / 2 % 3 : GetParam() % meshes.size();
+    MeshKind kind = mesh_kind(meshes[mesh]);
+    // Elasticity adds B - C times a factor at the nodes, and takes it off in the cells. At hanging nodes a
+    // little of that remains, which the nonlinear residual lacks.
+    if (is_elastic && !with_lagged_terms)
+      kind.n_random_changes = 0;
+    forest = make_forest(kind);
     const bool has_boundary = mesh != 0 && mesh != 3;
 
     input.set("Model/Fields=" + joined(names));
@@ -133,10 +154,14 @@ protected:
       own = name;
       describe_field(has_boundary, with_lagged_terms);
     }
+    if (is_elastic)
+      describe_elasticity(has_boundary);
     model.emplace(input);
-    input.finish();
     *model->extent = {true, forest->domain().bounds, forest->domain().n_coordinates(), {}};
-    discretization.emplace(*model, *forest, 2 + GetParam() % 2);
+    if (is_elastic)
+      model->elasticity->place(*model->extent, 0, false);
+    input.finish();
+    discretization.emplace(*model, *forest, is_elastic && mesh == 2 ? 2 : 2 + GetParam() % 2);
     state = smooth_state(1, 0.5);
     rates = smooth_state(2, 1);
   }
@@ -268,7 +293,8 @@ TEST_P(RandomModel, HasTheJacobianOfItsStepInBothPrecisionsAndAssembled) {
     jacobian.update(step, Vector(names.size(), 0.7));
     AlignedVector<double> x = direction(jacobian), action(x.size());
     jacobian.multiply_sparse(x.data(), action.data());
-    const SparseMatrix off_diagonal(jacobian.off_diagonal(), state.size(), state.size());
+    const std::size_t size = jacobian.rows.size() * discretization->n_nodes();
+    const SparseMatrix off_diagonal(jacobian.off_diagonal(), size, size);
     EXPECT_LT(relative_distance(multiply(off_diagonal, jacobian.diagonal(), jacobian.packed(x)),
                                 jacobian.packed(action)),
               1e-12);
@@ -316,7 +342,7 @@ TEST_P(RandomModel, IsSolvedAlikeByEachMethod) {
   EXPECT_LT(relative_distance(disturbed, direct), 1e-10);
 }
 
-INSTANTIATE_TEST_SUITE_P(Seeds, RandomModel, testing::Range(0, 30));
+INSTANTIATE_TEST_SUITE_P(Seeds, RandomModel, testing::Range(0, n_seeds_without_elasticity + 6));
 
 } // namespace
 } // namespace phasefield
