@@ -32,13 +32,28 @@ def read_grid(path: Path) -> Any:
     return reader.GetOutput()
 
 
+def scalar_arrays(data: Any) -> dict[str, Array]:
+    """With a vector or a symmetric tensor taken apart, as into displacement_x or stress_xy."""
+    arrays = {}
+    for k in range(data.GetNumberOfArrays()):
+        name, values = data.GetArrayName(k), vtk_to_numpy(data.GetArray(k))
+        if values.ndim == 1:
+            arrays[name] = values
+        else:
+            suffixes = ["x", "y", "z"] if values.shape[1] == 3 else ["xx", "yy", "zz", "xy", "yz", "xz"]
+            for suffix, component in zip(suffixes, values.T):
+                arrays.setdefault(f"{name}_{suffix}", component)
+    return arrays
+
+
 class Field:
     """One field of one snapshot. By default it is the first."""
 
     def __init__(self, path: Path, name: str | None) -> None:
         self.grid = grid = read_grid(path)
         data = grid.GetPointData()
-        names = [data.GetArrayName(i) for i in range(data.GetNumberOfArrays())]
+        arrays = scalar_arrays(data)
+        names = list(arrays)
         self.dimension: int = grid.GetCell(0).GetCellDimension()
         shape = [round(grid.GetCell(0).GetNumberOfPoints() ** (1 / self.dimension))] * self.dimension
         if not names or grid.GetNumberOfPoints() != grid.GetNumberOfCells() * np.prod(shape):
@@ -47,7 +62,7 @@ class Field:
         if self.name not in names:
             raise PlotError(f"{path} has no field '{name}'. It has {', '.join(names)}.")
         points = vtk_to_numpy(grid.GetPoints().GetData())
-        values = vtk_to_numpy(data.GetArray(self.name))
+        values = arrays[self.name]
         self.cells: Array = np.column_stack([points, values]).reshape(-1, *shape, 4)
         self.lower: Array = points.min(axis=0)
         self.upper: Array = points.max(axis=0)
