@@ -186,7 +186,7 @@ def test_stretched_cells_need_no_other_method(solve):
 
 
 def test_verify_judges_a_static_value_by_its_size(solve):
-    text = static(line(1, 2), {"Stiffness": "E = 1 / (1 + x)^6; nu = 0", "Displacement": "left: 0",
+    text = static(line(1, 3), {"Stiffness": "E = 1 / (1 + x)^6; nu = 0", "Displacement": "left: 0",
                                "Traction": "right: 1"}, Output=measured(tip="at(displacement_x, 1)"))
     result = solve(text, {"Mesh/Degree": 2}, flags=["--verify"])
     error = abs(result.last("tip") - 127 / 7)
