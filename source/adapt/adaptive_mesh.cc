@@ -51,9 +51,10 @@ Vector AdaptiveMesh::start(const InitialState &initial, const std::function<void
   const std::vector<Cell> roots = forest->cells();
   discretize({1, roots, Vector(roots.size(), coarsest_level)});
   Vector state = initial.on(*current);
+  ProbedCells probed;
   for (FieldScales scales; adapts; state = initial.on(*current)) {
     complete(state);
-    const std::vector<unsigned> levels = criterion.initial_levels(*current, scales, initial, state);
+    const std::vector<unsigned> levels = criterion.initial_levels(*current, scales, initial, state, probed);
     const double expected = expected_cells(current->space, levels);
     if (expected == static_cast<double>(current->space.n_global_cells()))
       break;

@@ -1,7 +1,6 @@
 #include <phasefield/adapt/refinement.h>
 
 #include <phasefield/adapt/error_indicator.h>
-#include <phasefield/adapt/probing.h>
 #include <phasefield/base/parallel.h>
 
 namespace phasefield {
@@ -161,15 +160,15 @@ std::vector<unsigned> RefinementCriterion::levels(const Discretization &discreti
 
 std::vector<unsigned> RefinementCriterion::initial_levels(const Discretization &discretization,
                                                           FieldScales &scales, const InitialState &initial,
-                                                          const Vector &state) const {
+                                                          const Vector &state, ProbedCells &known) const {
   scales.observe(field_ranges(discretization, state));
   Vector values = indicators(discretization, scales, 0, state, finest + 1);
   add_jumps(discretization, scales, 0, state, values);
   std::vector<bool> looks_smooth(values.size());
   for (std::size_t c = 0; c < values.size(); ++c)
     looks_smooth[c] = values[c] <= 1 && discretization.space.cells()[c].level < finest;
-  const Probe probe =
-      probe_initial_state(discretization, initial, materials, state, fine_region, looks_smooth, finest);
+  const Probe probe = probe_initial_state(discretization, initial, materials, state, fine_region,
+                                          looks_smooth, finest, known);
   const std::size_t n_fields = discretization.layout.n_fields();
   scales.observe({probe.ranges.begin(), probe.ranges.begin() + n_fields});
   for (std::size_t c = 0; c < values.size(); ++c) {

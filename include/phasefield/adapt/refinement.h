@@ -1,9 +1,8 @@
 #pragma once
 
 #include <phasefield/adapt/held_walls.h>
-#include <phasefield/adapt/material_formulas.h>
+#include <phasefield/adapt/probing.h>
 #include <phasefield/equation/displacement_scales.h>
-#include <phasefield/equation/initial_state.h>
 #include <phasefield/equation/local_stability.h>
 
 namespace phasefield {
@@ -41,7 +40,7 @@ public:
   /// The levels for the start, at most one above the present ones. It also samples the initial condition
   /// between the nodes, so that a droplet smaller than a cell is found, and adds what it sees to the scales.
   std::vector<unsigned> initial_levels(const Discretization &, FieldScales &, const InitialState &,
-                                       const Vector &state) const;
+                                       const Vector &state, ProbedCells &) const;
 
   /// Finer levels for the walls whose held values are about to jump, or nothing if they are fine enough.
   std::optional<std::vector<unsigned>> levels_for_jumps(const Discretization &, const FieldScales &,
