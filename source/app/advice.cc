@@ -2,6 +2,7 @@
 
 #include <phasefield/base/text.h>
 #include <phasefield/diagnostics/explicit_limit.h>
+#include <phasefield/model/elasticity.h>
 #include <phasefield/scheme/multiplier.h>
 
 namespace phasefield {
@@ -90,6 +91,13 @@ void Advice::before_run() {
       phases_of(discretization, simulation.integrator.time(), simulation.integrator.solution(),
                 simulation.system.scales.latest);
   resolution.report(discretization, phases, log);
+  if (problem.model.elasticity && problem.mesh.degree == 1 && domain.dimension > 1) {
+    if (problem.model.elasticity->is_nearly_incompressible())
+      log.warn("elements of degree 1 lock in a nearly incompressible material, which makes it far too stiff; "
+               "raise Mesh/Degree");
+    else
+      log.note("Note: elements of degree 1 are too stiff in bending; raise Mesh/Degree for a slender body.");
+  }
   log.note(text("Scheme: order ", time.order, ", beta ", time.beta,
                 problem.scheme.system.is_explicit ? ", explicit, " : ", linearized, ",
                 time.is_adaptive() ? text("adaptive steps with tolerance ", time.tolerance)
@@ -137,6 +145,9 @@ std::string Advice::explain(const StepFailure &failure) const {
   std::string cause = failure.what();
   if (!resolution.doubt_about_units().empty())
     return cause + "; " + resolution.doubt_about_units();
+  // No field is to blame for a load.
+  if (cause.find("there is no equilibrium") != std::string::npos)
+    return cause;
   // Some causes name their own place.
   if (cause.find(" at (") == std::string::npos && cause.find(" near (") == std::string::npos)
     cause += ", most of all at " +

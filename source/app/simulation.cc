@@ -83,7 +83,7 @@ void Simulation::start_from(Vector state) {
         text("at t = 0, once the walls' values are set, ", error,
              "; keep the Dirichlet and Reservoir values inside that formula's domain, and let the "
              "Initial condition meet them"));
-  system.begin(integrator.solution());
+  system.begin(integrator.time(), integrator.solution());
   system.growth.limit_first_step(discretization(), integrator.solution());
   if (problem.model.is_static())
     integrator.control.state.next_size = problem.scheme.time.end;
@@ -182,7 +182,7 @@ void Simulation::step() {
     system.totals().keep_nonlinear(discretization(), integrator.solution(), integrator.solution(),
                                    integrator.grid.levels.back());
   last_step_iterations = system.solver.n_iterations - iterations_before;
-  system.accept(integrator.solution());
+  system.accept(integrator.time(), integrator.solution());
   for (std::size_t f = 0; f < problem.model.fields.size(); ++f)
     if (!(system.scales.latest[f].magnitude() < max_magnitude))
       throw StepFailure(text("the field ", problem.model.fields[f].name, " grows without bound"));
@@ -242,7 +242,7 @@ void Simulation::restore(const CellData &values, bool knows_stiffness) {
   mesh.restore(values, integrator.stored_vectors());
   find_switches_past(integrator.time());
   system.attach(discretization());
-  system.begin(integrator.solution());
+  system.begin(integrator.time(), integrator.solution());
   if (knows_stiffness)
     return renew_splitting();
   if (const std::string error = examine_stiffness(integrator.time(), integrator.solution(), true);

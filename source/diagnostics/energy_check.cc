@@ -13,9 +13,11 @@ void EnergyCheck::observe(const Measurement &measured, const FieldScales &scales
     first_scale = measured.energy_scale;
   }
   // The energy of fields that hardly vary is mostly rounding.
-  const std::vector<Range> &ranges = scales.so_far;
-  if (std::all_of(ranges.begin(), ranges.end(),
-                  [](const Range &range) { return range.width() <= 1e-4 * range.magnitude(); }))
+  bool varies = false;
+  for (std::size_t f = 0; f < scales.so_far.size(); ++f)
+    varies = varies ||
+             (scales.so_far[f].width() > 1e-4 * scales.so_far[f].magnitude() && !scales.has_been_flat(f));
+  if (!varies)
     return;
   if (may_jump && first_scale > 0 &&
       energy - min_energy > std::max(0.5 * (*first_energy - min_energy), 2 * first_scale))

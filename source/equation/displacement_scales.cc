@@ -41,6 +41,13 @@ Vector DisplacementScales::of(const Discretization &discretization, double time,
   return scales;
 }
 
+double DisplacementScales::strain(const Discretization &discretization, double time,
+                                  const Vector &state) const {
+  const double scale = of(discretization, time, state)[0];
+  return discretization.model.elasticity->is_radial(0) ? scale
+                                                       : scale / discretization.space.domain().diameter();
+}
+
 void DisplacementScales::append(const Discretization &discretization, double time, const Vector &state,
                                 std::vector<const double *> &blocks, Vector &scales) const {
   for (const double *block : discretization.displacement(state))

@@ -71,7 +71,7 @@ void FieldScales::observe(const std::vector<Range> &ranges) {
 double FieldScales::of(std::size_t field, const Range &present) const {
   const Range whole = so_far[field].including(present);
   return std::max({present.width(), flat_share * whole.width(), 1e-10 * whole.magnitude(),
-                   whole.magnitude() > 0 ? negligible : 0});
+                   100 * noise_of(field), whole.magnitude() > 0 ? negligible : 0});
 }
 
 double FieldScales::unresolved(std::size_t field) const {

@@ -37,7 +37,7 @@ SemiDiscreteSystem::SemiDiscreteSystem(const Model &model, const SystemSettings 
     : growth(model, growth_per_step(settings), settings.duration), solver(settings.solver), model(model),
       settings(settings), linearized(linearized_form(model)),
       lagged(explicit_form(model, settings.stabilization)), energy_derivatives(potential_form(model)),
-      conserved(form()), look_ahead(model, linearized.linearization, settings.duration),
+      conserved(form()), look_ahead(model, linearized.linearization, settings.duration), noise_floor(model),
       has_bounded_domain(model.has_bounded_domain()),
       enthalpy_forms(EnthalpyForm::all_of(model, form(), warnings)) {
   scales.tolerance = settings.solver.has_adaptive_steps ? settings.tolerance : 0;
@@ -222,14 +222,19 @@ double SemiDiscreteSystem::error_norm(const Vector &whole_estimate, const Vector
   return error;
 }
 
-void SemiDiscreteSystem::begin(const Vector &state) {
+void SemiDiscreteSystem::observe(double time, const Vector &state) {
   scales.observe(field_ranges(*discretization, state));
+  scales.noise_floors = noise_floor.of(*discretization, time, state);
+}
+
+void SemiDiscreteSystem::begin(double time, const Vector &state) {
+  observe(time, state);
   find_edges(state);
   has_begun = true;
 }
 
-void SemiDiscreteSystem::accept(const Vector &state) {
-  scales.observe(field_ranges(*discretization, state));
+void SemiDiscreteSystem::accept(double time, const Vector &state) {
+  observe(time, state);
   energy_domain.observe(*discretization, state);
   growth.accept(warnings);
   warnings.merge(pending_warnings);

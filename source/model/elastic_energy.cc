@@ -206,4 +206,17 @@ Expression ElasticEnergy::hessian_at_constant_stress(const std::string &field,
   return sum;
 }
 
+Expression ElasticEnergy::hessian_of_clamped_misfit(const std::string &field) const {
+  const Voigt misfit = derivative(eigenstrain, field);
+  return dot(misfit, product(stiffness, misfit));
+}
+
+Expression ElasticEnergy::largest_force(const std::string &field, const Expression &strain) const {
+  const Voigt stress = product(stiffness, derivative(eigenstrain, field));
+  Expression squares;
+  for (const Voigt &row : derivative(stiffness, field))
+    squares = squares + dot(row, row);
+  return sqrt(dot(stress, stress)) * strain + sqrt(squares) * strain * strain / 2;
+}
+
 } // namespace phasefield

@@ -48,9 +48,20 @@ void check_mean_strain(const Elasticity &elasticity, const DomainExtent &extent)
   for (int i = 0; i < 3; ++i)
     for (int j = 0; j < 3; ++j)
       if (!elasticity.mean_strain[voigt_index(i, j)].is_zero() && !is_endless(i))
-        elasticity.mean_strain_key.fail(text("has `", voigt_names[voigt_index(i, j)], "`, but ", "xyz"[i],
-                                             " is not periodic; set Mesh/Periodic, or strain the body by a "
-                                             "Displacement of its walls"));
+        elasticity.mean_strain_key.fail(
+            text("has `", voigt_names[voigt_index(i, j)], "`, but ", "xyz"[i],
+                 i < elasticity.n_components ? " is not periodic; set Mesh/Periodic, or strain the body by a "
+                                               "Displacement of its walls"
+                 : elasticity.is_plane_stress ? " is free of stress; remove it, or set Plane = strain"
+                                              : " goes around the axis or the centre; remove it"));
+}
+
+std::string stiffness_cure(const Elasticity &elasticity) {
+  if (elasticity.is_cubic)
+    return "a cubic crystal needs C11 > C12, C11 + 2 C12 > 0 and C44 > 0";
+  if (elasticity.n_components > 1 && elasticity.stiffness[5][5].is_zero())
+    return "give C66, which is the shear modulus of the xy plane";
+  return "give every entry on the diagonal, and check the others";
 }
 
 std::array<BoundaryData, 3> by_component(const std::vector<Elasticity::Wall> &walls, const Value &key,
@@ -89,9 +100,8 @@ void Elasticity::place(const DomainExtent &extent, int power, bool is_surface) {
     for (BoundaryData::Entry &entry : dirichlet[c].entries)
       entry.formula = unknown_from(c, entry.formula);
   if (!(ElasticEnergy(*this).least_pivot().constant_value().value_or(1) > 0))
-    stiffness_key.fail(text("is not positive definite, so some strain would cost no energy; ",
-                            is_cubic ? "a cubic crystal needs C11 > C12, C11 + 2 C12 > 0 and C44 > 0"
-                                     : "give every entry on the diagonal, and check the others"));
+    stiffness_key.fail("is not positive definite, so some strain would cost no energy; " +
+                       stiffness_cure(*this));
 }
 
 std::string Elasticity::unknown_name(int component) {
@@ -142,6 +152,15 @@ bool Elasticity::has_moving_pattern() const {
     return formula.depends_on("t") &&
            (formula.depends_on("x") || formula.depends_on("y") || formula.depends_on("z"));
   });
+}
+
+bool Elasticity::is_nearly_incompressible() const {
+  // For an isotropic material the ratio is 2 nu / (1 - 2 nu). It seldom varies much, so one state tells.
+  const Expression ratio = stiffness[0][1] / stiffness[5][5];
+  std::map<std::string, Expression> zeros;
+  for (const std::string &variable : ratio.variables())
+    zeros.emplace(variable, 0);
+  return !is_plane_stress && n_components > 1 && ratio.substitute(zeros).constant_value().value_or(0) > 5;
 }
 
 std::vector<std::string> Elasticity::notes(const Model &model) const {

@@ -40,6 +40,7 @@ def write_surroundings(fragment, folder):
         **{f"Field {name}": ["Equation = Allen-Cahn", f"Initial condition = {start}"] for name in fields},
         "Mesh": [] if "set Shape" in fragment else ["Lower corner = 0, 0", "Upper corner = 1, 1"],
         "Time": ["End = 1000"],
+        "Elasticity": ["Stiffness = E = 1; nu = 0"] if "stress_" in fragment else [],
     }
     (folder / "surroundings.prm").write_text("".join(
         f"subsection {name}\n" + "".join(f"  set {key}\n" for key in keys) + "end\n"

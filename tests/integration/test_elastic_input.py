@@ -37,6 +37,8 @@ REVOLVED = box(2, Symmetry="cylindrical")
     (box(2), {"Body force": "0, -1", "Displacement": "left: 0, free"}, "no equilibrium"),
     (box(2), {"Body force": "manufactured"}, "needs an Exact displacement"),
     (PERIODIC, {"Mean strain": "yy = 0.1"}, "y is not periodic"),
+    (PERIODIC, {"Mean strain": "zz = 0.1", "Plane": "stress"}, "set Plane = strain"),
+    (box(2), {"Stiffness": "C11 = 3; C22 = 2; C12 = 1; C44 = 1"}, "give C66"),
     (PERIODIC, {"Mean strain": "xx = 0.1", "Displacement": "bottom: 0, 0"}, "over a period in x"),
     (PERIODIC, {"Displacement": "bottom: 0, x"}, "over a period in x"),
     ({"Shape": "sphere", "Radius": 1}, {}, "a surface"),

@@ -12,8 +12,10 @@ namespace phasefield {
 class DisplacementScales {
 public:
   explicit DisplacementScales(const Model &);
-  /// Both are collective.
+  /// All are collective.
   Vector of(const Discretization &, double time, const Vector &state) const;
+  /// The strain that such a change makes across the domain.
+  double strain(const Discretization &, double time, const Vector &state) const;
   /// Adds the displacement's blocks to a list, and their scales to another.
   void append(const Discretization &, double time, const Vector &state, std::vector<const double *> &blocks,
               Vector &scales) const;

@@ -40,7 +40,7 @@ public:
   double of(std::size_t field) const { return of(field, latest[field]); }
   /// Whether it has been one constant so far, but for rounding.
   bool has_been_flat(std::size_t field) const {
-    return so_far[field].width() <= std::max(1e-12 * so_far[field].magnitude(), negligible);
+    return so_far[field].width() <= std::max(noise_of(field), negligible);
   }
 
   /// The size of the errors that may be left in a field that has flattened out, and else 0.
@@ -53,6 +53,13 @@ public:
   bool follows_decay = false;
   std::vector<Range> latest;
   std::vector<Range> so_far;
+  /// The `NoiseFloor` of each field, if it is known.
+  Vector noise_floors;
+
+private:
+  double noise_of(std::size_t field) const {
+    return std::max(1e-12 * so_far[field].magnitude(), noise_floors.empty() ? 0 : noise_floors[field]);
+  }
 };
 
 /// The largest, over the fields that are not steady, of the estimate's root mean square over the field's

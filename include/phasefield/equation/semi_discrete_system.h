@@ -6,6 +6,7 @@
 #include <phasefield/equation/equilibrium.h>
 #include <phasefield/equation/growth_control.h>
 #include <phasefield/equation/look_ahead.h>
+#include <phasefield/equation/noise_floor.h>
 #include <phasefield/equation/steady_fields.h>
 
 namespace phasefield {
@@ -58,9 +59,9 @@ public:
   double allowed_step(double time, double step_size, double beta) override;
 
   /// Call it with the first state, or the one that a run resumes from.
-  void begin(const Vector &state);
+  void begin(double time, const Vector &state);
   /// Call it with the state of each accepted step.
-  void accept(const Vector &state);
+  void accept(double time, const Vector &state);
   /// Brings an interpolated state back inside the energy's domain, and keeps its mass.
   void confine(Vector &state) const;
 
@@ -128,6 +129,7 @@ private:
   /// Its last part, which starts from the `result`.
   StepOutcome complete_displacement(const StepEquation<Vector> &, Vector &correction);
   void note_imbalance(const StepOperator &, const Vector &correction);
+  void observe(double time, const Vector &state);
   void find_edges(const Vector &state);
   /// As many as it takes next to a singularity of the energy.
   StepOutcome solve_near_edges(const StepEquation<Vector> &, Vector &correction);
@@ -151,6 +153,7 @@ private:
   /// Of a field without a potential of its own: the one that makes it follow its Dirichlet value.
   std::map<const BoundaryData::Entry *, Formulas> held_potentials;
   LookAhead look_ahead;
+  NoiseFloor noise_floor;
   bool has_bounded_domain;
   std::vector<EnthalpyForm> enthalpy_forms;
   /// Their `StepOperator::offsets`, during a step.

@@ -32,6 +32,10 @@ public:
   /// The second derivative by two fields if the stress is held. No boundary lets the strain relax more, so it
   /// bounds the true one from below.
   Expression hessian_at_constant_stress(const std::string &field, const std::string &other) const;
+  /// What the misfit adds to the second derivative by a field, if the strain is held.
+  Expression hessian_of_clamped_misfit(const std::string &field) const;
+  /// A bound on the derivative by a field, for any elastic strain of this size.
+  Expression largest_force(const std::string &field, const Expression &strain) const;
 
 private:
   Voigt stress() const;

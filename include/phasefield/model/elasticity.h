@@ -38,6 +38,8 @@ struct Elasticity {
   bool depends_on(const std::string &variable) const;
   /// Whether a formula holds both position and time, as that of a travelling load does.
   bool has_moving_pattern() const;
+  /// Whether a Poisson's ratio above 0.42 constrains the displacement.
+  bool is_nearly_incompressible() const;
   /// For the log.
   std::vector<std::string> notes(const Model &) const;
 
