@@ -75,15 +75,16 @@ Vector RefinementCriterion::indicators(const Discretization &discretization, con
   for (std::size_t f = 0; f < sizes.size(); ++f)
     sizes[f] = scales.of(f, ranges[f]);
   std::vector<const double *> arrays = discretization.fields(state);
-  const std::vector<Vector> material_values =
-      materials.evaluate(discretization.space.coordinates(), time, arrays);
-  for (const Vector &values : material_values) {
-    arrays.push_back(values.data());
-    sizes.push_back(block_ranges(discretization, {values.data()})[0].magnitude());
-  }
+  const std::vector<Vector> patterns = materials.evaluate(discretization.space.coordinates(), time, arrays);
   if (displacement_scales)
     displacement_scales->append(discretization, time, state, arrays, sizes);
   Vector result = cell_error_indicators(discretization.space, arrays, sizes, skipped_level);
+  for (std::size_t k = 0; k < patterns.size(); ++k) {
+    const double size = block_ranges(discretization, {patterns[k].data()})[0].magnitude();
+    materials.raise(k, discretization.space,
+                    cell_error_indicators(discretization.space, {patterns[k].data()}, {size}, skipped_level),
+                    result);
+  }
   for (double &value : result)
     value /= threshold;
   for (double &size : sizes)
@@ -171,15 +172,21 @@ std::vector<unsigned> RefinementCriterion::initial_levels(const Discretization &
                                           looks_smooth, finest, known);
   const std::size_t n_fields = discretization.layout.n_fields();
   scales.observe({probe.ranges.begin(), probe.ranges.begin() + n_fields});
-  for (std::size_t c = 0; c < values.size(); ++c) {
-    bool is_missed = probe.is_in_region[c];
-    for (std::size_t f = 0; f < probe.ranges.size(); ++f)
-      is_missed =
-          is_missed || probe.misses[f][c] > forcing_excess * threshold *
-                                                (f < n_fields ? scales.of(f) : probe.ranges[f].magnitude());
-    if (is_missed)
-      values[c] = forcing_excess;
+  Vector misses(values.size());
+  for (std::size_t f = 0; f < probe.ranges.size(); ++f) {
+    const double size = f < n_fields ? scales.of(f) : probe.ranges[f].magnitude();
+    Vector shares = probe.misses[f];
+    for (double &share : shares)
+      share = share > 0 ? share / size : 0;
+    if (f >= n_fields)
+      materials.raise(f - n_fields, discretization.space, shares, misses);
+    else
+      for (std::size_t c = 0; c < values.size(); ++c)
+        misses[c] = std::max(misses[c], shares[c]);
   }
+  for (std::size_t c = 0; c < values.size(); ++c)
+    if (probe.is_in_region[c] || misses[c] > forcing_excess * threshold)
+      values[c] = forcing_excess;
   return without_coarsening(discretization.space, levels_for(discretization.space, values, 1));
 }
 

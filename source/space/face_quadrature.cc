@@ -3,13 +3,6 @@
 #include <phasefield/space/cell_geometry.h>
 
 namespace phasefield {
-namespace {
-
-bool touches_tree_face(const Cell &cell, int face) {
-  return cell.index[face / 2] == (face % 2 == 0 ? 0 : (1U << cell.level) - 1);
-}
-
-} // namespace
 
 FaceQuadrature::FaceQuadrature(const Space &space, const FaceSet &faces) : space(space) {
   const ReferenceCell &element = space.reference();

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from elastic_inputs import box, measured, static
-from model_inputs import DOUBLE_WELL, allen_cahn, cahn_hilliard, line, problem
+from model_inputs import DOUBLE_WELL, allen_cahn, cahn_hilliard, diffusion, line, problem
 from small_runs import RESUME, assert_one_error
 
 
@@ -78,7 +78,9 @@ def test_every_row_is_in_equilibrium(solve, term):
 
 def test_a_small_load_that_nothing_balances_is_noticed_in_every_step(solve):
     text = driven_bar({"Eigenstrain": "xx = 0.1 * u", "Traction": "right: 1e-4 * t"}, {"End": 0.2, "Step": 0.01})
-    assert_one_error(solve(text, {"Output/Interval": 0.1}, status=1), "no equilibrium")
+    result = solve(text, {"Output/Interval": 0.1}, status=1)
+    assert_one_error(result, "no equilibrium")
+    assert "phi" not in result.err
 
 
 def test_a_reservoir_is_matched_with_the_stress_that_it_causes(solve):
@@ -89,3 +91,63 @@ def test_a_reservoir_is_matched_with_the_stress_that_it_causes(solve):
                                        "Eigenstrain": "xx = 0.1 * c"},
                            Output=measured(potential="at(mu_c, 0)")))
     assert result.at(0, "potential") == pytest.approx(1, rel=1e-5)
+
+
+@pytest.mark.parametrize("ramp, ranks", [("1", 1), ("t", 3)])
+def test_a_load_between_the_nodes_of_a_wall_is_found(solve, ramp, ranks):
+    result = solve(static(box(2, 2), {"Displacement": "bottom: 0, 0",
+                                      "Traction": f"top: 0, {ramp} * exp(-((x - 0.375) / 0.01)^2)"},
+                          Time={"End": 1}, Adaptivity={"Extra refinements": 6},
+                          Output=measured(force="integral(stress_yy)")), ranks=ranks)
+    assert result.last("force") == pytest.approx(0.01 * np.sqrt(np.pi), rel=1e-3)
+    # The pattern is not followed into the body.
+    assert result.last("cells") < 600
+
+
+def test_a_dent_between_the_nodes_of_a_wall_is_found(solve):
+    """The mean strain is the mean depth of the dent."""
+    result = solve(static(box(2, 1), {"Displacement": "bottom: 0, 0; top: free, -exp(-((x - 0.25) / 0.02)^2)"},
+                          Adaptivity={"Extra refinements": 6}, Output=measured(strain="mean(strain_yy)")))
+    assert result.last("strain") == pytest.approx(-0.02 * np.sqrt(np.pi), rel=1e-3)
+
+
+@pytest.mark.parametrize("growth", ["t", "u"])
+def test_a_misfit_between_the_nodes_is_found_before_it_grows(solve, growth):
+    result = solve(problem("0", {"u": diffusion(Initial_condition=0, Source=1)}, line(100, 1), {"End": 1},
+                           Elasticity={"Stiffness": "E = 1; nu = 0", "Displacement": "left: 0",
+                                       "Eigenstrain": f"xx = {growth} * exp(-((x - 31) / 0.1)^2)"},
+                           Adaptivity={"Extra refinements": 10}, Output=measured(tip="at(displacement_x, 100)")))
+    assert result.last("tip") == pytest.approx(0.1 * np.sqrt(np.pi), rel=1e-4)
+
+
+@pytest.mark.parametrize("load", ["2", "2 * sin(t)", "2 * (t > 1)"])
+@pytest.mark.parametrize("field, misfit", [(allen_cahn(Initial_condition=0), "xy"),
+                                           (cahn_hilliard(Initial_condition=0), "xx"),
+                                           (allen_cahn(Initial_condition=0, Conserve="true"), "xx")])
+def test_a_field_that_the_load_leaves_at_zero_costs_few_steps(solve, field, misfit, load):
+    result = solve(problem("u^2 / 2", {"u": field}, box(2, 2), {"End": 3},
+                           Elasticity={"Stiffness": "E = 100; nu = 0.3", "Eigenstrain": f"{misfit} = u / 10",
+                                       "Traction": f"left: -{load}, 0; right: {load}, 0"}), timeout=300)
+    assert result.summary["steps"] < 120 and abs(result.last("max_u")) < 1e-7 and result.err == ""
+
+
+def test_so_does_one_that_its_fixed_integral_keeps_at_zero(solve):
+    result = solve(problem("u^2 / 2 - u / 5", {"u": allen_cahn(Initial_condition=0, Conserve="true")}, box(2, 2),
+                           {"End": 3}), timeout=300)
+    assert result.summary["steps"] < 40 and abs(result.last("max_u")) < 1e-14 and result.err == ""
+
+
+@pytest.mark.parametrize("seed", [1e-4, 1e-8])
+def test_a_faint_wave_under_a_load_grows_at_its_rate(solve, seed):
+    """The stress in a pulled bar is uniform, so it does not act on a conserved field."""
+    result = solve(problem(DOUBLE_WELL, {"u": cahn_hilliard(Initial_condition=f"{seed} * cos(x / 2)")},
+                           line("2 * pi", 3), {"End": 20},
+                           Elasticity={"Stiffness": "E = 100; nu = 0", "Eigenstrain": "xx = u / 20",
+                                       "Displacement": "left: 0", "Traction": "right: 2"}))
+    assert result.last("max_u") == pytest.approx(seed * np.exp(20 * 0.25 * 0.75), rel=0.03)
+
+
+@pytest.mark.parametrize("degree, plane, locks", [(1, "strain", True), (1, "stress", False), (2, "strain", False)])
+def test_locking_gets_a_warning(solve, degree, plane, locks):
+    result = solve(static(box(2, Degree=degree), {"Stiffness": "E = 1 + x; nu = 0.49", "Plane": plane}))
+    assert ("lock" in result.err) == locks

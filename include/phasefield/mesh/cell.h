@@ -18,6 +18,10 @@ struct Cell {
   std::array<std::uint32_t, 3> index{};
 };
 
+inline bool touches_tree_face(const Cell &cell, int face) {
+  return cell.index[face / 2] == (face % 2 == 0 ? 0 : (1U << cell.level) - 1);
+}
+
 /// A position along the space-filling curve that orders cells and ranks.
 using CurvePosition = std::pair<std::uint32_t, std::uint64_t>;
 
