@@ -4,10 +4,11 @@ from .bench import Bench, counts, seconds
 
 POISSON = 0.3
 # A quarter of a disc in a square, in place of an eighth of a sphere in a cube.
-DISC = {"Mesh/Lower corner": "0, 0", "Mesh/Upper corner": "48, 48", "Adaptivity/Extra refinements": 9,
-        "Elasticity/Eigenstrain": "xx = 0.01 * inside; yy = 0.01 * inside",
-        "Elasticity/Displacement": "left: 0, free; bottom: free, 0",
-        "Output/Values": "strain = at(strain_xx, 0, 0)"}
+DISC: dict[str, object] = {
+    "Mesh/Lower corner": "0, 0", "Mesh/Upper corner": "48, 48", "Adaptivity/Extra refinements": 9,
+    "Elasticity/Eigenstrain": "xx = 0.01 * inside; yy = 0.01 * inside",
+    "Elasticity/Displacement": "left: 0, free; bottom: free, 0",
+    "Output/Values": "strain = at(strain_xx, 0, 0)"}
 
 
 def precipitate(bench: Bench) -> None:
@@ -22,9 +23,9 @@ def precipitate(bench: Bench) -> None:
 
 
 def eshelby(bench: Bench) -> None:
-    for dimension, settings, width in ((2, DISC, 0.01), (3, {}, 0.03)):
+    for dimension, width in ((2, 0.01), (3, 0.03)):
         for stiffer in (1, 2):
-            result = bench.run("eshelby", settings,
+            result = bench.run("eshelby", DISC if dimension == 2 else {},
                                flags=["--define", f"stiffer={stiffer}", "--define", f"width={width}"])
             # d times the inclusion's bulk modulus in d dimensions, over twice the matrix's shear modulus.
             bulk = stiffer * (1 + dimension * POISSON / (1 - 2 * POISSON))
@@ -35,7 +36,8 @@ def eshelby(bench: Bench) -> None:
 
 def elastic_iterations(bench: Bench) -> None:
     """For eight digits in a free square with a misfitting disc."""
-    square = {**DISC, "Mesh/Lower corner": "-3, -3", "Mesh/Upper corner": "3, 3", "Elasticity/Displacement": "",
+    square = {**DISC, "Mesh/Lower corner": "-3, -3", "Mesh/Upper corner": "3, 3",
+              "Elasticity/Displacement": "",
               "Adaptivity/Extra refinements": 0}
     for method in ("multigrid", "amg"):
         for stiffer in (1, 100, 0.01):
@@ -43,8 +45,8 @@ def elastic_iterations(bench: Bench) -> None:
                                  flags=["--define", f"stiffer={stiffer}", "--define", "width=0.1"])
                        for n in (5, 6, 7)]
             bench.row(f"{method}, {stiffer} times as stiff", seconds(results[-1]), "",
-                      "; ".join("{static_iterations} iterations on {max_unknowns} nodes".format(**result.summary)
-                                for result in results))
+                      "; ".join(f"{run.summary['static_iterations']} iterations on "
+                                f"{run.summary['max_unknowns']} nodes" for run in results))
 
 
 CASES = (precipitate, eshelby, elastic_iterations)

@@ -153,7 +153,7 @@ Expression ElasticEnergy::least_pivot() const {
   std::optional<Expression> least;
   for (int k = 0; k < 6; ++k)
     if (is_strained[k] || !std::all_of(given[k].begin(), given[k].end(), std::mem_fn(&Expression::is_zero))) {
-      const Expression pivot = eliminate(rest, k)[k] - least_pivot_share * given[k][k];
+      Expression pivot = eliminate(rest, k)[k] - least_pivot_share * given[k][k];
       if (pivot.constant_value().value_or(1) <= 0)
         return pivot;
       least = smaller(least.value_or(pivot), pivot);

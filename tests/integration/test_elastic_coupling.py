@@ -14,7 +14,8 @@ SWELLING = "xx = 0.03 * u; yy = 0.03 * u"
 ALONG_AXIS, ALONG_DIAGONAL = (0.03**2 * (800 - 400**2 / modulus) for modulus in (250, 300))
 
 
-@pytest.mark.parametrize("wave, k2, elastic", [("x / 2", 0.25, ALONG_AXIS), ("(x + y) / 2", 0.5, ALONG_DIAGONAL)])
+@pytest.mark.parametrize("wave, k2, elastic",
+                         [("x / 2", 0.25, ALONG_AXIS), ("(x + y) / 2", 0.5, ALONG_DIAGONAL)])
 def test_a_wave_grows_at_the_coherent_rate(solve, wave, k2, elastic):
     result = solve(problem(DOUBLE_WELL, {"u": cahn_hilliard(Initial_condition=f"1e-5 * cos({wave})")},
                            box(2, 3, "4 * pi", Periodic="all"), {"End": 20, "Tolerance": 1e-5},
@@ -36,7 +37,8 @@ def test_stress_alone_makes_a_solute_diffuse(solve, dimension):
 
 def test_a_rising_load_triggers_the_transformation(solve):
     """The tiny seed decays at first. Long steps would then miss that it turns unstable at t = 10."""
-    result = solve(problem("u^2 / 2 + u^4 / 4", {"u": allen_cahn(Initial_condition=1e-3)}, line(1, 1), {"End": 40},
+    result = solve(problem("u^2 / 2 + u^4 / 4", {"u": allen_cahn(Initial_condition=1e-3)},
+                           line(1, 1), {"End": 40},
                            Elasticity={"Stiffness": "E = 100; nu = 0", "Eigenstrain": "xx = u^2 / 20",
                                        "Displacement": "left: 0", "Traction": "right: t"},
                            Output={"Snapshots": "false", "Times": "24, 26"}))
@@ -57,7 +59,8 @@ def test_a_softer_phase_is_favoured_under_a_fixed_strain(solve):
 def manufactured(equation, mesh, time):
     field = equation(Exact_solution="cos(2*pi*x) * cos(2*pi*y) * sin(5*t + 1) / 2", Source="manufactured",
                      Gradient_coefficient=0.02, Mobility=0.05 if equation is cahn_hilliard else 1)
-    return problem(DOUBLE_WELL, {"u": field}, {**box(2, Periodic="all"), **mesh}, {"Start values": "exact", **time},
+    return problem(DOUBLE_WELL, {"u": field}, {**box(2, Periodic="all"), **mesh},
+                   {"Start values": "exact", **time},
                    Elasticity={"Stiffness": "C11 = 25 + 5 * u; C12 = 15; C44 = 10 * exp(u / 2)",
                                "Eigenstrain": "xx = u / 5; yy = u^2 / 5; xy = u * t / 10",
                                "Mean strain": "yy = t / 10", "Body force": "manufactured",
@@ -77,7 +80,8 @@ def test_the_order_in_space(solve, equation):
 
 
 @pytest.mark.parametrize("equation, order, beta, term", [
-    (cahn_hilliard, 2, 1, "linearized"), (cahn_hilliard, 3, 1, "linearized"), (cahn_hilliard, 4, 1, "linearized"),
+    (cahn_hilliard, 2, 1, "linearized"), (cahn_hilliard, 3, 1, "linearized"),
+    (cahn_hilliard, 4, 1, "linearized"),
     (allen_cahn, 4, 2, "linearized"), (allen_cahn, 3, 3, "explicit")])
 def test_the_order_in_time(solve, equation, order, beta, term):
     text = manufactured(equation, {"Degree": 6, "Refinements": 3},
@@ -86,7 +90,8 @@ def test_the_order_in_time(solve, equation, order, beta, term):
 
 
 def test_the_coherent_spinodal_agrees_with_a_spectral_method(solve):
-    result = solve("coherent-spinodal", {"Mesh/Refinements": 5, "Mesh/Degree": 4, "Output/Snapshots": "false"},
+    result = solve("coherent-spinodal",
+                   {"Mesh/Refinements": 5, "Mesh/Degree": 4, "Output/Snapshots": "false"},
                    ranks=2)
     energies = [result.at(time, "free_energy") for time in (0, 5, 10, 20, 50, 100)]
     assert energies == pytest.approx([1018.81, 1005.72, 979.159, 948.530, 860.863, 745.062], rel=1e-3)
@@ -102,7 +107,8 @@ def test_a_free_body_does_not_drift_at_a_high_order(solve):
 
 
 def test_the_solver_does_not_seed_a_uniform_unstable_state(solve):
-    result = solve(problem(DOUBLE_WELL, {"u": cahn_hilliard(Initial_condition=0.2)}, box(2, 3, 16), {"End": 300},
+    result = solve(problem(DOUBLE_WELL, {"u": cahn_hilliard(Initial_condition=0.2)},
+                           box(2, 3, 16), {"End": 300},
                            Elasticity={"Stiffness": CUBIC, "Eigenstrain": SWELLING}))
     assert "add `noise`" in result.err or "no larger than the numerical errors" in result.err
 
@@ -162,7 +168,8 @@ def test_the_other_physics_joins_in(solve):
                        Traction="top: 0, 0.1 * (t > 1)")
     settings = {"Time/End": 2, "Adaptivity/Extra refinements": 0, "Field u/Dirichlet": "top: -1",
                 "Mesh/Refinements": 3, "Mesh/Degree": 2}
-    direct, auto = (solve(text, {**settings, "Solver/Method": method}, ranks=2) for method in ("direct", "auto"))
+    direct, auto = (solve(text, {**settings, "Solver/Method": method}, ranks=2)
+                    for method in ("direct", "auto"))
     for name in ("free_energy", "elastic", "max_T"):
         assert auto.last(name) == pytest.approx(direct.last(name), rel=1e-3)
     assert mass_drift(auto, "u") < 1e-12 and mass_drift(auto, "a") < 1e-12

@@ -75,7 +75,8 @@ def test_a_misfit_that_jumps_with_a_field_gets_a_note(solve):
 
 
 def test_loads_that_nearly_balance_get_a_warning(solve):
-    assert "a body force makes up for it" in solve(static(box(2), {"Traction": "left: -1, 0; right: 1.01, 0"})).err
+    result = solve(static(box(2), {"Traction": "left: -1, 0; right: 1.01, 0"}))
+    assert "a body force makes up for it" in result.err
 
 
 @pytest.mark.parametrize("keys, words", [({"Stiffness": "E = 1 - u; nu = 0.3"}, "not positive definite"),

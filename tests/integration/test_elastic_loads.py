@@ -25,13 +25,15 @@ def test_a_punch_that_ends_between_two_cells_has_its_whole_force(solve, dimensio
 
 def test_the_work_of_a_traction_counts_both_periodic_sides(solve):
     result = solve(static(box(2, 2, Periodic="x", Degree=1),
-                          {"Mean strain": "xx = 0.1", "Displacement": "bottom: 0.1 * x, 0", "Traction": "top: 1, 0"},
+                          {"Mean strain": "xx = 0.1", "Displacement": "bottom: 0.1 * x, 0",
+                           "Traction": "top: 1, 0"},
                           Output=measured(total="integral(elastic_energy) - at(displacement_x, 0.5, 1)")))
     assert result.last("free_energy") == pytest.approx(result.last("total"), rel=1e-9)
 
 
 def test_a_body_that_is_carried_far_keeps_its_small_strain(solve):
-    result = solve(static(box(2, 3), {"Stiffness": "E = 1; nu = 0", "Displacement": "left: 1, 0; right: 1.00001, free"},
+    result = solve(static(box(2, 3), {"Stiffness": "E = 1; nu = 0",
+                                      "Displacement": "left: 1, 0; right: 1.00001, free"},
                           Output=measured(least="smallest(stress_xx)", most="largest(stress_xx)")))
     assert (result.last("least"), result.last("most")) == pytest.approx((1e-5, 1e-5), rel=1e-4)
 
@@ -58,13 +60,15 @@ def test_the_mesh_follows_a_moving_inclusion_to_each_output_time(solve):
                           {"Stiffness": "E = 1; nu = 0", "Eigenstrain": "xx = misfit; yy = misfit"},
                           "centre = 0.2 + 0.6 * t; misfit = exp(-((x - centre)^2 + (y - 0.4)^2) / 0.02^2)",
                           Time={"End": 1}, Adaptivity={"Extra refinements": 5},
-                          Output={**measured(sum="at(stress_xx + stress_yy, centre, 0.4)"), "Interval": 0.125}))
+                          Output={**measured(sum="at(stress_xx + stress_yy, centre, 0.4)"),
+                                  "Interval": 0.125}))
     found = [result.at(k / 8, "sum") for k in range(9)]
     assert found == pytest.approx([-1 - np.pi * 0.02**2] * 9, rel=2e-3)
 
 
 def driven_bar(elasticity, time):
-    return problem(DOUBLE_WELL, {"u": allen_cahn(Initial_condition="tanh((x - 0.5) * 8)", Gradient_coefficient=0.01)},
+    return problem(DOUBLE_WELL, {"u": allen_cahn(Initial_condition="tanh((x - 0.5) * 8)",
+                                                 Gradient_coefficient=0.01)},
                    line(1, 3), time, Elasticity={"Stiffness": "E = 1 + u / 2; nu = 0", **elasticity},
                    Output=measured(stress="mean(stress_xx)"))
 
@@ -77,7 +81,8 @@ def test_every_row_is_in_equilibrium(solve, term):
 
 
 def test_a_small_load_that_nothing_balances_is_noticed_in_every_step(solve):
-    text = driven_bar({"Eigenstrain": "xx = 0.1 * u", "Traction": "right: 1e-4 * t"}, {"End": 0.2, "Step": 0.01})
+    text = driven_bar({"Eigenstrain": "xx = 0.1 * u", "Traction": "right: 1e-4 * t"},
+                      {"End": 0.2, "Step": 0.01})
     result = solve(text, {"Output/Interval": 0.1}, status=1)
     assert_one_error(result, "no equilibrium")
     assert "phi" not in result.err
@@ -106,7 +111,8 @@ def test_a_load_between_the_nodes_of_a_wall_is_found(solve, ramp, ranks):
 
 def test_a_dent_between_the_nodes_of_a_wall_is_found(solve):
     """The mean strain is the mean depth of the dent."""
-    result = solve(static(box(2, 1), {"Displacement": "bottom: 0, 0; top: free, -exp(-((x - 0.25) / 0.02)^2)"},
+    result = solve(static(box(2, 1),
+                          {"Displacement": "bottom: 0, 0; top: free, -exp(-((x - 0.25) / 0.02)^2)"},
                           Adaptivity={"Extra refinements": 6}, Output=measured(strain="mean(strain_yy)")))
     assert result.last("strain") == pytest.approx(-0.02 * np.sqrt(np.pi), rel=1e-3)
 
@@ -116,7 +122,8 @@ def test_a_misfit_between_the_nodes_is_found_before_it_grows(solve, growth):
     result = solve(problem("0", {"u": diffusion(Initial_condition=0, Source=1)}, line(100, 1), {"End": 1},
                            Elasticity={"Stiffness": "E = 1; nu = 0", "Displacement": "left: 0",
                                        "Eigenstrain": f"xx = {growth} * exp(-((x - 31) / 0.1)^2)"},
-                           Adaptivity={"Extra refinements": 10}, Output=measured(tip="at(displacement_x, 100)")))
+                           Adaptivity={"Extra refinements": 10},
+                           Output=measured(tip="at(displacement_x, 100)")))
     assert result.last("tip") == pytest.approx(0.1 * np.sqrt(np.pi), rel=1e-4)
 
 
@@ -132,7 +139,8 @@ def test_a_field_that_the_load_leaves_at_zero_costs_few_steps(solve, field, misf
 
 
 def test_so_does_one_that_its_fixed_integral_keeps_at_zero(solve):
-    result = solve(problem("u^2 / 2 - u / 5", {"u": allen_cahn(Initial_condition=0, Conserve="true")}, box(2, 2),
+    result = solve(problem("u^2 / 2 - u / 5", {"u": allen_cahn(Initial_condition=0, Conserve="true")},
+                           box(2, 2),
                            {"End": 3}), timeout=300)
     assert result.summary["steps"] < 40 and abs(result.last("max_u")) < 1e-14 and result.err == ""
 
@@ -147,7 +155,8 @@ def test_a_faint_wave_under_a_load_grows_at_its_rate(solve, seed):
     assert result.last("max_u") == pytest.approx(seed * np.exp(20 * 0.25 * 0.75), rel=0.03)
 
 
-@pytest.mark.parametrize("degree, plane, locks", [(1, "strain", True), (1, "stress", False), (2, "strain", False)])
+@pytest.mark.parametrize("degree, plane, locks",
+                         [(1, "strain", True), (1, "stress", False), (2, "strain", False)])
 def test_locking_gets_a_warning(solve, degree, plane, locks):
     result = solve(static(box(2, Degree=degree), {"Stiffness": "E = 1 + x; nu = 0.49", "Plane": plane}))
     assert ("lock" in result.err) == locks

@@ -38,7 +38,8 @@ def test_any_stiffness_takes_a_uniform_stress_on_tetrahedra(solve, tmp_path, met
     sides = "".join(f"Physical Surface({k}) = {{{k}}};" for k in range(1, 7)) + "Physical Volume(1) = {1};"
     result = solve(static(
         {**gmsh(tmp_path, cube(1) + sides, 3), "Degree": 2},
-        {"Stiffness": "; ".join(f"C{i + 1}{j + 1} = {stiffness[i, j]}" for i in range(6) for j in range(i, 6)),
+        {"Stiffness": "; ".join(f"C{i + 1}{j + 1} = {stiffness[i, j]}"
+                                for i in range(6) for j in range(i, 6)),
          "Eigenstrain": "; ".join(f"{name} = {value}" for name, value in zip(names, eigenstrain)),
          "Traction": "; ".join(f"{k + 1}: " + ", ".join(map(str, (k % 2 * 2 - 1) * tensor[k // 2]))
                                for k in range(6))},
@@ -66,7 +67,8 @@ def test_a_periodic_cell_takes_its_mean_strain(solve, ranks):
                           {"Stiffness": CUBIC, "Mean strain": "xx = 0.01 * t; xy = 0.002; zz = 0.003"},
                           Time={"End": 2},
                           Output=measured(normal="mean(stress_xx)", shear="mean(stress_xy)",
-                                          opening="at(displacement_x, 0.9, 0.5) - at(displacement_x, 0.1, 0.5)")),
+                                          opening="at(displacement_x, 0.9, 0.5)"
+                                                  " - at(displacement_x, 0.1, 0.5)")),
                    ranks=ranks)
     for time in (0.7, 2):
         found = [result.at(time, name) for name in ("normal", "shear", "opening")]
@@ -94,8 +96,10 @@ def test_a_shell_under_pressure_has_lames_solution(solve, mesh, power):
 
 
 def test_a_slender_beam_sags_as_timoshenko_says(solve):
-    result = solve(static({"Lower corner": "0, 0", "Upper corner": "100, 1", "Cells": "auto", "Refinements": 1},
-                          {"Stiffness": "E = 1e6; nu = 0", "Displacement": "left: 0, 0", "Body force": "0, -1"},
+    result = solve(static({"Lower corner": "0, 0", "Upper corner": "100, 1", "Cells": "auto",
+                           "Refinements": 1},
+                          {"Stiffness": "E = 1e6; nu = 0", "Displacement": "left: 0, 0",
+                           "Body force": "0, -1"},
                           Output=measured(tip="at(displacement_y, 100, 0.5)")), ranks=2)
     assert result.last("tip") == pytest.approx(-(1.5e8 + 1.2e4) / 1e6, rel=1e-5)
 
@@ -103,7 +107,8 @@ def test_a_slender_beam_sags_as_timoshenko_says(solve):
 def eshelby(dimension, ratio):
     """The strain inside over the eigenstrain, for a dilatation and for a shear."""
     bulk = dimension * LAMBDA + 2 * SHEAR
-    shear = (3 - 4 * POISSON) / (4 * (1 - POISSON)) if dimension == 2 else (8 - 10 * POISSON) / (15 - 15 * POISSON)
+    shear = ((3 - 4 * POISSON) / (4 * (1 - POISSON)) if dimension == 2
+             else (8 - 10 * POISSON) / (15 - 15 * POISSON))
     return (ratio * bulk / (ratio * bulk + 2 * (dimension - 1) * SHEAR),
             ratio * shear / (ratio * shear + 1 - shear))
 
@@ -121,7 +126,8 @@ def test_eshelbys_inclusion(solve, dimension, ratio):
         "inside = (1 - tanh((sqrt(x^2 + y^2) - 1) / 0.01)) / 2", Adaptivity={"Extra refinements": 8},
         Output=measured(dilatation=f"at(strain_xx + strain_yy + strain_zz, 0.2, 0.3) / {dimension}",
                         shear="at(strain_yy, 0.2, 0.3) - dilatation")), ranks=2)
-    assert (result.last("dilatation"), result.last("shear")) == pytest.approx(eshelby(dimension, ratio), rel=0.01)
+    found = result.last("dilatation"), result.last("shear")
+    assert found == pytest.approx(eshelby(dimension, ratio), rel=0.01)
 
 
 def test_an_inclusion_between_the_nodes_is_found_and_kept_until_it_is_loaded(solve):
@@ -155,13 +161,15 @@ MANUFACTURED = {
 
 
 @pytest.mark.parametrize("name, degree", [*((name, 3) for name in MANUFACTURED), ("square", 1), ("square", 2),
-                                          ("cylinder", 1), ("cylinder", 2), ("sphere", 1), ("sphere", 2), ("sphere", 4)])
+                                          ("cylinder", 1), ("cylinder", 2), ("sphere", 1),
+                                          ("sphere", 2), ("sphere", 4)])
 def test_the_order_in_space(solve, name, degree):
     mesh, components, walls, first = MANUFACTURED[name]
     exact = ", ".join(components)
     text = static({**mesh, "Degree": degree},
                   {"Stiffness": "E = 2 + cos(2*x) * cos(y); nu = 0.3 + x^2 / 20",
-                   "Eigenstrain": "xx = x^2 * y / 10; yy = x^2 / 10; zz = x^2 / 10", "Body force": "manufactured",
+                   "Eigenstrain": "xx = x^2 * y / 10; yy = x^2 / 10; zz = x^2 / 10",
+                   "Body force": "manufactured",
                    "Exact displacement": exact, "Displacement": f"{walls}: {exact}"})
     errors = [solve(text, {"Mesh/Refinements": n}).last("error_displacement") for n in (first, first + 1)]
     assert orders(errors)[0] == pytest.approx(degree + 1, abs=0.25)
