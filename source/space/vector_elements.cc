@@ -34,7 +34,7 @@ public:
         lexicographic(dynamic_cast<const dealii::FE_Q<dim> &>(element.base_element(0))
                           .get_poly_space_numbering_inverse()),
         values(elements.mapping, element, dealii::QGaussLobatto<dim>(elements.mapping.get_degree() + 1),
-               dealii::update_values | dealii::update_gradients | dealii::update_JxW_values |
+               dealii::update_values | dealii::update_gradients | dealii::update_jacobians |
                    dealii::update_quadrature_points) {}
 
   void add_entries(std::size_t cell, std::vector<SparseMatrix::Entry> &entries) {
@@ -91,7 +91,9 @@ private:
     for (int component = 0; component < dim; ++component)
       for (int kind = 0; kind <= dim; ++kind)
         find_shapes(component, kind, q, shapes[component][kind]);
-    const double measure = values.JxW(q) * space.domain().revolution_factor({values.quadrature_point(q)[0]});
+    // Not JxW: deal.II asserts that it is near the triangulation's own, which a domain of nanometres is not.
+    const double measure = values.jacobian(q).determinant() * values.get_quadrature().weight(q) *
+                           space.domain().revolution_factor({values.quadrature_point(q)[0]});
     const std::size_t size = dim * nodes.size();
     for (const VectorOperator::Term &term : form.terms()) {
       const double factor =
