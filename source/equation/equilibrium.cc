@@ -10,8 +10,6 @@ namespace {
 
 /// Of the displacement. Its strain is a little less accurate, and its energy far more.
 constexpr double tolerance = 1e-8;
-/// Of its magnitude: a field that varies by less is uniform.
-constexpr double flat_share = 1e-12;
 /// Of its magnitude: a displacement that varies by less mostly carries the body along, and its strain is a
 /// small difference.
 constexpr double carried_share = 0.1;
@@ -63,10 +61,11 @@ bool Equilibrium::needs_all_digits(const Discretization &discretization, const V
     magnitude = std::max(magnitude, range.magnitude());
   }
   // The solver's error would disturb a uniform field, and would seed it if it is unstable.
-  const std::vector<Range> fields = field_ranges(discretization, state);
+  FieldScales fields;
+  fields.observe(field_ranges(discretization, state));
   return width < carried_share * magnitude ||
          std::any_of(driven_fields.begin(), driven_fields.end(),
-                     [&](std::size_t f) { return fields[f].width() <= flat_share * fields[f].magnitude(); });
+                     [&](std::size_t f) { return fields.has_been_flat(f); });
 }
 
 std::string Equilibrium::improve(const Discretization &discretization, double time, bool is_to_rounding,

@@ -1,6 +1,7 @@
 #include <phasefield/equation/local_stability.h>
 
 #include <phasefield/base/parallel.h>
+#include <phasefield/model/spatial_patterns.h>
 
 #include <numeric>
 
@@ -53,8 +54,7 @@ LocalStability::LocalStability(const Model &model)
     : model(model), dispersion(model), means(model.source_means(), FieldLayout(model)),
       formulas(dispersion.formulas(), array_names(model), means.names) {
   for (const Expression &formula : dispersion.formulas()) {
-    uses_position =
-        uses_position || formula.depends_on("x") || formula.depends_on("y") || formula.depends_on("z");
+    uses_position = uses_position || depends_on_position(formula);
     for (const std::string &name : means.names)
       uses_means = uses_means || formula.depends_on(name);
   }

@@ -1,6 +1,7 @@
 #include <phasefield/equation/noise_floor.h>
 
 #include <phasefield/equation/field_scales.h>
+#include <phasefield/formula/graph.h>
 #include <phasefield/model/elastic_energy.h>
 #include <phasefield/model/elastic_form.h>
 
@@ -26,8 +27,8 @@ NoiseFloor::NoiseFloor(const Model &model) {
     if (!field.has_fixed_integral && !is_driven)
       continue;
     const Expression slope = model.bulk_energy().derivative(field.name);
-    Expression error = rounding_share * sqrt(slope * slope);
-    Expression curvature = sqrt(pow(slope.derivative(field.name), 2));
+    Expression error = rounding_share * graph::apply(graph::Operation::abs, {slope});
+    Expression curvature = graph::apply(graph::Operation::abs, {slope.derivative(field.name)});
     if (is_driven) {
       const ElasticEnergy energy(*model.elasticity);
       error = error + elastic_share * energy.largest_force(field.name, Expression::variable(strain_name));

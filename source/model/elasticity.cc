@@ -3,6 +3,7 @@
 #include <phasefield/base/text.h>
 #include <phasefield/formula/equality.h>
 #include <phasefield/model/elastic_energy.h>
+#include <phasefield/model/spatial_patterns.h>
 
 #include <algorithm>
 
@@ -149,8 +150,7 @@ bool Elasticity::depends_on(const std::string &variable) const {
 bool Elasticity::has_moving_pattern() const {
   const std::vector<Expression> all = formulas();
   return std::any_of(all.begin(), all.end(), [](const Expression &formula) {
-    return formula.depends_on("t") &&
-           (formula.depends_on("x") || formula.depends_on("y") || formula.depends_on("z"));
+    return formula.depends_on("t") && depends_on_position(formula);
   });
 }
 

@@ -7,6 +7,10 @@
 
 namespace phasefield {
 
+bool depends_on_position(const Expression &formula) {
+  return formula.depends_on("x") || formula.depends_on("y") || formula.depends_on("z");
+}
+
 std::vector<Expression> spatial_patterns(const std::vector<Expression> &formulas) {
   const std::set<std::string> position{"x", "y", "z"};
   std::vector<Expression> candidates = formulas;
@@ -24,8 +28,7 @@ std::vector<Expression> spatial_patterns(const std::vector<Expression> &formulas
 
   std::vector<Expression> patterns;
   for (const Expression &part : candidates)
-    if ((part.depends_on("x") || part.depends_on("y") || part.depends_on("z")) &&
-        !part.is_affine_in(position) &&
+    if (depends_on_position(part) && !part.is_affine_in(position) &&
         std::none_of(patterns.begin(), patterns.end(),
                      [&](const Expression &known) { return known.is_same_as(part); }))
       patterns.push_back(part);

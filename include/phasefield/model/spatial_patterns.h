@@ -6,6 +6,8 @@
 
 namespace phasefield {
 
+bool depends_on_position(const Expression &);
+
 /// What a mesh must resolve of these formulas: those that hold the position, and the largest parts of them
 /// that hold nothing else. Such a part shows where a load will act, while time or a field still makes it
 /// zero. Each is listed once, and those that are linear in the position are left out.
