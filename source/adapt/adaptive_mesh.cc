@@ -11,9 +11,9 @@ namespace {
 constexpr double worthwhile_share = 0.2;
 
 /// How many cells there would be, over all ranks, if balance asked for no more.
-double expected_cells(const Space &space, const std::vector<unsigned> &levels) {
-  const std::vector<Cell> &cells = space.cells();
-  const int dimension = space.domain().dimension;
+double expected_cells(int dimension, const CellData &wanted) {
+  const std::vector<Cell> &cells = wanted.cells;
+  const Vector &levels = wanted.values;
   const std::size_t family = 1 << dimension;
   double count = 0;
   for (std::size_t c = 0; c < cells.size(); ++c) {
@@ -27,12 +27,42 @@ double expected_cells(const Space &space, const std::vector<unsigned> &levels) {
   return parallel::sum(count);
 }
 
+/// Appends the cell, or its descendants if it comes within the distance of a point. Returns whether it does.
+bool add_divided(const Domain &domain, const Cell &cell, unsigned finest, const std::vector<Point> &points,
+                 double distance, CellData &levels) {
+  const unsigned n_corners = 1U << domain.dimension;
+  std::vector<Point> near;
+  if (cell.level < finest) {
+    const Point middle = domain.position(cell, {0.5, 0.5, 0.5});
+    double radius = 0;
+    for (unsigned v = 0; v < n_corners; ++v)
+      radius =
+          std::max(radius, length(difference(middle, domain.position(cell, {v & 1 ? 1. : 0., v & 2 ? 1. : 0.,
+                                                                            v & 4 ? 1. : 0.}))));
+    std::copy_if(points.begin(), points.end(), std::back_inserter(near),
+                 [&](const Point &point) { return domain.distance(point, middle) <= distance + radius; });
+  }
+  if (near.empty()) {
+    levels.cells.push_back(cell);
+    levels.values.push_back(cell.level);
+    return false;
+  }
+  for (unsigned v = 0; v < n_corners; ++v) {
+    Cell child{cell.tree, cell.level + 1, {}};
+    for (int d = 0; d < domain.dimension; ++d)
+      child.index[d] = 2 * cell.index[d] + (v >> d & 1);
+    add_divided(domain, child, finest, near, distance, levels);
+  }
+  return true;
+}
+
 } // namespace
 
 AdaptiveMesh::AdaptiveMesh(const Model &model, std::unique_ptr<Forest> coarse, int degree,
                            unsigned coarsest_level, const AdaptivityParameters &parameters,
                            SizeCheck check_size)
-    : model(model), degree(degree), coarsest_level(coarsest_level), adapts(parameters.extra_refinements > 0),
+    : model(model), degree(degree), coarsest_level(coarsest_level),
+      finest_level(coarsest_level + parameters.extra_refinements), adapts(parameters.extra_refinements > 0),
       check_size(std::move(check_size)), criterion(model, parameters, coarsest_level, degree),
       forest(std::move(coarse)) {}
 
@@ -52,10 +82,12 @@ Vector AdaptiveMesh::start(const InitialState &initial, const std::function<void
   discretize({1, roots, Vector(roots.size(), coarsest_level)});
   Vector state = initial.on(*current);
   ProbedCells probed;
-  for (FieldScales scales; adapts; state = initial.on(*current)) {
+  FieldScales scales;
+  scales.interchangeable = model.grains.moved;
+  for (; adapts; state = initial.on(*current)) {
     complete(state);
     const std::vector<unsigned> levels = criterion.initial_levels(*current, scales, initial, state, probed);
-    const double expected = expected_cells(current->space, levels);
+    const double expected = expected_cells(domain().dimension, on_cells(levels));
     if (expected == static_cast<double>(current->space.n_global_cells()))
       break;
     check_size(expected);
@@ -78,17 +110,25 @@ std::optional<std::vector<unsigned>> AdaptiveMesh::coarser_levels(const FieldSca
   if (!adapts)
     return {};
   std::vector<unsigned> levels = criterion.levels(*current, scales, time, {&state});
-  if (expected_cells(current->space, levels) + counts.held_cells <
+  if (expected_cells(domain().dimension, on_cells(levels)) + counts.held_cells <
       (1 - worthwhile_share) * current->space.n_global_cells())
     return levels;
   return {};
 }
 
-void AdaptiveMesh::remesh(const std::vector<unsigned> &levels, const std::vector<Vector *> &states) {
-  const double expected = expected_cells(current->space, levels);
+std::optional<CellData> AdaptiveMesh::levels_near(const std::vector<Point> &points, double distance) const {
+  CellData levels{1, {}, {}};
+  bool is_divided = false;
+  for (const Cell &cell : current->space.cells())
+    is_divided = add_divided(domain(), cell, finest_level, points, distance, levels) || is_divided;
+  return parallel::any(is_divided) ? std::optional(levels) : std::nullopt;
+}
+
+void AdaptiveMesh::remesh(const CellData &levels, const std::vector<Vector *> &states) {
+  const double expected = expected_cells(domain().dimension, levels);
   check_size(expected);
   const CellData values = pack(states);
-  discretize(on_cells(levels));
+  discretize(levels);
   unpack(values, states);
   ++counts.remeshes;
   counts.held_cells = current->space.n_global_cells() - expected;

@@ -87,6 +87,7 @@ void Advice::before_run() {
                 measures.at(domain.dimension + domain.radial_power() - 1), discretization.space.volume(),
                 "."));
   data.before_run();
+  report_solver();
   const std::vector<std::optional<Phases>> phases =
       phases_of(discretization, simulation.integrator.time(), simulation.integrator.solution(),
                 simulation.system.scales.latest);
@@ -115,11 +116,31 @@ void Advice::report_solver() {
   for (const auto &[kind, warning] : simulation.system.warnings)
     if (warned_kinds.insert(kind).second)
       log.warn(warning);
+  if (simulation.grains)
+    for (const std::string &warning : std::exchange(simulation.grains->warnings, {}))
+      log.warn(warning);
+}
+
+void Advice::note_nuclei() {
+  if (!simulation.schedule ||
+      std::exchange(n_nuclei, simulation.schedule->state.n_placed) == simulation.schedule->state.n_placed)
+    return;
+  if (energy)
+    energy->restart();
+  if (symmetry)
+    symmetry->restart();
+  // A uniform start may have shown no second phase.
+  if (!std::exchange(has_checked_nucleus, true) && !resolution.is_settled())
+    resolution.check(simulation.discretization(),
+                     phases_of(simulation.discretization(), simulation.integrator.time(),
+                               simulation.integrator.solution(), simulation.system.scales.latest),
+                     log);
 }
 
 void Advice::after_step(const Measurement &measured, bool is_output_time, bool is_end) {
   report_solver();
   report_splitting();
+  note_nuclei();
   data.after_step();
   const Integrator<Vector> &integrator = simulation.integrator;
   if (is_output_time)

@@ -11,6 +11,13 @@ constexpr double recent_share = 0.1;
 
 void BlowUpWatch::observe(const Measurement &measured) {
   const double time = simulation.integrator.time();
+  // A nucleus may change the fields and the energy by any amount.
+  if (const auto &schedule = simulation.schedule;
+      schedule && std::exchange(n_nuclei, schedule->state.n_placed) != schedule->state.n_placed) {
+    marks.clear();
+    first.reset();
+    lowest_energy = std::numeric_limits<double>::infinity();
+  }
   if (marks.empty() || time > (1 + recent_share / 4) * marks.back().time)
     marks.push_back({time, simulation.system.scales.so_far});
   // A resumed run has measured nothing before its first step.

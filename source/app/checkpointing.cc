@@ -1,5 +1,6 @@
 #include <phasefield/app/checkpointing.h>
 
+#include <phasefield/app/stored_microstructure.h>
 #include <phasefield/base/errors.h>
 #include <phasefield/base/text.h>
 #include <phasefield/base/timer.h>
@@ -196,6 +197,7 @@ Checkpoint checkpoint_of(Simulation &simulation, const Recorder::Position &posit
     description["ranges"].push_back({range.lowest, range.highest});
   for (const WellPosedness::Stiffness &stiffness : simulation.well_posedness.stiffnesses)
     description["stiffness_ranges"].push_back({stiffness.range.lowest, stiffness.range.highest});
+  store_microstructure(simulation, description);
   return {description, simulation.stored_values()};
 }
 
@@ -251,12 +253,13 @@ std::optional<Recorder::Position> load_checkpoint(CheckpointStore &store, Simula
   for (std::size_t k = 0; knows_stiffness && k < stiffnesses.size(); ++k)
     stiffnesses[k].range = {stored.at("stiffness_ranges").at(k).at(0),
                             stored.at("stiffness_ranges").at(k).at(1)};
+  const bool has_other_nuclei = restore_microstructure(stored, simulation);
   simulation.restore(checkpoint->values, knows_stiffness);
 
   const Recorder::Position position{stored.at("written_until"), stored.at("snapshots"),
                                     stored.value("has_stopped", false)};
   log.note(text("Resuming at t = ", position.time, ", after step ", integrator.progress.steps, "."));
-  if (needs_restart(stored, simulation, position.time)) {
+  if (needs_restart(stored, simulation, position.time) || (has_other_nuclei && position.time > 0)) {
     log.note("The equations or the time steps have changed, so the scheme restarts here.");
     Vector state;
     integrator.history.interpolate(position.time, integrator.progress.last_order + 1, state);

@@ -34,6 +34,7 @@ DataAdvice::DataAdvice(Simulation &simulation, Log &log)
     for (const auto &[name, formula] : *output)
       in_domain.push_back(formula);
   in_domain.push_back(simulation.problem.adaptivity.fine_region);
+  in_domain.push_back(simulation.problem.nucleation.rate.value_or(0));
   for (const Expression &formula : simulation.problem.measuring.formulas())
     in_domain.push_back(formula);
   for (const Functional &functional : *model.functionals) {

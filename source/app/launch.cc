@@ -42,6 +42,7 @@ Beginning start_or_restore(const LaunchOptions &options, const OutputFolder &fol
                            Simulation &simulation, Log &log) {
   const Problem &problem = simulation.problem;
   LineFiles::check_names(folder.path, problem.measuring.line_names());
+  MicrostructureFiles::check_names(problem);
   if (options.resumes) {
     if (const auto position = load_checkpoint(store, simulation, log)) {
       StatisticsFile::check_columns(folder.path / "statistics.csv", names_of(problem.output.columns));
@@ -56,6 +57,7 @@ Beginning start_or_restore(const LaunchOptions &options, const OutputFolder &fol
     folder.refuse_as_initial_data(field.initial_data);
   for (const std::filesystem::path &file : problem.model.files->paths)
     folder.refuse_as_initial_data(file);
+  folder.refuse_as_initial_data(problem.model.grains.map);
   return {};
 }
 

@@ -99,6 +99,8 @@ OutputParameters::OutputParameters(Parameters &input, const Model &model, double
   std::vector<std::string> arrays{"level", "rank"};
   if (model.elasticity)
     arrays.insert(arrays.end(), {"displacement", "stress"});
+  if (!model.grains.moved.empty())
+    arrays.emplace_back("grain");
   derived =
       read_named_formulas(input.get("Output", "Derived", "",
                                     "`name = formula; ...`, written to the snapshots. They may use "

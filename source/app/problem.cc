@@ -34,8 +34,12 @@ Expression without_external_calls(const Expression &formula) {
 
 Problem::Problem(Parameters parameters, const std::string &input_stem)
     : input(std::move(parameters)), model(input), mesh(input), adaptivity(input, model), scheme(input, model),
-      output(input, model, scheme.time.end, input_stem), measuring(input, model, output.columns) {
+      nucleation(input, model, scheme.time.end), output(input, model, scheme.time.end, input_stem),
+      measuring(input, model, output.columns) {
   adaptivity.duration = scheme.time.end;
+  if (nucleation.is_active() && scheme.has_exact_start)
+    nucleation.nucleus_key.fail(
+        "cannot be used with start values from the Exact solution, which has no nuclei");
 }
 
 std::string Problem::size_refusal(const Domain &domain, double n_cells) const {
@@ -72,7 +76,12 @@ std::vector<std::string> Problem::notes(const Domain &domain) const {
       formulas.push_back(formula);
   for (const Functional &functional : *model.functionals)
     formulas.push_back(functional.formula);
+  for (const Expression &formula : nucleation.formulas())
+    formulas.push_back(formula);
   std::vector<std::string> all = output.notes;
+  if (nucleation.count > 0 && nucleation.during[1] > scheme.time.end)
+    all.push_back(text(nucleation.during_key.location(), ": the run ends at t = ", scheme.time.end,
+                       ", so it leaves out the nuclei after that"));
   if (model.elasticity)
     for (const std::string &note : model.elasticity->notes(model))
       all.push_back(note);
@@ -107,6 +116,9 @@ std::unique_ptr<Forest> Problem::create_forest() {
     if (model.elasticity && !input.has_errors())
       check_elastic_domain(*model.elasticity, domain, scheme.time.end);
     measuring.check_against(model, domain);
+    nucleation.check_against(domain);
+    if (!input.has_errors())
+      check_interchangeable(model, scheme.time.end, {{nucleation.rate_key, nucleation.rate.value_or(0)}});
     for (const Field &field : model.fields) {
       if (field.has_manufactured_source && domain.is_surface && !mesh.sphere_center)
         field.source_key.fail(

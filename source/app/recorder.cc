@@ -48,7 +48,8 @@ Recorder::Recorder(Simulation &simulation, const Position &start, Log &log)
       statistics(parameters.directory / "statistics.csv", names_of(parameters.columns), kept_until(start)),
       lines(parameters.directory, simulation.problem.measuring.line_names(), line_columns(simulation),
             kept_until(start)),
-      snapshots(parameters.directory, start.snapshots), written_until(start.time) {
+      microstructure(simulation, kept_until(start)), snapshots(parameters.directory, start.snapshots),
+      written_until(start.time) {
   follow_mesh();
   has_stopped = start.has_stopped && rows.still_stops(start.time);
 }
@@ -63,6 +64,7 @@ void Recorder::follow_mesh() {
 bool Recorder::record() {
   const Timed timed(Phase::output);
   follow_mesh();
+  microstructure.add_nuclei();
   const Integrator<Vector> &integrator = simulation.integrator;
   const double now = integrator.time();
   const double slack = 1e-9 * integrator.progress.last_step_size + 1e-15 * now;
@@ -116,6 +118,7 @@ void Recorder::write_row(double time, Row row) {
 void Recorder::write_outputs(double time, const Vector &state) {
   const Discretization &discretization = simulation.discretization();
   lines.add(time, profiles.sample(discretization.space, discretization.fields(state)));
+  microstructure.add_grains(time, state);
   if (parameters.writes_snapshots)
     write_snapshot(time, state);
 }
@@ -147,6 +150,11 @@ void Recorder::write_snapshot(double time, const Vector &state) {
       arrays.push_back(
           {fields[f].potential_name(), snapshot_points->values(discretization.field(potentials, f))});
   }
+  std::vector<const Vector *> grain_fields;
+  for (const std::size_t f : discretization.model.grains.moved)
+    grain_fields.push_back(&arrays[discretization.layout.block_of(f)].values);
+  if (!grain_fields.empty())
+    arrays.push_back({"grain", grain_numbers(simulation, state, grain_fields)});
   for (std::size_t k = 0; k < extra.size(); ++k)
     arrays.push_back({parameters.derived[k].first, std::move(extra[k])});
   if (const std::vector<CellValues> parts = elastic.evaluate(discretization, time, state); !parts.empty()) {

@@ -19,6 +19,15 @@ std::vector<std::string> array_names(const Model &model, const std::vector<std::
   return names;
 }
 
+std::size_t count_grains(Simulation &simulation, const Vector &state) {
+  if (simulation.problem.model.grains.moved.empty())
+    return 0;
+  const Discretization &discretization = simulation.discretization();
+  return &state == &simulation.integrator.solution()
+             ? simulation.grains->state.count
+             : simulation.grains->survey(discretization.space, discretization.fields(state)).count();
+}
+
 } // namespace
 
 RowMaker::RowMaker(Simulation &simulation)
@@ -46,7 +55,8 @@ Row RowMaker::row_of(double time, const Vector &state, bool is_step) {
                      progress.last_order,
                      is_step ? simulation.last_step_iterations : 0,
                      discretization,
-                     row.measurement};
+                     row.measurement,
+                     count_grains(simulation, state)};
   for (const Column &column : parameters.columns)
     if (column.value)
       row.numbers.push_back(column.value(data));

@@ -21,6 +21,8 @@ CellData at_degree(const CellData &data, const ReferenceCell &from, int degree) 
 
 CellData initial_values(Problem &problem, int degree) {
   Simulation simulation(problem, problem.create_forest());
+  // The repeat places the nuclei itself.
+  simulation.schedule.reset();
   simulation.start();
   Vector state = simulation.integrator.solution();
   return at_degree(simulation.mesh.pack({&state}), simulation.discretization().space.reference(), degree);
@@ -45,7 +47,7 @@ void start_with_noise_of(Problem &coarser, Simulation &simulation) {
     std::vector<unsigned> levels;
     for (const Cell &cell : simulation.discretization().space.cells())
       levels.push_back(cell.level + 1);
-    simulation.mesh.remesh(levels, {&carried});
+    simulation.mesh.remesh(simulation.mesh.on_cells(levels), {&carried});
   }
   const Discretization &discretization = simulation.discretization();
   const InitialState initial(problem.model, simulation.domain());
@@ -54,7 +56,7 @@ void start_with_noise_of(Problem &coarser, Simulation &simulation) {
       if (!uses_noise(fields[f]))
         initial.evaluate(f, discretization.space.coordinates(), discretization.field(carried, f));
   });
-  simulation.start_from(std::move(carried));
+  simulation.start_from(std::move(carried), initial);
 }
 
 } // namespace phasefield

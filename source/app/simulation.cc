@@ -20,7 +20,11 @@ Simulation::Simulation(const Problem &problem, std::unique_ptr<Forest> coarse)
     : problem(problem), mesh(problem.model, std::move(coarse), problem.mesh.degree, problem.mesh.refinements,
                              problem.adaptivity, [this](double n_cells) { check_size(n_cells); }),
       system(problem.model, problem.scheme.system), integrator(system, problem.scheme.time),
-      well_posedness(problem.model) {
+      well_posedness(problem.model), nucleus(problem.nucleation, problem.model) {
+  if (!problem.model.grains.tracked().empty())
+    grains.emplace(problem.model.grains);
+  if (problem.nucleation.is_active())
+    schedule.emplace(problem.nucleation, problem.model, domain(), problem.scheme.time.end);
   if (problem.scheme.has_exact_start)
     integrator.exact_start_values = [this](double time, Vector &state) {
       set_exact_solution(discretization(), time, state);
@@ -41,20 +45,24 @@ void Simulation::check_size(double n_cells) const {
 
 void Simulation::start() {
   const InitialState initial(problem.model, domain());
-  start_from(mesh.start(initial, [this](Vector &state) {
-    // If this fails, `start_from` says why.
-    system.attach(discretization());
-    system.solve_steady(0, {}, state);
-    system.solve_displacement(0, state);
-    system.detach();
-  }));
+  start_from(mesh.start(initial,
+                        [this](Vector &state) {
+                          // If this fails, `start_from` says why.
+                          system.attach(discretization());
+                          system.solve_steady(0, {}, state);
+                          system.solve_displacement(0, state);
+                          system.detach();
+                        }),
+             initial);
   initial_report = initial.report(discretization());
 }
 
-void Simulation::start_from(Vector state) {
+void Simulation::start_from(Vector state, const InitialState &initial) {
   system.attach(discretization());
   if (problem.scheme.has_exact_start)
     set_exact_solution(discretization(), 0, state);
+  if (grains)
+    grains->start(discretization().space, fields_of(state), initial.grains.get());
   // A formula may need the steady fields to be finite. If they cannot be found, a later message says why.
   const bool has_steady_fields = system.solve_steady(0, {}, state).empty();
   if (const std::string error = has_steady_fields ? system.solve_displacement(0, state) : ""; !error.empty())
@@ -70,8 +78,13 @@ void Simulation::start_from(Vector state) {
              ", and there the slope of the free energy is infinite; change the Initial condition so "
              "that it is positive everywhere, as by 1e-6 in place of 0"));
   find_switches_past(0);
+  schedule_nuclei();
   try {
     integrator.start(std::move(state));
+    if (place_nuclei())
+      integrator.restart_from(0, integrator.solution());
+  } catch (const RunError &error) {
+    throw InputError(error.what());
   } catch (const StepFailure &failure) {
     throw InputError(text("at t = 0, ", failure.what(),
                           "; check their formulas, or give them an Initial condition near the solution"));
@@ -116,6 +129,11 @@ void Simulation::restart_from(double time, Vector state) {
   integrator.progress.must_restart = true;
   refine_for_jumps();
   integrator.restart_from(time, integrator.solution());
+  if (schedule)
+    schedule->go_back_to(time);
+  // The marks are of a later state.
+  if (grains)
+    grains->go_back(discretization().space, discretization().fields(integrator.solution()));
 }
 
 void Simulation::refine_for_jumps() {
@@ -129,9 +147,10 @@ void Simulation::find_switches_past(double time) {
   // The last step may pass the end, and t* lies further still.
   const double horizon = 2 * given.end + std::max(given.beta, integrator.settings().beta) * given.step;
   while (switches_known_until < horizon && (last_switch <= time || is_same_time(last_switch, time))) {
+    std::vector<Expression> formulas = problem.model.formulas();
+    formulas.push_back(problem.nucleation.rate.value_or(0));
     // A kink is not worth a constant step's start-up.
-    const Switches found =
-        next_switches(problem.model.formulas(), switches_known_until, horizon, given.is_adaptive());
+    const Switches found = next_switches(formulas, switches_known_until, horizon, given.is_adaptive());
     switches_known_until = found.searched_until;
     for (const double at : found.times)
       if (!is_same_time(at, std::exchange(last_switch, at)) &&
@@ -159,6 +178,7 @@ void Simulation::step() {
     if (const auto levels = mesh.coarser_levels(system.scales, integrator.time(), integrator.solution()))
       remesh(*levels);
   }
+  place_nuclei();
   find_switches_past(integrator.time());
   if (integrator.progress.must_restart)
     refine_for_jumps();
@@ -168,12 +188,14 @@ void Simulation::step() {
   // A step that its mesh does not resolve is taken again, so an interface cannot outrun the fine cells.
   for (bool may_coarsen = true;; may_coarsen = false) {
     const Vector &candidate = integrator.propose();
-    const Timed remeshing(Phase::remeshing);
-    const auto levels = mesh.levels_for_step(system.scales, integrator.proposed_time(), integrator.solution(),
-                                             candidate, may_coarsen);
-    if (!levels)
+    if (const Timed remeshing(Phase::remeshing);
+        const auto levels = mesh.levels_for_step(system.scales, integrator.proposed_time(),
+                                                 integrator.solution(), candidate, may_coarsen)) {
+      remesh(*levels);
+      continue;
+    }
+    if (!finds_nucleus_before(candidate))
       break;
-    remesh(*levels);
   }
   const int n_grid_steps = integrator.progress.n_grid_steps;
   integrator.accept();
@@ -182,6 +204,7 @@ void Simulation::step() {
     system.totals().keep_nonlinear(discretization(), integrator.solution(), integrator.solution(),
                                    integrator.grid.levels.back());
   last_step_iterations = system.solver.n_iterations - iterations_before;
+  follow_grains();
   system.accept(integrator.time(), integrator.solution());
   for (std::size_t f = 0; f < problem.model.fields.size(); ++f)
     if (!(system.scales.latest[f].magnitude() < max_magnitude))
@@ -200,13 +223,15 @@ void Simulation::watch_stiffness() {
     throw RunError(text("at t = ", time, ", ", error));
 }
 
-void Simulation::remesh(const std::vector<unsigned> &levels) {
+void Simulation::remesh(const CellData &levels) {
   const std::vector<Vector *> states = integrator.stored_vectors();
   std::vector<ConservedTotals::Record> totals;
   totals.reserve(states.size());
   for (const Vector *state : states)
     totals.push_back(system.totals().record(discretization(), *state));
   system.detach();
+  if (grains)
+    grains->detach();
   mesh.remesh(levels, states);
   system.attach(discretization());
   // No shorter step would lessen a jump back to a held value. A restart sets those values by itself.
@@ -240,6 +265,7 @@ void Simulation::solve_steady(double time, Vector &state) {
 
 void Simulation::restore(const CellData &values, bool knows_stiffness) {
   mesh.restore(values, integrator.stored_vectors());
+  schedule_nuclei();
   find_switches_past(integrator.time());
   system.attach(discretization());
   system.begin(integrator.time(), integrator.solution());

@@ -49,6 +49,10 @@ void write_summary(const Simulation &simulation, const Log &log, const Costs &be
       summary["static_solves"][solver_method_names[method]] = equilibrium->solver.n_solves[method];
     summary["static_iterations"] = equilibrium->solver.n_iterations;
   }
+  if (!simulation.problem.model.grains.moved.empty())
+    summary["grain_moves"] = simulation.grains->state.n_moves;
+  if (simulation.schedule)
+    summary["nuclei"] = simulation.schedule->state.n_placed;
   for (std::size_t phase = 0; phase < phase_names.size(); ++phase)
     summary["seconds"][phase_names[phase]] =
         seconds_in(static_cast<Phase>(phase)) - before.phase_seconds[phase];

@@ -85,12 +85,23 @@ Array read_array(const std::filesystem::path &file, std::string_view start, cons
   return read_csv_matrix(read_file_bytes(file, csv::max_bytes));
 }
 
+bool is_snapshot(const std::string &start) {
+  const auto holds = [&](const char *word) { return start.find(word) != std::string::npos; };
+  return holds("<VTKFile") && !holds("<ImageData") && !holds("<PImageData");
+}
+
 } // namespace
+
+Array read_array(const std::filesystem::path &file, const std::string &name) {
+  const std::string start = read_file_start(file);
+  if (is_snapshot(start))
+    throw InputError("it is a snapshot, whose values lie on no regular grid. Resample it to a .vti image.");
+  return read_array(file, start, name);
+}
 
 std::unique_ptr<SpatialData> read_spatial_data(const std::filesystem::path &file, const std::string &name) {
   const std::string start = read_file_start(file);
-  const auto holds = [&](const char *word) { return start.find(word) != std::string::npos; };
-  if (holds("<VTKFile") && !holds("<ImageData") && !holds("<PImageData"))
+  if (is_snapshot(start))
     return std::make_unique<SnapshotData>(read_snapshot(file, read_file_bytes(file), name));
   return std::make_unique<ArrayData>(read_array(file, start, name));
 }

@@ -33,6 +33,8 @@ std::vector<Column> statistics_columns(const Model &model, const NamedFormulas &
   if (model.elasticity && !model.elasticity->exact_displacement.empty())
     columns.push_back(
         {"error_displacement", [](const RowData &row) { return row.measurement.displacement_error; }});
+  if (!model.grains.moved.empty())
+    columns.push_back({"grains", [](const RowData &row) { return row.n_grains; }});
   return columns;
 }
 

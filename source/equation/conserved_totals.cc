@@ -5,6 +5,8 @@
 #include <phasefield/formula/equality.h>
 #include <phasefield/formula/graph.h>
 
+#include <deque>
+
 namespace phasefield {
 namespace {
 
@@ -188,6 +190,24 @@ void ConservedTotals::restore(const Discretization &discretization, const Record
     return shape;
   };
   meet(discretization, chosen, misses, shape_of, state);
+}
+
+void ConservedTotals::keep(const Discretization &discretization, const Vector &other,
+                           const std::map<std::size_t, Vector> &shapes, Vector &state) const {
+  std::deque<Total> integrals;
+  std::vector<const Total *> chosen;
+  Vector misses;
+  for (const auto &entry : shapes) {
+    const auto own = std::find_if(totals.begin(), totals.end(),
+                                  [&](const Total &total) { return total.blocks.front() == entry.first; });
+    if (own == totals.end())
+      integrals.push_back({{entry.first}, PathIntegral({1}, {"u"}), true, false, false});
+    chosen.push_back(own == totals.end() ? &integrals.back() : &*own);
+    misses.push_back(-difference(discretization, *chosen.back(), other, state));
+  }
+  meet(
+      discretization, chosen, misses, [&](const Total &total) { return shapes.at(total.blocks.front()); },
+      state);
 }
 
 bool ConservedTotals::has_nonlinear() const {

@@ -66,12 +66,23 @@ void FieldScales::observe(const std::vector<Range> &ranges) {
   so_far.resize(ranges.size());
   for (std::size_t f = 0; f < ranges.size(); ++f)
     so_far[f] = so_far[f].including(ranges[f]);
+  Range present, whole;
+  for (const std::size_t f : interchangeable) {
+    present = present.including(latest[f]);
+    whole = whole.including(so_far[f]);
+  }
+  shared_widths.assign(ranges.size(), 0);
+  for (const std::size_t f : interchangeable) {
+    shared_widths[f] = present.width();
+    so_far[f] = whole;
+  }
 }
 
 double FieldScales::of(std::size_t field, const Range &present) const {
   const Range whole = so_far[field].including(present);
-  return std::max({present.width(), flat_share * whole.width(), 1e-10 * whole.magnitude(),
-                   100 * noise_of(field), whole.magnitude() > 0 ? negligible : 0});
+  return std::max({present.width(), shared_widths.empty() ? 0 : shared_widths[field],
+                   flat_share * whole.width(), 1e-10 * whole.magnitude(), 100 * noise_of(field),
+                   whole.magnitude() > 0 ? negligible : 0});
 }
 
 double FieldScales::unresolved(std::size_t field) const {

@@ -39,7 +39,7 @@ Point point_of(const std::array<Vector, 3> &coordinates, std::size_t i) {
 } // namespace
 
 InitialState::InitialState(const Model &model, const Domain &domain) : model(model), domain(domain) {
-  std::size_t n_grain_fields = 0;
+  int n_grain_fields = 0;
   for (const Field &field : model.fields) {
     Start &start = starts.emplace_back();
     start.formula = starting_formula(field.initial_condition);
@@ -51,8 +51,12 @@ InitialState::InitialState(const Model &model, const Domain &domain) : model(mod
         return grains->signed_distance(own, point);
       };
   }
-  if (n_grain_fields > 0)
-    grains.emplace(model.seed, model.n_voronoi_grains, n_grain_fields, domain.bounds, domain.periodic);
+  if (model.grains.map_key.given())
+    parallel::together([&] { grains = read_grain_map(model.grains, *model.extent); });
+  else if (n_grain_fields > 0)
+    grains = make_voronoi_grains(model.grains, model.seed, *model.extent);
+  if (grains && grains->remarks)
+    remarks.push_back(*grains->remarks);
 }
 
 void InitialState::evaluate(std::size_t field, const Formulas &formula,

@@ -41,6 +41,7 @@ SemiDiscreteSystem::SemiDiscreteSystem(const Model &model, const SystemSettings 
       has_bounded_domain(model.has_bounded_domain()),
       enthalpy_forms(EnthalpyForm::all_of(model, form(), warnings)) {
   scales.tolerance = settings.solver.has_adaptive_steps ? settings.tolerance : 0;
+  scales.interchangeable = model.grains.moved;
   scales.follows_decay = !form().is_dissipative() && growth.stability.can_change();
   for (const WeakForm::Equation &equation : form().equations)
     for (const BoundaryData::Entry &entry : equation.dirichlet_entries())

@@ -64,6 +64,10 @@ std::vector<double> Domain::edge_lengths(std::uint32_t tree) const {
   return lengths;
 }
 
+double Domain::distance(const Point &a, const Point &b) const {
+  return periodic_distance(a, b, bounds, periodic);
+}
+
 Point Domain::wrapped(Point p) const {
   for (int d = 0; d < 3; ++d)
     if (periodic[d] && bounds.upper[d] - p[d] < 1e-10 * (bounds.upper[d] - bounds.lower[d]))

@@ -124,8 +124,8 @@ public:
       field.initial_key.fail("uses `data`; name its file in Initial data");
     if (!uses_data && field.data_key.given() && !field.initial_key.failed())
       field.data_key.fail("is not used; write `data` in Initial condition");
-    if (field.initial_condition.depends_on("voronoi") && model.n_voronoi_grains == 0)
-      field.initial_key.fail("uses `voronoi`; set Model/Voronoi grains");
+    if (field.initial_condition.depends_on("voronoi") && !model.grains.has_pattern())
+      field.initial_key.fail("uses `voronoi`; set Model/Voronoi grains or Model/Grain map");
   }
 
   void read_source() {

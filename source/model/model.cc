@@ -93,6 +93,10 @@ Model::Model(Parameters &input) {
   define_gradients(symbols, differentiable);
   define_elastic_outputs(symbols, elastic);
   define_functionals(symbols, functionals);
+  if (!symbols.contains("distance")) {
+    symbols.add_built_in_variable("distance");
+    symbols.describe_variable("distance", "`distance`: it is only for Nucleation/Nucleus");
+  }
   definitions_key =
       input.get("Model", "Definitions", "",
                 "`name = formula; ...`, or with arguments `name(a, b) = formula`. Each may use earlier ones, "
@@ -108,25 +112,15 @@ Model::Model(Parameters &input) {
       read_boundary_data(input.get("Model", "Wall energy", "",
                                    "The density w on walls, as in `left, right: formula; top: formula`."),
                          state_variables());
-  seed = input.get("Model", "Seed", "1", "For `noise`, `random_field` and `voronoi`.").integer(0, 1LL << 53);
+  seed = input.get("Model", "Seed", "1", "For `noise`, `random_field`, `voronoi` and nucleation.")
+             .integer(0, 1LL << 53);
   *shared_seed = seed;
-  const Value grains =
-      input.get("Model", "Voronoi grains", "0",
-                "The number of seeded grains, which the fields that use `voronoi` share out. "
-                "`voronoi` is the distance to the edge of a field's own grains, positive inside them.");
-  n_voronoi_grains = grains.integer(0, 10'000);
+  grains = GrainParameters(input, field_names());
 
   elasticity = Elasticity::read(input, *this);
   read_fields(input, *this, elasticity && !fields_key.given() && !energy_key.given());
   files->check_energies(*this);
-  std::size_t n_grain_fields = 0;
-  for (const Field &field : fields)
-    n_grain_fields += field.initial_condition.depends_on("voronoi");
-  if (n_voronoi_grains > 0 && !input.has_errors() &&
-      (n_grain_fields < 2 || n_grain_fields > n_voronoi_grains))
-    grains.fail(
-        text("needs from 2 fields to one a grain with `voronoi` in their Initial condition, and there are ",
-             n_grain_fields));
+  grains.check_pattern(input, *this);
 }
 
 std::vector<std::string> Model::field_names() const {

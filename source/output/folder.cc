@@ -82,6 +82,10 @@ std::vector<fs::path> own_entries(const fs::path &folder, bool refuses_others = 
     if (is_ours || (is_unfinished(name) && has_our_name(name.stem())) || is_kept_parameters(entry))
       entries.push_back(name);
   }
+  for (const TableFile::Kind &kind : {TableFile::grains, TableFile::nuclei})
+    for (const std::string suffix : {"", OutputFile::temporary_suffix})
+      if (file_start(folder / (kind.name + suffix), signature_reach).rfind(kind.leading_columns, 0) == 0)
+        entries.emplace_back(kind.name + suffix);
   if (const fs::path lines = LineFiles::folder_name; fs::is_directory(folder / lines))
     for (const fs::directory_entry &entry : fs::directory_iterator(folder / lines))
       if (is_line_file(entry))
@@ -237,7 +241,7 @@ std::vector<std::size_t> OutputFolder::remove_zeroed_snapshots() const {
       if (const auto number = snapshot_number(entry); number && numbers.count(*number) > 0)
         fs::remove(path / entry);
   });
-  return parallel::all_to_all(std::vector(parallel::n_ranks(), std::vector(numbers.begin(), numbers.end())));
+  return parallel::concatenated(std::vector(numbers.begin(), numbers.end()));
 }
 
 void OutputFolder::rewind(std::size_t n_snapshots) const {

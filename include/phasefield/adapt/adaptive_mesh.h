@@ -35,9 +35,13 @@ public:
   std::optional<std::vector<unsigned>> coarser_levels(const FieldScales &, double time,
                                                       const Vector &state) const;
 
+  /// Levels that are the finest within a distance of some points, or nothing if the mesh has those.
+  std::optional<CellData> levels_near(const std::vector<Point> &, double distance) const;
+  CellData on_cells(const std::vector<unsigned> &levels) const;
+
   /// Moves the states to a mesh of these levels. On curved or distorted cells, that misses their integrals by
   /// a discretization error.
-  void remesh(const std::vector<unsigned> &levels, const std::vector<Vector *> &states);
+  void remesh(const CellData &levels, const std::vector<Vector *> &states);
 
   /// The states in a form that outlives the mesh.
   CellData pack(const std::vector<Vector *> &states) const;
@@ -54,11 +58,11 @@ public:
 private:
   void discretize(const CellData &levels);
   void unpack(const CellData &, const std::vector<Vector *> &states) const;
-  CellData on_cells(const std::vector<unsigned> &levels) const;
 
   const Model &model;
   int degree;
   unsigned coarsest_level;
+  unsigned finest_level;
   bool adapts;
   SizeCheck check_size;
   RefinementCriterion criterion;

@@ -28,6 +28,8 @@ public:
 private:
   void check_resolution(bool is_end);
   void report_splitting();
+  /// A nucleus raises the energy and disturbs any balance, so those checks start afresh.
+  void note_nuclei();
   void check_stability(const std::vector<std::optional<Phases>> &);
 
   Simulation &simulation;
@@ -40,6 +42,8 @@ private:
   std::optional<SymmetryCheck> symmetry;
   std::string instability;
   double reported_beta = 0;
+  long long n_nuclei = 0;
+  bool has_checked_nucleus = false;
   AdvectionCheck advection{problem.model};
   bool has_warned_of_integral = false;
   std::set<std::string> warned_kinds;

@@ -27,6 +27,7 @@ private:
   std::optional<Measurement> first;
   double lowest_energy = std::numeric_limits<double>::infinity();
   double latest_energy = 0;
+  long long n_nuclei = 0;
 };
 
 } // namespace phasefield

@@ -5,6 +5,7 @@
 #include <phasefield/app/output_parameters.h>
 #include <phasefield/app/scheme_parameters.h>
 #include <phasefield/mesh/mesh_parameters.h>
+#include <phasefield/nucleation/nucleation_parameters.h>
 
 namespace phasefield {
 
@@ -30,6 +31,7 @@ struct Problem {
   MeshParameters mesh;
   AdaptivityParameters adaptivity;
   SchemeParameters scheme;
+  NucleationParameters nucleation;
   OutputParameters output;
   MeasuringParameters measuring;
 };

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <phasefield/app/microstructure_files.h>
 #include <phasefield/app/row_maker.h>
 #include <phasefield/measure/profiles.h>
 #include <phasefield/output/line_files.h>
@@ -40,6 +41,7 @@ public:
   void sync() {
     statistics.sync();
     lines.sync();
+    microstructure.sync();
     snapshots.sync();
   }
   /// Whether a resumed run found its statistics deleted or cut short.
@@ -63,6 +65,7 @@ private:
   ElasticValues elastic;
   StatisticsFile statistics;
   LineFiles lines;
+  MicrostructureFiles microstructure;
   SnapshotSeries snapshots;
   double written_until;
   bool has_stopped = false;

@@ -3,6 +3,9 @@
 #include <phasefield/adapt/adaptive_mesh.h>
 #include <phasefield/app/explicit_splitting.h>
 #include <phasefield/app/problem.h>
+#include <phasefield/grains/grain_tracker.h>
+#include <phasefield/nucleation/nucleus.h>
+#include <phasefield/nucleation/schedule.h>
 #include <phasefield/time/integrator.h>
 
 namespace phasefield {
@@ -16,7 +19,7 @@ public:
   /// Refines the mesh and sets the fields for t = 0. Throws InputError if no step could start from them.
   void start();
   /// As `start`, from a state on the present mesh.
-  void start_from(Vector state);
+  void start_from(Vector state, const InitialState &);
   /// Forgets the history, and goes on from this state.
   void restart_from(double time, Vector state);
   /// One accepted step, with any remeshing that it needs. Throws StepFailure or RunError.
@@ -44,10 +47,16 @@ public:
   long long last_step_iterations = 0;
   /// Empty in a resumed run.
   InitialState::Report initial_report;
+  /// Each of these two if the input needs it.
+  std::optional<GrainTracker> grains;
+  std::optional<NucleationSchedule> schedule;
+  /// Those that were placed, and that no file lists yet.
+  std::vector<NucleationEvent> new_nuclei;
 
 private:
   void check_size(double n_cells) const;
-  void remesh(const std::vector<unsigned> &levels);
+  void remesh(const CellData &levels);
+  void remesh(const std::vector<unsigned> &levels) { remesh(mesh.on_cells(levels)); }
   void refine_for_jumps();
   /// The mesh is made for the ends of a step, and no error estimate keeps a moving load near to them.
   void end_step_at_output();
@@ -64,6 +73,17 @@ private:
   /// Makes breakpoints of the formulas' switches, up to one after this time. There may be too many to list.
   void find_switches_past(double time);
 
+  GrainTracker::Fields fields_of(Vector &state) const;
+  /// Moves a grain in all the stored vectors, so that the scheme keeps its order.
+  void follow_grains();
+  /// Makes breakpoints of the events that are known.
+  void schedule_nuclei();
+  /// Whether the proposed step has passed an event of `Nucleation/Rate`, which then becomes a breakpoint.
+  bool finds_nucleus_before(const Vector &candidate);
+  /// Those that are due. Returns whether there were any. Throws RunError.
+  bool place_nuclei();
+
+  Nucleus nucleus;
   double switches_known_until = 0;
   double last_switch = 0;
 };

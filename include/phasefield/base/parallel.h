@@ -73,6 +73,12 @@ std::vector<T> all_to_all(const std::vector<std::vector<T>> &outgoing, std::vect
   return received;
 }
 
+/// The items of all ranks in their order, on each of them.
+template <typename T>
+std::vector<T> concatenated(const std::vector<T> &items) {
+  return all_to_all(std::vector(n_ranks(), items));
+}
+
 /// Where each rank's range starts when `n_owned` items a rank are numbered in order; the total comes last.
 std::vector<int> range_starts(std::size_t n_owned);
 

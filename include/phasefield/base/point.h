@@ -63,6 +63,16 @@ inline double diagonal(const Box &box) {
   return length(difference(box.upper, box.lower));
 }
 
+/// To the nearest image, in a box with some periodic directions.
+inline double periodic_distance(const Point &a, const Point &b, const Box &box,
+                                const std::array<bool, 3> &periodic) {
+  Point offset = difference(a, b);
+  for (int d = 0; d < 3; ++d)
+    if (const double period = box.upper[d] - box.lower[d]; periodic[d])
+      offset[d] -= period * std::nearbyint(offset[d] / period);
+  return length(offset);
+}
+
 /// Whether z is constant, relative to the size of the box.
 inline bool is_planar(const Box &box) {
   return box.upper[2] - box.lower[2] <= 1e-10 * diagonal(box);

@@ -5,10 +5,10 @@
 
 namespace phasefield {
 
-enum class Phase { set_up, formulas, linear_solver, stepping, remeshing, output, checkpoints };
+enum class Phase { set_up, formulas, linear_solver, stepping, remeshing, output, checkpoints, grains };
 
-inline constexpr std::array<const char *, 7> phase_names{"set_up",    "formulas", "linear_solver", "stepping",
-                                                         "remeshing", "output",   "checkpoints"};
+inline constexpr std::array<const char *, 8> phase_names{"set_up",    "formulas", "linear_solver", "stepping",
+                                                         "remeshing", "output",   "checkpoints",   "grains"};
 
 /// Charges wall time to a phase while it lives, in place of the enclosing one. It never communicates, so it
 /// is safe while an exception unwinds.

@@ -16,6 +16,10 @@ public:
   double value(const Point &) const override;
   double fine_length() const override;
 
+  /// Once it is placed.
+  const Array &voxels() const { return array; }
+  const Box &filled_box() const { return box; }
+
 private:
   std::string shape_text() const;
   void fit_axes(int n_coordinates);
@@ -28,5 +32,8 @@ private:
   /// What the cells fill.
   Box box;
 };
+
+/// As `read_spatial_data`, for a file that must not be a snapshot.
+Array read_array(const std::filesystem::path &file, const std::string &name);
 
 } // namespace phasefield

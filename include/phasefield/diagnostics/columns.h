@@ -13,6 +13,7 @@ struct RowData {
   long long iterations;
   const Discretization &discretization;
   const Measurement &measurement;
+  std::size_t n_grains;
 };
 
 /// A column of `statistics.csv`: its name, together with how its value is found.

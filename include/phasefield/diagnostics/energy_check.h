@@ -15,6 +15,8 @@ public:
 
   /// Warns once of a rise, and throws StepFailure for one that shows a blow-up.
   void observe(const Measurement &, const FieldScales &, double time, Log &);
+  /// After something other than the equations has changed the state.
+  void restart() { first_energy.reset(); }
 
 private:
   bool has_adaptive_steps;

@@ -17,6 +17,8 @@ public:
 
   /// Call it after each step. Collective.
   void observe(const Discretization &, const FieldScales &, const History<Vector> &, Log &);
+  /// After something other than the equations has changed the state.
+  void restart() { least_speed = std::numeric_limits<double>::infinity(); }
 
 private:
   double tolerance;

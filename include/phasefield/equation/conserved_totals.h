@@ -25,6 +25,11 @@ public:
   /// Shifts the fields so that the state has those totals again.
   void restore(const Discretization &, const Record &, Vector &state) const;
 
+  /// Gives a state the totals of another, for the blocks that have a shape, by a multiple of that. A block
+  /// without a total keeps its integral.
+  void keep(const Discretization &, const Vector &other, const std::map<std::size_t, Vector> &shapes,
+            Vector &state) const;
+
   /// A step or an interpolation keeps a linear Q by itself, and any other only to the order of the scheme.
   bool has_nonlinear() const;
   /// Gives a state the nonlinear totals of one nearby, where nothing changes them. Each field moves in

@@ -51,6 +51,8 @@ public:
   /// Whether a field that flattens out is still measured against what is left of it. That is needed if it may
   /// turn unstable later, and grow from there.
   bool follows_decay = false;
+  /// Fields among which grains move. One that holds little more than tails has the scale of the widest.
+  std::vector<std::size_t> interchangeable;
   std::vector<Range> latest;
   std::vector<Range> so_far;
   /// The `NoiseFloor` of each field, if it is known.
@@ -60,6 +62,9 @@ private:
   double noise_of(std::size_t field) const {
     return std::max(1e-12 * so_far[field].magnitude(), noise_floors.empty() ? 0 : noise_floors[field]);
   }
+
+  /// By field, and 0 but for the interchangeable ones.
+  Vector shared_widths;
 };
 
 /// The largest, over the fields that are not steady, of the estimate's root mean square over the field's

@@ -4,6 +4,7 @@
 #include <phasefield/equation/discretization.h>
 #include <phasefield/equation/formulas.h>
 #include <phasefield/formula/interval.h>
+#include <phasefield/grains/grain_pattern.h>
 #include <phasefield/model/randomness.h>
 
 namespace phasefield {
@@ -27,6 +28,9 @@ public:
   };
   Report report(const Discretization &) const;
 
+  /// Null if no field uses `voronoi`.
+  std::shared_ptr<const GrainPattern> grains;
+
 private:
   struct Start {
     Formulas formula;
@@ -39,7 +43,6 @@ private:
 
   const Model &model;
   const Domain &domain;
-  std::optional<VoronoiGrains> grains;
   std::vector<Start> starts;
   std::vector<Remarks> remarks;
 };

@@ -59,6 +59,8 @@ struct Domain {
 
   /// Of a point's periodic images, the one on the low sides.
   Point wrapped(Point) const;
+  /// In a straight line, to the nearest periodic image.
+  double distance(const Point &, const Point &) const;
 
   /// The faces that go by a name, or by `all`, but for those on the axis. Throws InputError for an unknown
   /// name or one without a face.

@@ -3,6 +3,7 @@
 #include <phasefield/input/parameters.h>
 #include <phasefield/model/domain_extent.h>
 #include <phasefield/model/functionals.h>
+#include <phasefield/model/grain_parameters.h>
 
 #include <array>
 #include <cstdint>
@@ -123,7 +124,7 @@ struct Model {
   /// Null if there is none.
   std::shared_ptr<Elasticity> elasticity;
   std::uint64_t seed = 1;
-  std::size_t n_voronoi_grains = 0;
+  GrainParameters grains;
   /// Shared with the functions of position in the formulas.
   std::shared_ptr<DomainExtent> extent = std::make_shared<DomainExtent>();
   std::shared_ptr<DataFiles> files;

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <phasefield/output/file.h>
+#include <phasefield/output/table_file.h>
 
 #include <deque>
 #include <optional>
@@ -26,7 +26,7 @@ public:
   void sync();
 
 private:
-  std::deque<OutputFile> files;
+  std::deque<TableFile> files;
 };
 
 } // namespace phasefield

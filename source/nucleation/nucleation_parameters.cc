@@ -1,0 +1,78 @@
+#include <phasefield/nucleation/nucleation_parameters.h>
+
+#include <phasefield/base/text.h>
+
+namespace phasefield {
+
+NucleationParameters::NucleationParameters(Parameters &input, const Model &model, double end) {
+  count_key = input.get("Nucleation", "Count", "0", "So many nuclei, at uniformly random places and times.");
+  count = count_key.integer(0, 100'000);
+  rate_key =
+      input.get("Nucleation", "Rate", "",
+                "In place of Count: the nuclei for each unit of volume and time, a formula of position, "
+                "time and the fields. Where it is negative there are none.");
+  if (rate_key.given())
+    rate = rate_key.formula(rate_key.text(), model.state_variables());
+  if (rate && count > 0)
+    rate_key.fail("takes the place of Count; remove one of the two");
+  if (rate && rate->constant_value().value_or(0) < 0)
+    rate_key.fail("must not be negative");
+
+  during_key = input.get("Nucleation", "During", "",
+                         "The first and the last time at which a nucleus may appear; `0, 0` puts all at the "
+                         "start. If not set, the whole run.");
+  during = {0, rate ? std::numeric_limits<double>::infinity() : end};
+  if (const std::vector<double> times = during_key.reals();
+      times.size() == 2 && times[0] >= 0 && times[0] <= times[1])
+    during = {times[0], times[1]};
+  else if (during_key.given())
+    during_key.fail("needs two times from 0 on, the earlier first, as in `0, 100`; they may be equal");
+  if (rate && during[0] == during[1])
+    during_key.fail("is an instant, in which a Rate gives no nucleus; lengthen it, or use Count");
+
+  nucleus_key = input.get("Nucleation", "Nucleus", "",
+                          "`field = formula; ...`: the new values around a nucleus, from the old fields, "
+                          "position, time and the `distance` from its centre.");
+  std::set<std::string> variables = model.state_variables();
+  variables.insert("distance");
+  const std::vector<std::string> names = model.field_names();
+  for (const auto &[name, formula] : nucleus_key.assignments()) {
+    const std::size_t field = std::find(names.begin(), names.end(), name) - names.begin();
+    if (field == names.size())
+      nucleus_key.fail(text("`", name, "` is not in Model/Fields, which lists ", joined(names)));
+    else if (model.fields[field].is_steady())
+      nucleus_key.fail(text("`", name, "` is steady, so it follows the other fields at once; leave it out"));
+    else
+      nucleus.emplace_back(field, nucleus_key.formula(formula, variables));
+  }
+  reach_key = input.get("Nucleation", "Reach", "",
+                        "The distance beyond which a nucleus changes nothing. A conserved field takes the "
+                        "nucleus's mass from within it.");
+  reach = reach_key.positive();
+
+  if (is_active() && !nucleus_key.given())
+    nucleus_key.fail("is required with Count or Rate, as in `phi = max(phi, (1 - tanh(distance - 3)) / 2)`");
+  if (is_active() && !reach_key.given())
+    reach_key.fail("is required with Count or Rate; give the distance at which the Nucleus has died out");
+  for (const Value *key : {&nucleus_key, &reach_key, &during_key})
+    if (key->given() && !count_key.given() && !rate_key.given()) {
+      key->fail("does nothing without Count or Rate; set one, or set Count = 0 for no nuclei");
+      break;
+    }
+}
+
+void NucleationParameters::check_against(const Domain &domain) const {
+  if (is_active() && domain.symmetry != Symmetry::none)
+    (rate ? rate_key : count_key)
+        .fail("cannot be used with Mesh/Symmetry, where a nucleus would be a ring or a shell; put one on the "
+              "axis with the Initial condition");
+}
+
+std::vector<Expression> NucleationParameters::formulas() const {
+  std::vector<Expression> all{rate.value_or(0)};
+  for (const auto &[field, formula] : nucleus)
+    all.push_back(formula);
+  return all;
+}
+
+} // namespace phasefield
