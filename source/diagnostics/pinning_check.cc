@@ -20,6 +20,19 @@ constexpr double tolerated_drift = 0.02;
 constexpr double least_mean_slope = 0.5;
 /// A field has formed its phases once it spans this share of their difference.
 constexpr double formed_share = 0.8;
+/// A front passes over a pinning force of this share of its drive, and loses half its square in speed.
+constexpr double pinning_beside_drive = 0.05;
+
+/// In the units of `pinning_force`: the difference between the phases' energies, if nothing can balance it.
+double steady_drive(const Model &model, std::size_t f, const Phases &phases) {
+  const Field &field = model.fields[f];
+  if (field.equation != Equation::allen_cahn || field.has_fixed_integral || !field.source.is_zero() ||
+      !field.current.empty() || model.elasticity ||
+      model.bulk_energy().derivative(field.name).variables() != std::set{field.name})
+    return 0;
+  return 3 * std::abs(phases.potential) * std::pow(phases.interface_width, 2) /
+         (phases.kappa * (phases.high - phases.low));
+}
 
 /// Of the whole body. A line without a symmetry has no room for curvature, as a thin strip has none.
 double least_width(const Domain &domain) {
@@ -41,13 +54,10 @@ void PinningCheck::expect(const Discretization &discretization,
     if (phases[f] && phases[f]->kappa > 0 && !discretization.model.fields[f].exact_solution) {
       const Phases &own = *phases[f];
       const double size = cell_size / own.interface_width;
-      expected.push_back(
-          {f,
-           own.low,
-           own.high,
-           own.interface_width,
-           own.kappa,
-           {pinning_force(own.profile, degree, size), pinning_force(own.profile, degree, size / 2)}});
+      const std::array forces{pinning_force(own.profile, degree, size),
+                              pinning_force(own.profile, degree, size / 2)};
+      if (forces[0] >= pinning_beside_drive * steady_drive(discretization.model, f, own))
+        expected.push_back({f, own.low, own.high, own.interface_width, own.kappa, forces});
     }
 }
 

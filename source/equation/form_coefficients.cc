@@ -124,6 +124,9 @@ std::string FormCoefficients::evaluate_nodal(const StateOperands &operands, doub
     if (const std::size_t node = first_not_finite(nodal[k].values.data(), space.size()); node < space.size())
       return text(linearization.coefficients[k].name, " is not finite at ",
                   discretization.describe_node(state, node));
+  if (const std::optional<std::size_t> node = grain_couplings.evaluate(operands, time))
+    return "the second derivative of the free energy is not finite at " +
+           discretization.describe_node(state, *node);
   return {};
 }
 

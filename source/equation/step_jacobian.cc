@@ -117,6 +117,19 @@ void StepJacobian<Number>::update_row(const StepOperator &step, std::size_t r) {
                      scaling.has_varying_weight ? &scaling.nodal_factors[term.is_weighted] : nullptr, n_nodes,
                      stride);
 
+  row.sparse_couplings.clear();
+  for (const Linearization::NodalTerm &term : equation.nodal_terms)
+    for (const auto &[block, number] : term.by_grains) {
+      const auto &[nodes, values] = coefficients.grain_couplings[number];
+      const double common = factor(block, false, term.is_weighted);
+      std::vector<Number> scaled(nodes.size());
+      for (std::size_t k = 0; k < nodes.size(); ++k)
+        scaled[k] = static_cast<Number>(
+            common * values[k] *
+            (scaling.has_varying_weight ? scaling.nodal_factors[term.is_weighted][nodes[k]] : 1));
+      row.sparse_couplings.push_back({block - first_block, &nodes, std::move(scaled)});
+    }
+
   row.differentials.clear();
   for (const auto &[block, number, is_weighted] : equation.diffusion_terms) {
     const FormCoefficients::Nodal &diffusivity = coefficients.nodal[number];
@@ -160,6 +173,15 @@ void StepJacobian<Number>::add_nodal(const NodalEntry &entry, Number sign, const
 #pragma omp simd
   for (std::size_t i = 0; i < n; ++i)
     sum[i] += constant * column[i];
+}
+
+template <typename Number>
+void StepJacobian<Number>::add_sparse(const SparseEntry &entry, Number sign, const Number *x,
+                                      Number *sum) const {
+  const Number *column = x + entry.column * stride;
+  const int *nodes = entry.nodes->data();
+  for (std::size_t k = 0; k < entry.values.size(); ++k)
+    sum[nodes[k]] += sign * entry.values[k] * column[nodes[k]];
 }
 
 template <typename Number>
@@ -213,6 +235,8 @@ void StepJacobian<Number>::multiply_sparse(Number *x, Number *result) const {
       add_differential(r, *differential, 1, x, y);
     for (const NodalEntry &coupling : row.couplings)
       add_nodal(coupling, 1, x, y);
+    for (const SparseEntry &coupling : row.sparse_couplings)
+      add_sparse(coupling, 1, x, y);
     for (const int node : row.fixed_nodes)
       y[node] = own[node];
   }
@@ -226,6 +250,9 @@ void StepJacobian<Number>::subtract_columns(std::size_t r, std::size_t end_colum
   for (const NodalEntry &coupling : rows[r].couplings)
     if (coupling.column < end_column)
       add_nodal(coupling, -1, x, sum);
+  for (const SparseEntry &coupling : rows[r].sparse_couplings)
+    if (coupling.column < end_column)
+      add_sparse(coupling, -1, x, sum);
   for (const DifferentialEntry &differential : rows[r].differentials)
     if (differential.column < end_column || differential.column >= n_field_rows)
       add_differential(r, differential, -1, x, sum);
@@ -283,6 +310,9 @@ std::vector<SparseMatrix::Entry> StepJacobian<Number>::off_diagonal() const {
     for (const NodalEntry &coupling : rows[r].couplings)
       for (std::size_t i = 0; i < n_nodes; ++i)
         add(i, coupling.column, first_node + i, coupling[i]);
+    for (const auto &[column, nodes, values] : rows[r].sparse_couplings)
+      for (std::size_t k = 0; k < values.size(); ++k)
+        add((*nodes)[k], column, first_node + (*nodes)[k], values[k]);
     for (const DifferentialEntry &entry : rows[r].differentials) {
       const CellOperator cells(discretization.quadrature(), entry.coefficients ? *entry.coefficients : plain);
       const SparseMatrix matrix = cells.off_diagonal();

@@ -40,6 +40,16 @@ void StepOperator::add_change(const Linearization::NodalTerm &term, bool from_ze
                   [d = discretization.block(*correction, block),
                    factor = response(is_by_rate)](std::size_t i) { return factor * d[i]; });
   }
+  for (const auto &[block, number] : term.by_grains) {
+    const auto &[nodes, values] = coefficients.grain_couplings[number];
+    const double *known = discretization.block(equation.implicit_value, block);
+    const double *extrapolated = discretization.block(equation.extrapolated, block);
+    const double *d = correction ? discretization.block(*correction, block) : nullptr;
+    for (std::size_t k = 0; k < nodes.size(); ++k) {
+      const int i = nodes[k];
+      sum[i] += values[k] * (known[i] - (from_zero ? 0 : extrapolated[i]) + (d ? response(false) * d[i] : 0));
+    }
+  }
 }
 
 double StepOperator::change_of_mean(std::size_t mean, const Vector *correction) const {

@@ -67,7 +67,7 @@ std::vector<GrainSurvey::Measures> GrainSurvey::measure() const {
   Vector waves(6 * grains.size());
   for_each_share([&](std::size_t grain, std::size_t node, double volume) {
     for (std::size_t d = 0; d < 3; ++d)
-      if (domain.periodic[d] && volume > 0) {
+      if (domain.periodic[d] && volume > space.mass()[node] / 10) {
         const double angle = 2 * M_PI * space.coordinates()[d][node] / sides[d];
         waves[6 * grain + 2 * d] += volume * std::sin(angle);
         waves[6 * grain + 2 * d + 1] += volume * std::cos(angle);

@@ -112,6 +112,8 @@ auto Linearization::nodal_term(std::size_t equation, const Integrand &integrand)
   const bool is_symmetric = integrand.is_symmetric;
   for (const Unknown &unknown : unknowns_in(parts, form.layout)) {
     const bool is_by_rate = unknown.operand == Operand::rate;
+    if (is_symmetric && term.value && add_grain_coupling(equation, unknown.block, integrand, term))
+      continue;
     if (const auto mirror = energy_hessian.find({unknown.block, equation});
         is_symmetric && mirror != energy_hessian.end()) {
       term.derivatives.push_back({unknown.block, is_by_rate, mirror->second});
@@ -132,6 +134,31 @@ auto Linearization::nodal_term(std::size_t equation, const Integrand &integrand)
         !derivative.is_zero())
       term.by_means.emplace_back(k, add({derivative, {}, integrand.derivative_name}));
   return term;
+}
+
+/// Returns false, and adds nothing, unless that derivative of the variation is such a coupling.
+bool Linearization::add_grain_coupling(std::size_t equation, std::size_t block, const Integrand &variation,
+                                       NodalTerm &term) {
+  const auto holds_grains = [&](std::size_t b) {
+    return std::find(form.grain_blocks.begin(), form.grain_blocks.end(), b) != form.grain_blocks.end();
+  };
+  const std::string &name = form.layout.blocks()[block].name;
+  if (block == equation || !holds_grains(block) || !holds_grains(equation) ||
+      std::any_of(variation.on_boundary.begin(), variation.on_boundary.end(),
+                  [&](const auto &wall) { return wall.second.depends_on(name); }))
+    return false;
+  const auto mirror = std::find_if(grain_couplings.begin(), grain_couplings.end(), [&](const auto &known) {
+    return known.first == block && known.second == equation;
+  });
+  const std::size_t number = mirror - grain_couplings.begin();
+  if (mirror == grain_couplings.end()) {
+    const Expression formula = form.unmarked(variation.value.derivative(name));
+    if (block < equation || formula.is_zero() || holds_gradient(formula))
+      return false;
+    grain_couplings.push_back({equation, block, formula});
+  }
+  term.by_grains.emplace_back(block, number);
+  return true;
 }
 
 /// Returns false, and adds nothing, unless the flux is a sum of gradients with a lagged scalar factor each.
@@ -205,7 +232,7 @@ bool Linearization::couples_fields() const {
         std::any_of(own.cell_terms.begin(), own.cell_terms.end(), has_foreign_derivative))
       return true;
   }
-  return false;
+  return !grain_couplings.empty();
 }
 
 } // namespace phasefield

@@ -32,7 +32,9 @@ const std::vector<BoundaryData::Entry> &WeakForm::Equation::dirichlet_entries() 
 
 WeakForm::WeakForm(const Model &model)
     : layout(model), equations(layout.n_blocks()), energies{model.energy_density()},
-      n_coordinates(model.n_coordinates()) {
+      n_coordinates(model.n_coordinates()), grain_threshold(model.grains.threshold) {
+  for (const std::size_t field : model.grains.moved)
+    grain_blocks.push_back(layout.block_of(field));
   for (const BoundaryData::Entry &entry : model.wall_energy.entries)
     energies.push_back(entry.formula);
 }

@@ -1,7 +1,6 @@
 #pragma once
 
-#include <phasefield/equation/state_operands.h>
-#include <phasefield/model/linearization.h>
+#include <phasefield/equation/grain_couplings.h>
 #include <phasefield/space/cell_operator.h>
 
 namespace phasefield {
@@ -58,6 +57,7 @@ public:
   /// A diffusivity is raised, in each cell, to this share of its largest value there.
   double least_share_in_cell = 0;
   std::vector<Nodal> nodal;
+  GrainCouplings grain_couplings{linearization};
   /// By equation.
   std::vector<std::vector<CellTerm>> cell_terms;
 

@@ -26,6 +26,13 @@ public:
     Number operator[](std::size_t node) const { return is_uniform ? constant : values[node]; }
   };
 
+  /// A diagonal block that is zero but at some nodes.
+  struct SparseEntry {
+    std::size_t column;
+    const std::vector<int> *nodes;
+    std::vector<Number> values;
+  };
+
   /// A block with derivatives: `factor` times a `CellOperator`, or without coefficients times L.
   struct DifferentialEntry {
     std::size_t column;
@@ -37,6 +44,7 @@ public:
   struct Row {
     NodalEntry own;
     std::vector<NodalEntry> couplings;
+    std::vector<SparseEntry> sparse_couplings;
     std::vector<DifferentialEntry> differentials;
     std::vector<int> fixed_nodes;
     /// On any rank.
@@ -96,6 +104,7 @@ public:
 private:
   void update_row(const StepOperator &, std::size_t row);
   void add_nodal(const NodalEntry &, Number sign, const Number *x, Number *sum) const;
+  void add_sparse(const SparseEntry &, Number sign, const Number *x, Number *sum) const;
   void add_differential(std::size_t row, const DifferentialEntry &, double sign, Number *x,
                         Number *sum) const;
   /// Of a differential entry at a node.

@@ -41,6 +41,15 @@ struct Linearization {
     bool is_weighted = false;
     /// Its derivatives by the form's means: the number of the mean, and that of the coefficient.
     std::vector<std::pair<std::size_t, std::size_t>> by_means{};
+    /// Its further derivatives: the block, and the number of the `GrainCoupling`.
+    std::vector<std::pair<std::size_t, std::size_t>> by_grains{};
+  };
+
+  /// The second derivative of the energy by two fields of `Model/Grains`. Since a field that is zero stays
+  /// so, it vanishes with either of them.
+  struct GrainCoupling {
+    std::size_t first, second;
+    Expression formula;
   };
 
   /// grad v . D grad u for a lagged scalar D. With a constant D it is the plain Laplacian.
@@ -89,6 +98,7 @@ struct Linearization {
   WeakForm form;
   std::vector<WeakForm::ConservationLaw> conservation_laws;
   std::vector<Coefficient> coefficients;
+  std::vector<GrainCoupling> grain_couplings;
   std::vector<Equation> equations;
   /// The derivatives of the integrands of the form's means. Gradients and inner means are lagged in these.
   std::vector<NodalTerm> means;
@@ -96,6 +106,7 @@ struct Linearization {
 private:
   std::size_t add(Coefficient);
   NodalTerm nodal_term(std::size_t equation, const Integrand &);
+  bool add_grain_coupling(std::size_t equation, std::size_t block, const Integrand &, NodalTerm &);
   bool add_diffusion_terms(std::size_t equation, const Integrand &);
   void add_cell_term(std::size_t equation, const Integrand &, const std::array<Expression, 4> &integrand);
 

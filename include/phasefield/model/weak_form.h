@@ -107,6 +107,9 @@ public:
   Functionals means;
   /// Gradients and fluxes have no further components.
   int n_coordinates;
+  /// Those of `Model/Grains`, and its threshold.
+  std::vector<std::size_t> grain_blocks;
+  double grain_threshold;
 
 private:
   Expression renamed(const Expression &, const std::string &old_prefix, const std::string &new_prefix,
