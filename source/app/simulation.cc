@@ -78,6 +78,8 @@ void Simulation::start_from(Vector state, const InitialState &initial) {
              ", and there the slope of the free energy is infinite; change the Initial condition so "
              "that it is positive everywhere, as by 1e-6 in place of 0"));
   find_switches_past(0);
+  if (schedule)
+    nucleus.check_reach(discretization(), state);
   schedule_nuclei();
   try {
     integrator.start(std::move(state));

@@ -88,6 +88,8 @@ Array read_png(std::string_view png_bytes) {
     throw InputError("the image has " + std::to_string(width) + " x " + std::to_string(height) +
                      " pixels, more than 8192 x 8192 in all. Scale it down.");
 
+  const int depth =
+      png_get_color_type(png, info) == PNG_COLOR_TYPE_PALETTE ? 8 : png_get_bit_depth(png, info);
   int n_passes = 0;
   decoder.guarded([&] {
     // Deflate packs at most 1032 bytes into one.
@@ -108,6 +110,7 @@ Array read_png(std::string_view png_bytes) {
   image.n_axes = 2;
   image.is_picture = true;
   image.white = 65535;
+  image.count_size = image.white / ((1U << depth) - 1);
   image.kind = "a PNG image";
   decoder.guarded([&] {
     for (int pass = 1; pass <= n_passes; ++pass)

@@ -96,6 +96,8 @@ Array TiffPage::array_for(std::size_t n_pages, std::size_t byte_limit) const {
   Array array({width, height, n_pages}, type, byte_limit);
   if (is_shade())
     array.white = is_grey ? (1U << n_bits) - 1 : deepest_white;
+  if (is_shade() && !is_grey)
+    array.count_size = deepest_white / ((1U << (photometric == PHOTOMETRIC_PALETTE ? 8 : n_bits)) - 1);
   return array;
 }
 

@@ -75,7 +75,8 @@ private:
     std::set<int> distinct;
     grid.for_each_voxel([&](const LabelGrid::Index &index) {
       const double label =
-          array.at(index[0], array.is_picture ? grid.shape[1] - 1 - index[1] : index[1], index[2]);
+          array.at(index[0], array.is_picture ? grid.shape[1] - 1 - index[1] : index[1], index[2]) /
+          array.count_size;
       if (label != std::floor(label) || label > largest_label)
         throw InputError(text("it holds the value ", label,
                               ", and a label must be a whole number up to 16777216. Number the grains."));
@@ -105,7 +106,8 @@ std::unique_ptr<GrainPattern> read_grain_map(const GrainParameters &parameters, 
     ArrayData data = read_labels(parameters.map);
     Remarks remarks = data.place(extent.bounds, extent.n_coordinates);
     auto map = std::make_unique<GrainMap>(parameters, data, extent);
-    remarks.description += text(", which are ", map->numbers.size(), " labels");
+    remarks.description = text(data.voxels().kind, " with ", map->numbers.size(), " labels from ",
+                               map->numbers.front(), " to ", map->numbers.back());
     map->remarks = remarks.about(text("Grain map (", parameters.map.filename().string(), ")"));
     return map;
   } catch (const InputError &error) {

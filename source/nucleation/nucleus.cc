@@ -13,6 +13,9 @@ namespace {
 
 /// Of a field's magnitude: a smaller change is not worth a word.
 constexpr double noticeable = 1e-3;
+/// Of the nucleus's own change: the deepest depletion that an input may have, and that a run goes on with.
+constexpr double deepest_expected = 0.8;
+constexpr double deepest_tolerated = 0.95;
 
 Formulas formulas_of(const NucleationParameters &parameters, const Model &model) {
   std::vector<Expression> formulas;
@@ -30,6 +33,23 @@ bool is_conserved(const Field &field) {
          (field.equation == Equation::diffusion && (!field.diffusivity.is_zero() || !field.current.empty()));
 }
 
+/// The shape in which mass is taken. It vanishes smoothly at the reach, and nearly so where the nucleus has
+/// made its largest change.
+double depletion(double distance_over_reach, double change, double largest_change) {
+  const double share = largest_change > 0 ? std::abs(change) / largest_change : 0;
+  return std::pow(1 - std::pow(distance_over_reach, 4), 3) *
+         (std::pow(1 - share, 2) + std::numeric_limits<double>::epsilon());
+}
+
+std::string no_room(const NucleationParameters &parameters, const std::string &name,
+                    const std::string &nucleus) {
+  return text(
+      parameters.reach_key.location(), ": `", name, "` is conserved, and ", nucleus,
+      " leaves no room within this distance from which to take its mass; raise it to several radii of the "
+      "nucleus, and let the Nucleus keep the old value of `",
+      name, "` outside itself");
+}
+
 /// Over all ranks.
 double largest_change(const std::vector<int> &nodes, const double *before, const double *after) {
   double largest = 0;
@@ -42,6 +62,41 @@ double largest_change(const std::vector<int> &nodes, const double *before, const
 
 Nucleus::Nucleus(const NucleationParameters &parameters, const Model &model)
     : parameters(parameters), model(model), values(formulas_of(parameters, model)) {}
+
+void Nucleus::check_reach(const Discretization &discretization, const Vector &state) const {
+  constexpr std::size_t n = 200;
+  const Space &space = discretization.space;
+  std::vector<Vector> inputs;
+  for (const double *field : discretization.fields(state))
+    inputs.emplace_back(n, parallel::sum(weighted_sum(space.mass(), field)) / space.volume());
+  Vector &distances = inputs.emplace_back(n);
+  for (std::size_t k = 0; k < n; ++k)
+    distances[k] = parameters.reach * (static_cast<double>(k) + 0.5) / n;
+  std::array<Vector, 3> middle;
+  for (int d = 0; d < 3; ++d)
+    middle[d].assign(n, between(space.domain().bounds.lower[d], space.domain().bounds.upper[d], 0.5));
+  std::vector<Vector> results(parameters.nucleus.size(), Vector(n));
+  const std::vector<double *> arrays = pointers_to(inputs);
+  values.evaluate(middle, parameters.during[0], {arrays.begin(), arrays.end()}, pointers_to(results));
+
+  for (std::size_t r = 0; r < results.size(); ++r) {
+    const std::size_t field = parameters.nucleus[r].first;
+    const double old = inputs[field].front();
+    const Range range = range_of(results[r].data(), n);
+    const double added = std::max(range.highest - old, old - range.lowest);
+    double mass = 0, room = 0, deepest = 0;
+    for (std::size_t k = 0; k < n; ++k) {
+      const double shell = std::pow(static_cast<double>(k) + 0.5, space.domain().dimension - 1);
+      const double shape = depletion(distances[k] / parameters.reach, results[r][k] - old, added);
+      mass += shell * (results[r][k] - old);
+      room += shell * shape;
+      deepest = std::max(deepest, shape);
+    }
+    if (is_conserved(model.fields[field]) && added > noticeable * range.magnitude() &&
+        std::abs(mass) / room * deepest > deepest_expected * added)
+      throw InputError(no_room(parameters, model.fields[field].name, "the Nucleus"));
+  }
+}
 
 std::vector<std::size_t> Nucleus::choose_fields(const Discretization &discretization, const Ball &ball,
                                                 const Vector &state) const {
@@ -113,7 +168,6 @@ void Nucleus::place(const Discretization &discretization, const ConservedTotals 
 void Nucleus::keep_masses(const Discretization &discretization, const ConservedTotals &totals,
                           const Ball &ball, const Vector &before, Vector &state) {
   const Vector placed = state;
-  // Each shape vanishes smoothly at the reach, and where the nucleus has changed its field most.
   std::map<std::size_t, Vector> shapes;
   for (std::size_t f = 0; f < model.fields.size(); ++f) {
     if (!is_conserved(model.fields[f]))
@@ -123,9 +177,7 @@ void Nucleus::keep_masses(const Discretization &discretization, const ConservedT
     Vector &shape = shapes.emplace(discretization.layout.block_of(f), discretization.n_nodes()).first->second;
     for (std::size_t k = 0; k < ball.nodes.size(); ++k) {
       const int node = ball.nodes[k];
-      const double share = largest > 0 ? std::abs(now[node] - old[node]) / largest : 0;
-      shape[node] = std::pow(1 - std::pow(ball.distances[k] / parameters.reach, 4), 3) *
-                    (std::pow(1 - share, 2) + std::numeric_limits<double>::epsilon());
+      shape[node] = depletion(ball.distances[k] / parameters.reach, now[node] - old[node], largest);
     }
   }
   totals.keep(discretization, before, shapes, state);
@@ -142,11 +194,8 @@ void Nucleus::judge_depletion(const Discretization &discretization, const Ball &
   const std::vector<Range> ranges = block_ranges(discretization, {first, last});
   const double least = noticeable * ranges[0].magnitude();
   const double added = largest_change(ball.nodes, old, first);
-  if (added > least && largest_change(ball.nodes, first, last) > 0.9 * added)
-    throw RunError(text(parameters.reach_key.location(), ": `", name, "` is conserved, and ",
-                        ball.description,
-                        " leaves no room within this distance from which to take its mass; raise it to "
-                        "several radii of the nucleus"));
+  if (added > least && largest_change(ball.nodes, first, last) > deepest_tolerated * added)
+    throw RunError(no_room(parameters, name, ball.description));
   if (ranges[0].lowest >= 0 && ranges[1].lowest < -least)
     warnings.emplace("depleted", text(ball.description, " has taken its mass from around it, where `", name,
                                       "` falls to ", rounded(ranges[1].lowest),

@@ -34,7 +34,7 @@ def test_the_variance_is_that_of_the_temperature(solve, is_conserved, ranks):
 
 def test_a_random_current_keeps_the_mass_between_walls_on_an_adaptive_mesh(solve):
     field = cahn_hilliard(Current="0.1 * random_field(2, 1), 0.1 * random_field(2, 1)", Initial_condition=0.8)
-    result = solve(problem("(1 - u^2)^2 / 4", {"u": field}, {"Shape": "disc", "Radius": 8, "Refinements": 1},
+    result = solve(problem("(1 - u^2)^2 / 4", {"u": field}, {"Shape": "ball", "Radius": 8, "Refinements": 1},
                            {"End": 1}, Adaptivity={"Extra refinements": 2}))
     assert result.last("max_u") - result.last("min_u") > 0.02
     assert result.statistics["mass_u"] == pytest.approx(result.at(0, "mass_u"), rel=1e-12)

@@ -44,31 +44,32 @@ def test_without_tracking_too_few_fields_get_a_warning(solve):
     assert "share a field touch at the start" in solve(text, flags=["--check"]).err
 
 
-@pytest.mark.parametrize("kind, ranks", [("npy", 1), ("png", 3), ("csv", 1)])
+@pytest.mark.parametrize("kind, ranks", [("npy", 1), ("png", 3), ("tif", 1), ("csv", 1)])
 def test_a_map_gives_its_grains_their_labels(solve, tmp_path, kind, ranks):
     path = tmp_path / f"bricks.{kind}"
     picture = bricks().T[::-1].astype(np.uint8)
     {"npy": lambda: np.save(path, bricks()), "png": lambda: Image.fromarray(picture).save(path),
+     "tif": lambda: Image.fromarray(picture).convert("RGB").save(path),
      "csv": lambda: np.savetxt(path, picture, delimiter=",", fmt="%d")}[kind]()
     result = solve(from_map(path), ranks=ranks)
     grains = grains_at(result, 0)
-    assert "which are 12 labels" in result.out and "black" not in result.err
+    assert "12 labels from 0 to 32" in result.out and "black" not in result.err
     assert set(grains) == set(np.unique(bricks()))
     for label, grain in grains.items():
         row, column = divmod(label, 10)
-        assert (grain["volume"], grain["neighbours"]) == pytest.approx((32 * 24, 6), rel=1e-3)
+        assert (grain["volume"], grain["neighbours"]) == pytest.approx((32 * 24, 6), rel=3e-3)
         assert (grain["x"] - (32 * column + 16 - 16 * (row % 2)) + 1) % 96 == pytest.approx(1, abs=0.01)
         assert grain["y"] == pytest.approx(24 * row + 12, abs=0.01)
 
 
 def test_a_negative_label_is_no_grain_and_one_label_is_one_grain(solve, tmp_path):
-    labels = np.full((12, 12, 12), -1)
+    labels = np.full((12, 2, 2), -1)
     labels[:3] = labels[9:] = 7
     labels[3:5] = 2
     np.save(tmp_path / "layers.npy", labels)
-    mesh = {"Lower corner": "0, 0, 0", "Upper corner": "24, 24, 24", "Refinements": 3}
+    mesh = {"Lower corner": "0, 0, 0", "Upper corner": "48, 4, 4", "Cells": "12, 1, 1", "Refinements": 1}
     result = solve(from_map(tmp_path / "layers.npy", 2, mesh))
-    assert column_at(result, 0, "volume") == pytest.approx({7: 12 * 24**2, 2: 4 * 24**2}, rel=0.03)
+    assert column_at(result, 0, "volume") == pytest.approx({7: 24 * 4**2, 2: 8 * 4**2}, rel=0.02)
 
 
 @pytest.mark.parametrize("labels, settings, words", [

@@ -45,9 +45,9 @@ def test_a_move_keeps_the_order_of_the_scheme(solve, settings):
         assert result.summary["grain_moves"] == (starts is TWO_SEEDS)
         return result.last("mass_g1") + result.last("mass_g2")
 
-    exact = volume(0.005, EACH_SEED)
-    errors = [abs(volume(step) - exact) for step in (0.1, 0.05)]
-    assert np.log2(errors[0] / errors[1]) == pytest.approx(3, abs=0.4)
+    coarse, middle, fine = (volume(step) for step in (0.1, 0.05, 0.025))
+    assert np.log2((coarse - middle) / (middle - fine)) == pytest.approx(3, abs=0.3)
+    assert fine == pytest.approx(volume(0.025, EACH_SEED), rel=5e-6)
 
 
 @pytest.mark.parametrize("method", ["multigrid", "amg", "direct"])
@@ -107,9 +107,8 @@ def test_a_run_without_a_free_field_stops_and_says_how_many_it_needs(solve, rank
 
 def test_without_the_key_grains_that_touch_get_one_warning(solve):
     """The middle one of three layers vanishes, which joins the outer two."""
-    mesh = {"Lower corner": 0, "Upper corner": 60, "Refinements": 6, "Symmetry": "spherical"}
-    text = polycrystal(2, mesh, 400, {"Grains": "", "Voronoi grains": 3})
-    result = solve(text, {"Field g1/Source": "0.2 * g1 * g2^2"})
+    text = polycrystal(2, line(200, 7), 400, {"Grains": "", "Voronoi grains": 3})
+    result = solve(text, {"Field g2/Source": "0.2 * g2 * g1^2"})
     assert result.err.count("share a field and touch") == 1 and "Model/Grains" in result.err
     assert "grains" not in result.statistics and not (result.folder / "grains.csv").exists()
 

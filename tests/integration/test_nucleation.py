@@ -67,9 +67,9 @@ def test_a_later_end_keeps_the_times_of_a_count_and_a_new_section_starts_now(sol
 
 
 @pytest.mark.parametrize("mesh, uniform", [
-    ({"Shape": "disc", "Radius": 2}, lambda x, y: (x**2 + y**2) / 4),
+    ({"Shape": "ball", "Radius": 2}, lambda x, y: (x**2 + y**2) / 4),
     ({"Shape": "sphere", "Radius": 2}, lambda x, y, z: (z + 2) / 4),
-    ({"Shape": "ball", "Radius": 2}, lambda x, y, z: np.sqrt(x**2 + y**2 + z**2)**3 / 8)],
+    ({"Shape": "ball", "Center": "0, 0, 0", "Radius": 2}, lambda x, y, z: np.sqrt(x**2 + y**2 + z**2)**3 / 8)],
     ids=["disc", "surface", "ball"])
 def test_a_count_is_uniform_in_any_domain(solve, mesh, uniform):
     result = solve(markers({**mesh, "Refinements": 0}, 1, {"Count": 4000, "During": "0, 0"}))
@@ -146,10 +146,11 @@ def test_a_mesh_that_cannot_hold_the_nuclei_gets_a_warning(solve):
     ({"Field u/Source": "distance"}, 2, "only for Nucleation/Nucleus"),
     ({"Mesh/Symmetry": "spherical"}, 2, "a ring or a shell"),
     ({"Nucleation/Nucleus": "u = sqrt(1 - distance)"}, 1, "is not finite at the distance"),
-    ({"Nucleation/Nucleus": "u = 1", "Field u/Equation": "Cahn-Hilliard"}, 1, "leaves no room"),
+    ({"Nucleation/Nucleus": "u = 1", "Field u/Equation": "Cahn-Hilliard"}, 2, "leaves no room"),
+    ({"Nucleation/Nucleus": "u = u + (t > 0)", "Field u/Equation": "Cahn-Hilliard"}, 1, "leaves no room"),
     ({"Nucleation/Count": 0, "Nucleation/Rate": "sqrt(x - 1)"}, 1, "Rate: is not finite"),
     ({"Nucleation/Count": 0, "Nucleation/Rate": 1e12}, 1, "check its units"),
     ({"Nucleation/Count": 0, "Nucleation/Rate": "1e30 * (t > 1)"}, 1, "too high to follow")])
 def test_bad_nucleation_gets_one_error(solve, settings, status, words):
     result = solve(growth(line(64, 6), 2, {"Count": 1}), settings, status=status)
-    assert words in result.err and result.err.count("error") == 1
+    assert words in result.err and result.err.count("Error") == 1

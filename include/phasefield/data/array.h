@@ -58,6 +58,8 @@ struct Array {
   bool is_picture = false;
   /// The stored number that stands for 1.
   double white = 1;
+  /// What a reader that widens a picture stores for each count of its file.
+  double count_size = 1;
   bool has_colour = false;
   std::optional<Coordinates> coordinates;
   /// As in "a TIFF stack".

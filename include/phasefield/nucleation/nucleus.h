@@ -10,6 +10,10 @@ class Nucleus {
 public:
   Nucleus(const NucleationParameters &, const Model &);
 
+  /// Throws InputError if a nucleus in the mean of this state could not take its mass from within its reach.
+  /// Collective.
+  void check_reach(const Discretization &, const Vector &state) const;
+
   /// Collective; throws RunError.
   void place(const Discretization &, const ConservedTotals &, const NucleationEvent &, Vector &state);
 
