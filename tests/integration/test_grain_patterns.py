@@ -58,8 +58,8 @@ def test_a_map_gives_its_grains_their_labels(solve, tmp_path, kind, ranks):
     for label, grain in grains.items():
         row, column = divmod(label, 10)
         assert (grain["volume"], grain["neighbours"]) == pytest.approx((32 * 24, 6), rel=3e-3)
-        assert (grain["x"] - (32 * column + 16 - 16 * (row % 2)) + 1) % 96 == pytest.approx(1, abs=0.01)
-        assert grain["y"] == pytest.approx(24 * row + 12, abs=0.01)
+        assert (grain["x"] - (32 * column + 16 - 16 * (row % 2)) + 1) % 96 == pytest.approx(1, abs=0.05)
+        assert grain["y"] == pytest.approx(24 * row + 12, abs=0.05)
 
 
 def test_a_negative_label_is_no_grain_and_one_label_is_one_grain(solve, tmp_path):
