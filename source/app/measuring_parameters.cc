@@ -45,6 +45,8 @@ Expression read_scalar(const Value &key, const std::string &formula_text, const 
     for (const char *name : {"noise", "data", "voronoi"})
       if (functional.formula.depends_on(name))
         key.fail(text("cannot use `", name, "`, which is only for an Initial condition"));
+    if (offered.count("distance") == 0 && functional.formula.depends_on("distance"))
+      key.fail("cannot use `distance`, which is only for Nucleation/Nucleus");
   }
   return formula;
 }

@@ -31,8 +31,10 @@ std::vector<GrainMark> restored_marks(const json &list, const Simulation &simula
 }
 
 /// The user's text need not be UTF-8.
-json texts_of(const NucleationParameters &parameters) {
-  return json::parse(json(parameters.texts()).dump(-1, ' ', false, json::error_handler_t::replace));
+json texts_of(const Problem &problem) {
+  std::vector<std::string> texts = problem.nucleation.texts();
+  texts.push_back(std::to_string(problem.model.seed));
+  return json::parse(json(texts).dump(-1, ' ', false, json::error_handler_t::replace));
 }
 
 } // namespace
@@ -50,7 +52,7 @@ void store_microstructure(const Simulation &simulation, json &description) {
   if (simulation.schedule) {
     const NucleationSchedule::State &state = simulation.schedule->state;
     json &stored = description["nucleation"];
-    stored = {{"texts", texts_of(simulation.problem.nucleation)},
+    stored = {{"texts", texts_of(simulation.problem)},
               {"last_time", state.last_time},
               {"placed_until", state.placed_until},
               {"searched_until", state.searched_until},
@@ -77,7 +79,7 @@ bool restore_microstructure(const json &description, Simulation &simulation) {
   const json stored = description.value("nucleation", json::object());
   state.n_placed = stored.value("placed", 0LL);
   state.placed_until = stored.value("placed_until", state.placed_until);
-  if (stored.value("texts", json()) != texts_of(simulation.problem.nucleation)) {
+  if (stored.value("texts", json()) != texts_of(simulation.problem)) {
     // The new events before now are past.
     state.searched_until = description.at("written_until");
     state.placed_until = std::max(state.placed_until, std::nextafter(state.searched_until, -1.));

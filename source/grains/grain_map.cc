@@ -10,8 +10,7 @@ namespace {
 /// Every rank keeps a distance for each voxel and field.
 constexpr double most_distances = 1e9;
 constexpr std::size_t most_grains = 100'000;
-/// Snapshots hold the numbers exactly in single precision.
-constexpr double largest_label = 1 << 24;
+constexpr double largest_label = 2e9;
 
 ArrayData read_labels(const std::filesystem::path &file) {
   Array array = read_array(file, "grain");
@@ -79,7 +78,7 @@ private:
           array.count_size;
       if (label != std::floor(label) || label > largest_label)
         throw InputError(text("it holds the value ", label,
-                              ", and a label must be a whole number up to 16777216. Number the grains."));
+                              ", and a label must be a whole number up to 2e9. Number the grains."));
       if (label >= 0)
         distinct.insert(grid.labels[grid.place_of(index)] = static_cast<int>(label));
     });

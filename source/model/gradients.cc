@@ -28,7 +28,8 @@ Expression total_derivative(const Expression &formula, const std::string &coordi
                        "; take that of a field, or of a formula of fields");
   const std::set<std::string> variables = formula.variables();
   for (const std::string &name : variables)
-    if (name == "noise" || name == "data" || name == "voronoi")
+    if (name == "noise" || name == "data" || name == "voronoi" ||
+        (name == "distance" && std::find(unknowns.begin(), unknowns.end(), name) == unknowns.end()))
       throw FormulaError(text("`", name, "` has no ", kind, "; take that of a field"));
     else if (operand == Operand::rate && name.find(' ') != std::string::npos)
       throw FormulaError("rate() cannot hold mean() or the like; put it inside, as in mean(rate(u))");

@@ -144,6 +144,7 @@ def test_a_mesh_that_cannot_hold_the_nuclei_gets_a_warning(solve):
     ({"Nucleation/Nucleus": "v = 1"}, 2, "`v` is not in Model/Fields"),
     ({"Nucleation/During": "2, 1"}, 2, "the earlier first"),
     ({"Field u/Source": "distance"}, 2, "only for Nucleation/Nucleus"),
+    ({"Output/Values": "far = mean(distance)"}, 2, "only for Nucleation/Nucleus"),
     ({"Mesh/Symmetry": "spherical"}, 2, "a ring or a shell"),
     ({"Nucleation/Nucleus": "u = sqrt(1 - distance)"}, 1, "is not finite at the distance"),
     ({"Nucleation/Nucleus": "u = 1", "Field u/Equation": "Cahn-Hilliard"}, 2, "leaves no room"),
