@@ -32,8 +32,8 @@ def costs(result: Result) -> str:
 
 def shared_fields(bench: Bench) -> None:
     """Twenty-four grains, until most have gone."""
-    settings = {"Model/Voronoi grains": 24, "Mesh/Upper corner": "96, 96", "Mesh/Cells": 3, "Mesh/Refinements": 4,
-                "Time/End": 400}
+    settings = {"Model/Voronoi grains": 24, "Mesh/Upper corner": "96, 96", "Mesh/Cells": 3,
+                "Mesh/Refinements": 4, "Time/End": 400}
     results = [run_with_fields(bench, n_fields, settings) for n_fields in (24, 12, 7)]
     tables = [read_table(result.folder / "grains.csv") for result in results]
     for n_fields, result, table in zip((24, 12, 7), results, tables):
@@ -46,7 +46,7 @@ def shared_fields(bench: Bench) -> None:
 
 
 def growth_rates(table: Table, start: float) -> tuple[Array, Array]:
-    """The neighbours and the rate of the area, of each grain that keeps its neighbours between two outputs."""
+    """The neighbours and the rate of the area, of each grain that keeps their number between outputs."""
     latest: dict[float, int] = {}
     pairs = []
     for row in np.flatnonzero(table["time"] >= start):

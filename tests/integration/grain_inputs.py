@@ -38,7 +38,8 @@ def crystals_in_a_melt(n_fields, mesh, end, starts, model=None, **others):
 def grains_at(result, time):
     """The rows of grains.csv, as dictionaries by the grain's number."""
     table = read_table(result.folder / "grains.csv")
-    rows = [{name: column[k] for name, column in table.items()} for k in np.flatnonzero(table["time"] == time)]
+    rows = [{name: column[k] for name, column in table.items()}
+            for k in np.flatnonzero(table["time"] == time)]
     assert len({row["grain"] for row in rows}) == len(rows)
     return {int(row["grain"]): row for row in rows}
 

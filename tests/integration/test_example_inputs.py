@@ -9,13 +9,14 @@ COOKBOOKS = ["grain-growth", "ostwald-ripening", "polymer-blend", "spinodal-3d",
 COUPLED = ["alloy-dendrite", "alloy-front", "anisotropic-spinodal", "copolymer", "dendrite-3d",
            "kks-precipitate", "pfhub-3", "pfhub-6a", "stirred", "symmetric-ternary", "wulff-shape",
            "coherent-spinodal", "eshelby", "pfhub-4a", "rafting"]
+MICROSTRUCTURE = ["fluctuations", "pfhub-8b", "pfhub-8c", "polycrystal", "polycrystal-3d"]
 
 
 @pytest.mark.parametrize("prm", sorted((ROOT / "prm").glob("*.prm")), ids=lambda prm: prm.stem)
 def test_an_input_passes_the_check(solve, prm):
     result = solve(prm, flags=["--check"])
     assert "The input is valid." in result.out
-    if prm.stem in [*COOKBOOKS, *COUPLED, "annealed-tomogram", "growing-sphere", "measures"]:
+    if prm.stem in [*COOKBOOKS, *COUPLED, *MICROSTRUCTURE, "annealed-tomogram", "growing-sphere", "measures"]:
         assert result.err == ""
 
 

@@ -12,7 +12,7 @@ FORCE = f"{AMPLITUDE} * random_field({LENGTH}, {DURATION})"
 
 
 def expected_variance(is_conserved, time):
-    """Equipartition gives each wave kT / (1 + kappa k^2), less what the smoothing and the time so far leave out."""
+    """Equipartition gives each wave kT / (1 + kappa k^2), less what smoothing and a finite time leave out."""
     k = np.linspace(1e-6, 20, 20001)
     stiffness = 1 + KAPPA * k**2
     rate = MOBILITY * stiffness * (k**2 if is_conserved else 1)
@@ -26,7 +26,8 @@ def test_the_variance_is_that_of_the_temperature(solve, is_conserved, ranks):
     field = cahn_hilliard(Current=FORCE) if is_conserved else allen_cahn(Source=FORCE)
     field.update(Mobility=MOBILITY, Gradient_coefficient=KAPPA, Initial_condition=1)
     result = solve(problem("(u - 1)^2 / 2", {"u": field}, line(8192, 13, Periodic="x", Degree=4), {"End": 6},
-                           Output={"Snapshots": "false", "Values": "variance = mean((u - 1)^2)"}), ranks=ranks)
+                           Output={"Snapshots": "false", "Values": "variance = mean((u - 1)^2)"}),
+                   ranks=ranks)
     assert result.last("variance") == pytest.approx(expected_variance(is_conserved, 6), rel=0.08)
     if is_conserved:
         assert result.statistics["mass_u"] == pytest.approx(8192, rel=1e-13)

@@ -24,7 +24,8 @@ def growth(mesh, end, nucleation, **others):
 
 def markers(mesh, end, nucleation, field=diffusion(Diffusivity=0, Initial_condition=0)):
     """Nuclei that change nothing."""
-    return problem("", {"u": field}, mesh, {"End": end}, Nucleation={"Reach": 9, "Nucleus": "u = u", **nucleation})
+    return problem("", {"u": field}, mesh, {"End": end},
+                   Nucleation={"Reach": 9, "Nucleus": "u = u", **nucleation})
 
 
 @pytest.mark.parametrize("settings", [{}, {"Time/Step": 0.05}, {"Time/Beta": 3}],
@@ -59,7 +60,8 @@ def test_a_later_end_keeps_the_times_of_a_count_and_a_new_section_starts_now(sol
     text = markers(line(1, 1), 1, {"Count": 5})
     first = solve(text)
     before = nuclei_of(first)
-    assert np.array_equal(nuclei_of(solve(text, {"Time/End": 2}, folder=first.folder, flags=["--resume"])), before)
+    longer = solve(text, {"Time/End": 2}, folder=first.folder, flags=["--resume"])
+    assert np.array_equal(nuclei_of(longer), before)
     after = nuclei_of(solve(text, {"Time/End": 3, "Nucleation/Count": 0, "Nucleation/Rate": 20},
                             folder=first.folder, flags=["--resume"]))
     whole = nuclei_of(solve(markers(line(1, 1), 3, {"Rate": 20})))
@@ -69,7 +71,7 @@ def test_a_later_end_keeps_the_times_of_a_count_and_a_new_section_starts_now(sol
 @pytest.mark.parametrize("mesh, uniform", [
     ({"Shape": "ball", "Radius": 2}, lambda x, y: (x**2 + y**2) / 4),
     ({"Shape": "sphere", "Radius": 2}, lambda x, y, z: (z + 2) / 4),
-    ({"Shape": "ball", "Center": "0, 0, 0", "Radius": 2}, lambda x, y, z: np.sqrt(x**2 + y**2 + z**2)**3 / 8)],
+    ({"Shape": "ball", "Center": "0, 0, 0", "Radius": 2}, lambda x, y, z: (x**2 + y**2 + z**2)**1.5 / 8)],
     ids=["disc", "surface", "ball"])
 def test_a_count_is_uniform_in_any_domain(solve, mesh, uniform):
     result = solve(markers({**mesh, "Refinements": 0}, 1, {"Count": 4000, "During": "0, 0"}))
@@ -86,7 +88,8 @@ def test_a_rate_gives_a_poisson_process_that_follows_the_fields(solve):
     assert min(stats.kstest(values**2, "uniform").pvalue for values in (times, places)) > 0.01
 
 
-@pytest.mark.parametrize("rate, column", [("5e3 * (abs(x - 0.3) < 0.005)", 1), ("5e3 * (abs(t - 0.3) < 0.005)", 0),
+@pytest.mark.parametrize("rate, column", [("5e3 * (abs(x - 0.3) < 0.005)", 1),
+                                          ("5e3 * (abs(t - 0.3) < 0.005)", 0),
                                           ("1.4e4 * exp(-((t - 0.3) / 0.002)^2)", 0)])
 def test_a_rate_is_found_between_the_nodes_and_the_steps(solve, rate, column):
     values = nuclei_of(solve(markers(line(1, 0), 1, {"Rate": rate})))[:, column]
@@ -98,8 +101,8 @@ def test_a_rate_is_found_between_the_nodes_and_the_steps(solve, rate, column):
     (diffusion(Diffusivity=1e-3, Dirichlet="left: 0.15"), {"Mesh/Periodic": "y"}, 1)],
     ids=["Cahn-Hilliard", "Conserve", "diffusion"])
 def test_a_conserved_field_keeps_its_mass(solve, field, settings, ranks):
-    text = problem("u^2 * (1 - u)^2", {"u": {**field, "Initial condition": 0.15}}, periodic_box(128, 3, Degree=4),
-                   {"End": 0.1}, Adaptivity={"Extra refinements": 3},
+    text = problem("u^2 * (1 - u)^2", {"u": {**field, "Initial condition": 0.15}},
+                   periodic_box(128, 3, Degree=4), {"End": 0.1}, Adaptivity={"Extra refinements": 3},
                    Nucleation={"Count": 2, "Reach": 16, "Nucleus": f"u = u + (1 - u) * {BUMP}"})
     result = solve(text, settings, ranks=ranks)
     assert result.last("max_u") > 0.9 and 0 < result.last("min_u") < 0.12
@@ -107,8 +110,8 @@ def test_a_conserved_field_keeps_its_mass(solve, field, settings, ranks):
 
 
 def test_a_nucleus_releases_its_latent_heat(solve):
-    fields = {"u": allen_cahn(Initial_condition=0), "T": diffusion(Source="rate(u) / 2", Initial_condition=-1),
-              "V": steady(Source="u - mean(u)")}
+    fields = {"u": allen_cahn(Initial_condition=0),
+              "T": diffusion(Source="rate(u) / 2", Initial_condition=-1), "V": steady(Source="u - mean(u)")}
     result = solve(problem(TILTED_WELLS, fields, line(64, 6), {"End": 2},
                            Nucleation={"Count": 2, "Reach": 12, "Nucleus": f"u = max(u, {BUMP})"}))
     assert result.last("mass_u") > 5 and result.last("max_V") > 1
