@@ -88,13 +88,20 @@ void GrainSurvey::gather_grains(long long &next_number) {
     std::map<std::pair<long long, int>, int> known;
     grains.clear();
     grain_of.clear();
+    for (std::size_t p = 0; p < pieces.size(); ++p)
+      if (numbers[p] != unnumbered)
+        known.emplace(std::pair(numbers[p], pieces[p].field), 0);
+    // In the order of their numbers, so that the ranks do not decide which of two grains moves.
+    for (auto &[key, place] : known) {
+      place = static_cast<int>(grains.size());
+      grains.push_back({key.first, key.second, false});
+    }
     for (std::size_t p = 0; p < pieces.size(); ++p) {
-      const auto next = static_cast<int>(grains.size());
-      grain_of.push_back(numbers[p] == unnumbered
-                             ? next
-                             : known.emplace(std::pair(numbers[p], pieces[p].field), next).first->second);
-      if (grain_of[p] == next)
-        grains.push_back({numbers[p], pieces[p].field, false});
+      if (numbers[p] == unnumbered) {
+        grain_of.push_back(static_cast<int>(grains.size()));
+        grains.push_back({unnumbered, pieces[p].field, false});
+      } else
+        grain_of.push_back(known.at({numbers[p], pieces[p].field}));
       if (pieces[p].peak > threshold)
         grains[grain_of[p]].is_counted = true;
     }
