@@ -59,20 +59,30 @@ def growth_rates(table: Table, start: float) -> tuple[Array, Array]:
     return sides, rates
 
 
-def grain_growth(bench: Bench) -> None:
+def fitted_law(sides: Array, rates: Array) -> str:
     """Von Neumann and Mullins: an area changes at the rate (pi / 3) (n - 6) times mobility and kappa."""
+    slope, offset = np.polyfit(sides, rates, 1)
+    return f"dA/dt = {slope / (pi / 3):.3f} (pi/3) (n - {-offset / slope:.2f})"
+
+
+def wide_grains(bench: Bench) -> None:
+    """Twice as wide as those of grain_growth, and so nearer to the limit of a sharp boundary."""
+    result = run_with_fields(bench, 8, {"Model/Voronoi grains": 25, "Time/End": 2400, "Output/Interval": 40})
+    bench.row("25 grains to t = 2400", seconds(result),
+              fitted_law(*growth_rates(read_table(result.folder / "grains.csv"), 600)), costs(result))
+
+
+def grain_growth(bench: Bench) -> None:
     side, settled = 512, 150
     result = bench.run("polycrystal", {"Model/Voronoi grains": 400, "Mesh/Upper corner": f"{side}, {side}",
                                        "Mesh/Refinements": 8, "Output/Interval": 10})
     table = read_table(result.folder / "grains.csv")
     sides, rates = growth_rates(table, settled)
-    slope, offset = np.polyfit(sides, rates, 1)
     times, n_grains = np.unique(table["time"], return_counts=True)
     late = times >= settled
     areas = side**2 / n_grains
     line = np.polyfit(times[late], areas[late], 1)
-    bench.row("400 grains to t = 600", seconds(result),
-              f"dA/dt = {slope / (pi / 3):.3f} (pi/3) (n - {-offset / slope:.2f})",
+    bench.row("400 grains to t = 600", seconds(result), fitted_law(sides, rates),
               f"{n_grains[-1]} survive; the mean area grows at {line[0]:.2f}, within "
               f"{100 * np.abs(np.polyval(line, times[late]) / areas[late] - 1).max():.1f} % of a line; "
               + costs(result))
@@ -122,4 +132,4 @@ def avrami(bench: Bench) -> None:
     figure.savefig(bench.images / "avrami.png")
 
 
-CASES = (shared_fields, grain_growth, grain_growth_3d, avrami)
+CASES = (shared_fields, grain_growth, wide_grains, grain_growth_3d, avrami)
