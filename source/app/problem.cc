@@ -79,9 +79,10 @@ std::vector<std::string> Problem::notes(const Domain &domain) const {
   for (const Expression &formula : nucleation.formulas())
     formulas.push_back(formula);
   std::vector<std::string> all = output.notes;
-  if (nucleation.count > 0 && nucleation.during[1] > scheme.time.end)
+  if ((nucleation.count > 0 && nucleation.during[1] > scheme.time.end) ||
+      (nucleation.is_active() && nucleation.during[0] >= scheme.time.end))
     all.push_back(text(nucleation.during_key.location(), ": the run ends at t = ", scheme.time.end,
-                       ", so it leaves out the nuclei after that"));
+                       ", so it leaves out the nuclei from then on"));
   if (model.elasticity)
     for (const std::string &note : model.elasticity->notes(model))
       all.push_back(note);

@@ -70,6 +70,9 @@ bool Simulation::place_nuclei() {
     remesh(*levels);
 
   Vector &state = integrator.history.levels.back();
+  std::optional<GrainSurvey> before;
+  if (grains)
+    before.emplace(grains->survey(discretization().space, discretization().fields(state)));
   for (const NucleationEvent &event : events)
     nucleus.place(discretization(), system.totals(), event, state);
   new_nuclei.insert(new_nuclei.end(), events.begin(), events.end());
@@ -83,7 +86,8 @@ bool Simulation::place_nuclei() {
                         "raise Nucleation/Reach"));
   if (error = examine_stiffness(time, state, false); !error.empty())
     throw RunError(text("after the nucleus at t = ", time, ", ", error));
-  follow_grains();
+  if (before)
+    grains->follow_change(discretization().space, time, *before, fields_of(state));
   system.begin(time, state);
   return true;
 }

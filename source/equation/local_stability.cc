@@ -40,6 +40,22 @@ std::vector<std::string> array_names(const Model &model) {
   return names;
 }
 
+/// The field with the least stable wave of its own. A neutral one, such as a marker, is passed over if the
+/// others grow as fast without it.
+std::size_t leading_field(Dispersion &dispersion, Dispersion::Fields fields, double least_k2,
+                          double largest_k2, double rate) {
+  for (;;) {
+    const auto place = std::max_element(fields.begin(), fields.end(), [&](std::size_t a, std::size_t b) {
+      return dispersion.own_growth(a) < dispersion.own_growth(b);
+    });
+    const std::size_t field = *place;
+    fields.erase(place);
+    if (dispersion.own_growth(field) != 0 ||
+        dispersion.fastest_rate(fields, least_k2, largest_k2, 0.9 * rate) == 0)
+      return field;
+  }
+}
+
 } // namespace
 
 Range range_in_cell(const Space &space, std::size_t cell, const Vector &ghosted) {
@@ -148,16 +164,13 @@ std::vector<LocalStability::UnstableCell> LocalStability::unstable_cells(const D
       if (const double length = dispersion.length(f); !model.fields[f].is_steady())
         shortest_wave =
             std::min(shortest_wave, length > 0 && !dispersion.diffuses_across() ? length / 2 : size / 10);
-    const double rate =
-        dispersion.fastest_rate(uniform, std::pow(M_PI / diameter, 2),
-                                std::pow(std::max(shortest_wave, 1e-4 * size), -2), least_rate);
+    const double least_k2 = std::pow(M_PI / diameter, 2);
+    const double largest_k2 = std::pow(std::max(shortest_wave, 1e-4 * size), -2);
+    const double rate = dispersion.fastest_rate(uniform, least_k2, largest_k2, least_rate);
     if (rate == 0)
       continue;
     room += volume / volume_of_wave(space, 2 * shortest_wave);
-    found.push_back(
-        {c, rate, *std::max_element(uniform.begin(), uniform.end(), [&](std::size_t a, std::size_t b) {
-           return dispersion.own_growth(a) < dispersion.own_growth(b);
-         })});
+    found.push_back({c, rate, leading_field(dispersion, uniform, least_k2, largest_k2, rate)});
   }
   return parallel::sum(room) >= least_room ? found : std::vector<UnstableCell>();
 }

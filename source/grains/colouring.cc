@@ -28,8 +28,8 @@ void keep_heaviest(std::vector<GrainGraph::Edge> &edges) {
   edges.erase(std::unique(edges.begin(), edges.end(), is_same_pair), edges.end());
 }
 
-GrainGraph::GrainGraph(std::size_t n_grains, std::vector<Edge> edges)
-    : pairs(std::move(edges)), neighbours(n_grains) {
+GrainGraph::GrainGraph(std::size_t n_grains, std::vector<Edge> edges, std::size_t n_fixed)
+    : pairs(std::move(edges)), neighbours(n_grains), n_movable(static_cast<int>(n_grains - n_fixed)) {
   keep_heaviest(pairs);
   for (const auto &[a, b, weight] : pairs) {
     neighbours[a].push_back({b, weight});
@@ -53,7 +53,7 @@ std::vector<double> GrainGraph::weights_by_colour(int grain, int n_colours, cons
 }
 
 void GrainGraph::improve(int n_colours, double limit, double gain, Colours &colours) const {
-  for (int grain = 0; grain < static_cast<int>(colours.size()); ++grain) {
+  for (int grain = 0; grain < n_movable; ++grain) {
     const std::vector<double> weights = weights_by_colour(grain, n_colours, colours);
     const auto least = std::min_element(weights.begin(), weights.end());
     if (const double own = weights[colours[grain]]; own > limit && *least < gain * own)
@@ -92,7 +92,7 @@ bool GrainGraph::separate(int n_colours, double limit, Colours &result) const {
     // The change in conflicts, a hash that breaks ties, the grain and its colour.
     std::tuple<int, std::uint64_t, int, int> best{std::numeric_limits<int>::max(), 0, -1, 0};
     for (const int grain : in_conflict)
-      for (int colour = 0; colour < n_colours; ++colour)
+      for (int colour = 0; colour < n_colours && grain < n_movable; ++colour)
         if (const int change = counts[at(grain, colour)] - counts[at(grain, colours[grain])];
             colour != colours[grain] && change <= std::get<0>(best) &&
             (barred_until[at(grain, colour)] < move || n_conflicts + change < fewest))

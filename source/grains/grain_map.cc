@@ -4,6 +4,8 @@
 #include <phasefield/base/text.h>
 #include <phasefield/data/array_data.h>
 
+#include <iomanip>
+
 namespace phasefield {
 namespace {
 
@@ -77,7 +79,7 @@ private:
           array.at(index[0], array.is_picture ? grid.shape[1] - 1 - index[1] : index[1], index[2]) /
           array.count_size;
       if (label != std::floor(label) || label > largest_label)
-        throw InputError(text("it holds the value ", label,
+        throw InputError(text("it holds the value ", std::setprecision(12), label,
                               ", and a label must be a whole number up to 2e9. Number the grains."));
       if (label >= 0)
         distinct.insert(grid.labels[grid.place_of(index)] = static_cast<int>(label));

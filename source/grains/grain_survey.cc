@@ -55,21 +55,29 @@ void GrainSurvey::recognize(const std::vector<GrainMark> &marks) {
       give_number(piece, marks[m].number);
 }
 
-void GrainSurvey::recognize(const std::function<std::optional<long long>(int, const Point &)> &number_at) {
+void GrainSurvey::recognize(const std::function<std::optional<long long>(int, std::size_t)> &number_at) {
   // For each piece, the largest number and minus the least.
-  Vector extremes(2 * numbers.size(), -std::numeric_limits<double>::infinity());
+  Vector bounds(2 * numbers.size(), -std::numeric_limits<double>::infinity());
   for (std::size_t f = 0; f < watershed.values.size(); ++f)
     for (std::size_t i = 0; i < graph.space.size(); ++i)
       if (watershed.values[f][i] > threshold)
-        if (const auto number = number_at(static_cast<int>(f), graph.space.position(i))) {
-          double *own = &extremes[2L * watershed.piece_at[f][i]];
+        if (const auto number = number_at(static_cast<int>(f), i)) {
+          double *own = &bounds[2L * watershed.piece_at[f][i]];
           own[0] = std::max(own[0], static_cast<double>(*number));
           own[1] = std::max(own[1], -static_cast<double>(*number));
         }
-  parallel::max(extremes);
-  for (std::size_t k = 0; k < extremes.size(); ++k)
-    if (std::isfinite(extremes[k]))
-      give_number(k / 2, std::llabs(std::llround(extremes[k])));
+  parallel::max(bounds);
+  for (std::size_t k = 0; k < bounds.size(); ++k)
+    if (std::isfinite(bounds[k]))
+      give_number(k / 2, std::llabs(std::llround(bounds[k])));
+}
+
+void GrainSurvey::recognize(const GrainSurvey &before) {
+  recognize([&](int field, std::size_t node) -> std::optional<long long> {
+    if (before.watershed.values[field][node] <= threshold)
+      return std::nullopt;
+    return before.numbers[before.watershed.piece_at[field][node]];
+  });
 }
 
 void GrainSurvey::gather_grains(long long &next_number) {
@@ -137,6 +145,18 @@ std::size_t GrainSurvey::count() const {
   return std::count_if(grains.begin(), grains.end(), std::mem_fn(&Grain::is_counted));
 }
 
+std::pair<double, double> GrainSurvey::extremes() const {
+  double depth = 0, height = 0;
+  for (const Vector &field : watershed.values)
+    for (const double value : field) {
+      depth = std::max(depth, -value);
+      height = std::max(height, value);
+    }
+  Vector largest{depth, height};
+  parallel::max(largest);
+  return {-largest[0] / threshold, largest[1] / threshold};
+}
+
 std::vector<GrainMark> GrainSurvey::marks() const {
   std::vector<GrainMark> all;
   for (std::size_t p = 0; p < numbers.size(); ++p)
@@ -154,16 +174,17 @@ std::vector<GrainGraph::Edge> GrainSurvey::saddles() const {
 }
 
 GrainGraph GrainSurvey::closeness() const {
+  const std::size_t n_fields = watershed.values.size(), n = grains.size() + n_fields;
   // Two tails would meet where they are equal, with twice the value of each.
   std::unordered_map<std::size_t, double> heights;
   std::vector<std::pair<int, double>> present;
   for (std::size_t i = 0; i < graph.space.size(); ++i) {
     present.clear();
-    for (std::size_t f = 0; f < watershed.values.size(); ++f)
-      if (const int grain = grain_at(f, i); grain != none) {
-        const double value = watershed.values[f][i];
+    for (std::size_t f = 0; f < n_fields; ++f)
+      if (const double value = watershed.values[f][i]; value > tail_floor * threshold) {
+        const int grain = grain_at(f, i) == none ? static_cast<int>(grains.size() + f) : grain_at(f, i);
         for (const auto &[other, other_value] : present) {
-          double &height = heights[other * grains.size() + grain];
+          double &height = heights[other * n + grain];
           height = std::max(height, 2 * std::min(value, other_value) / threshold);
         }
         present.emplace_back(grain, value);
@@ -172,11 +193,11 @@ GrainGraph GrainSurvey::closeness() const {
   std::vector<GrainGraph::Edge> edges;
   edges.reserve(heights.size());
   for (const auto &[pair, height] : heights)
-    edges.push_back({static_cast<int>(pair / grains.size()), static_cast<int>(pair % grains.size()), height});
+    edges.push_back({static_cast<int>(pair / n), static_cast<int>(pair % n), height});
   edges = parallel::concatenated(edges);
   for (const GrainGraph::Edge &saddle : saddles())
     edges.push_back(saddle);
-  return {grains.size(), edges};
+  return {n, edges, n_fields};
 }
 
 void GrainSurvey::move_grains(const std::vector<double *> &fields) const {

@@ -11,6 +11,10 @@ namespace {
 constexpr double near = 2e-3;
 constexpr double clearly_better = 0.3;
 constexpr double urgent = 0.04;
+/// Over the threshold: a field below the first holds a negative grain, and one that stays below the second
+/// has grains that barely pass it.
+constexpr double negative_grain = -0.4;
+constexpr double least_height = 1.5;
 
 using Pair = std::array<long long, 2>;
 
@@ -30,9 +34,12 @@ std::optional<Pair> touching_pair(const GrainSurvey &survey, const std::vector<G
 
 /// What is below the threshold is not worth the moves of other grains.
 GrainGraph among_counted(const GrainSurvey &survey, const GrainGraph &graph) {
+  const auto is_counted = [&](std::size_t k) {
+    return k < survey.grains.size() && survey.grains[k].is_counted;
+  };
   std::vector<GrainGraph::Edge> edges;
   for (const GrainGraph::Edge &edge : graph.edges())
-    if (survey.grains[edge.a].is_counted && survey.grains[edge.b].is_counted)
+    if (is_counted(edge.a) && is_counted(edge.b))
       edges.push_back(edge);
   return {survey.grains.size(), edges};
 }
@@ -66,11 +73,11 @@ void GrainTracker::start(const Space &space, const Fields &fields, const GrainPa
   GrainSurvey survey = unnumbered_survey(space, {fields.begin(), fields.end()});
   const std::vector<std::size_t> &patterned = parameters.patterned;
   if (pattern)
-    survey.recognize([&](int field, const Point &point) -> std::optional<long long> {
+    survey.recognize([&](int field, std::size_t node) -> std::optional<long long> {
       const auto place = std::find(patterned.begin(), patterned.end(), tracked[field]);
       return place == patterned.end()
                  ? std::nullopt
-                 : pattern->number_at(static_cast<int>(place - patterned.begin()), point);
+                 : pattern->number_at(static_cast<int>(place - patterned.begin()), space.position(node));
     });
   state.next_number = pattern ? pattern->largest_number() + 1 : 1;
   survey.gather_grains(state.next_number);
@@ -87,6 +94,12 @@ void GrainTracker::start(const Space &space, const Fields &fields, const GrainPa
                                                   : separate(survey, {fields});
              !lack.empty())
     throw InputError(text(parameters.moved_key.location(), ": at t = 0, ", lack));
+  if (const double height = survey.extremes().second;
+      pattern && !parameters.moved.empty() && height < least_height)
+    warnings.push_back(
+        text("the fields of Model/Grains reach only ", rounded(height * parameters.threshold),
+             " at the start, so their grains may be missed or measured too small; set Model/Grain "
+             "threshold to half of a field's value inside a grain"));
   remember(survey);
 }
 
@@ -103,8 +116,22 @@ void GrainTracker::follow(const Space &space, double time, const std::vector<Fie
   if (state.has_touched)
     return;
   GrainSurvey survey = unnumbered_survey(space, {states.front().begin(), states.front().end()});
+  follow(survey, time, states);
+}
+
+void GrainTracker::follow_change(const Space &space, double time, const GrainSurvey &before,
+                                 const Fields &fields) {
+  if (state.has_touched)
+    return;
+  GrainSurvey survey = unnumbered_survey(space, {fields.begin(), fields.end()});
+  survey.recognize(before);
+  follow(survey, time, {fields});
+}
+
+void GrainTracker::follow(GrainSurvey &survey, double time, const std::vector<Fields> &states) {
   survey.recognize(state.marks);
   survey.gather_grains(state.next_number);
+  warn_of_negative_grains(survey, time);
   if (parameters.moved.empty()) {
     if (const std::optional<Pair> pair = touching_pair(survey, survey.saddles())) {
       state.has_touched = true;
@@ -131,13 +158,16 @@ std::string GrainTracker::separate(GrainSurvey &survey, const std::vector<Fields
   GrainGraph::Colours colours;
   for (const GrainSurvey::Grain &grain : survey.grains)
     colours.push_back(grain.field);
+  for (int field = 0; field < n_fields; ++field)
+    colours.push_back(field);
   all.improve(n_fields, near, clearly_better, colours);
   // Each limit leaves some room, so that the next steps need no such search.
   for (const double limit : {urgent, GrainSurvey::touching})
-    if (counted.worst(colours) > limit && !counted.separate(n_fields, limit / 2, colours))
+    if (counted.worst(colours) > limit && !all.separate(n_fields, limit / 2, colours) &&
+        !counted.separate(n_fields, limit / 2, colours))
       counted.separate(n_fields, limit, colours);
 
-  for (std::size_t grain = 0; grain < colours.size(); ++grain)
+  for (std::size_t grain = 0; grain < survey.grains.size(); ++grain)
     state.n_moves += std::exchange(survey.grains[grain].field, colours[grain]) != colours[grain] ? 1 : 0;
   if (const std::optional<Pair> pair = touching_pair(survey, counted.edges()))
     return too_few_fields(names_of(*pair) + " are about to touch, and no field is free for either",
@@ -145,6 +175,18 @@ std::string GrainTracker::separate(GrainSurvey &survey, const std::vector<Fields
   for (const Fields &fields : states)
     survey.move_grains(tracked_of(fields));
   return {};
+}
+
+void GrainTracker::warn_of_negative_grains(const GrainSurvey &survey, double time) {
+  if (parameters.moved.empty() || has_been_negative)
+    return;
+  const double lowest = survey.extremes().first;
+  has_been_negative = lowest < negative_grain;
+  if (has_been_negative)
+    warnings.push_back(text("at t = ", time, ", a field of Model/Grains falls to ",
+                            rounded(lowest * parameters.threshold),
+                            ". Negative grains are neither counted nor kept apart, and a move disturbs them; "
+                            "give the free energy no well below 0, or refine the mesh if it has none"));
 }
 
 void GrainTracker::remember(const GrainSurvey &survey) {

@@ -1,8 +1,71 @@
 #include <phasefield/nucleation/nucleation_parameters.h>
 
 #include <phasefield/base/text.h>
+#include <phasefield/formula/name_range.h>
+#include <phasefield/formula/symbols.h>
+#include <phasefield/input/text.h>
 
 namespace phasefield {
+namespace {
+
+using Entries = std::vector<std::pair<std::string, std::string>>;
+
+/// An entry for each field of `g = formula, g in g1..g12`, or none if the text has no such list.
+Entries family_entries(const std::string &index, const std::string &typed) {
+  std::vector<std::string_view> parts = prm::split(typed, ',');
+  std::string name, word, first;
+  std::istringstream list{std::string(parts.size() > 1 ? parts[1] : "")};
+  if (!(list >> name >> word >> std::ws) || name != index || word != "in" || !std::getline(list, first))
+    return {};
+  parts[1] = first;
+  Entries entries;
+  for (std::size_t k = 1; k < parts.size(); ++k)
+    for (const std::string &member : expand_range(parts[k]))
+      // A sum of one term binds the index.
+      entries.emplace_back(member, text("sum(", parts[0], ", ", index, " in ", member, ")"));
+  return entries;
+}
+
+/// A field's own entry comes before those of families, and overrides them.
+Entries expanded_entries(const Value &key) {
+  Entries entries, of_families;
+  for (const auto &[name, typed] : key.assignments())
+    try {
+      const Entries members = family_entries(name, typed);
+      of_families.insert(of_families.end(), members.begin(), members.end());
+      if (members.empty())
+        entries.emplace_back(name, typed);
+    } catch (const FormulaError &error) {
+      key.fail(error.what());
+    }
+  const std::map<std::string, std::string> own(entries.begin(), entries.end());
+  std::set<std::string> listed;
+  for (const auto &entry : of_families)
+    if (!listed.insert(entry.first).second)
+      key.fail(text("`", entry.first, "` is listed twice; remove one"));
+    else if (own.count(entry.first) == 0)
+      entries.push_back(entry);
+  return entries;
+}
+
+std::vector<std::pair<std::size_t, Expression>> read_nucleus(const Value &key, const Model &model) {
+  std::set<std::string> variables = model.state_variables();
+  variables.insert("distance");
+  const std::vector<std::string> names = model.field_names();
+  std::vector<std::pair<std::size_t, Expression>> nucleus;
+  for (const auto &[name, formula] : expanded_entries(key)) {
+    const std::size_t field = std::find(names.begin(), names.end(), name) - names.begin();
+    if (field == names.size())
+      key.fail(text("`", name, "` is not in Model/Fields, which lists ", joined(names)));
+    else if (model.fields[field].is_steady())
+      key.fail(text("`", name, "` is steady, so it follows the other fields at once; leave it out"));
+    else
+      nucleus.emplace_back(field, key.formula(formula, variables));
+  }
+  return nucleus;
+}
+
+} // namespace
 
 NucleationParameters::NucleationParameters(Parameters &input, const Model &model, double end) {
   count_key = input.get("Nucleation", "Count", "0", "So many nuclei, at uniformly random places and times.");
@@ -30,21 +93,11 @@ NucleationParameters::NucleationParameters(Parameters &input, const Model &model
   if (rate && during[0] == during[1])
     during_key.fail("is an instant, in which a Rate gives no nucleus; lengthen it, or use Count");
 
-  nucleus_key = input.get("Nucleation", "Nucleus", "",
-                          "`field = formula; ...`: the new values around a nucleus, from the old fields, "
-                          "position, time and the `distance` from its centre.");
-  std::set<std::string> variables = model.state_variables();
-  variables.insert("distance");
-  const std::vector<std::string> names = model.field_names();
-  for (const auto &[name, formula] : nucleus_key.assignments()) {
-    const std::size_t field = std::find(names.begin(), names.end(), name) - names.begin();
-    if (field == names.size())
-      nucleus_key.fail(text("`", name, "` is not in Model/Fields, which lists ", joined(names)));
-    else if (model.fields[field].is_steady())
-      nucleus_key.fail(text("`", name, "` is steady, so it follows the other fields at once; leave it out"));
-    else
-      nucleus.emplace_back(field, nucleus_key.formula(formula, variables));
-  }
+  nucleus_key = input.get(
+      "Nucleation", "Nucleus", "",
+      "`field = formula; ...`: the new values around a nucleus, from the old fields, "
+      "position, time and the `distance` from its centre. `g = formula, g in g1..g12` sets a family.");
+  nucleus = read_nucleus(nucleus_key, model);
   reach_key = input.get("Nucleation", "Reach", "",
                         "The distance beyond which a nucleus changes nothing. A conserved field takes the "
                         "nucleus's mass from within it.");

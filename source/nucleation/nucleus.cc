@@ -5,6 +5,7 @@
 #include <phasefield/base/text.h>
 #include <phasefield/equation/field_scales.h>
 #include <phasefield/grains/grain_survey.h>
+#include <phasefield/model/operands.h>
 
 #include <numeric>
 
@@ -27,10 +28,11 @@ Formulas formulas_of(const NucleationParameters &parameters, const Model &model)
   return {formulas, names};
 }
 
-/// A field that nothing carries, such as a marker, has no mass to keep.
+/// A field that nothing carries and no rate feeds, such as a marker, has no mass to keep.
 bool is_conserved(const Field &field) {
   return field.equation == Equation::cahn_hilliard || field.has_fixed_integral ||
-         (field.equation == Equation::diffusion && (!field.diffusivity.is_zero() || !field.current.empty()));
+         (field.equation == Equation::diffusion &&
+          (!field.diffusivity.is_zero() || !field.current.empty() || holds_rate(field.source)));
 }
 
 /// The shape in which mass is taken. It vanishes smoothly at the reach, and nearly so where the nucleus has

@@ -32,7 +32,7 @@ void StatisticsFile::check_columns(const std::filesystem::path &path,
       if (is_header(line) && line != header)
         throw InputError(text("cannot resume: ", path.string(), " has the columns ", line,
                               ", and this input gives ", header,
-                              "; keep the same Integrals, Values and Exact solution"));
+                              "; keep the same Integrals, Values, Exact solution and Grains"));
     });
   });
 }

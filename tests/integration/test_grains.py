@@ -98,6 +98,26 @@ def test_grains_fill_other_domains(solve, mesh, measure):
     assert set(grains_at(result, 2)) <= set(range(1, 9)) and "z" in grains_at(result, 2).popitem()[1]
 
 
+@pytest.mark.parametrize("gap", [9, 5], ids=["near", "urgent"])
+def test_a_grain_does_not_move_onto_the_remains_of_another(solve, gap):
+    """Both seeds overlap a bump in the second field, which is too low to be a grain."""
+    seeds = PROFILE.format(f"6 - abs(abs(x - 40) - {6 + gap / 2})")
+    remains = f"0.15 * exp(-(abs(x - 40) - {12 + gap / 2})^2)"
+    result = solve(crystals_in_a_melt(3, line(80, 7, Degree=4), 0.01, [seeds, remains]), ranks=2)
+    assert set(column_at(result, 0, "field").values()) == {1, 3}
+
+
+def test_negative_grains_get_one_warning(solve):
+    """The energy has a well at -1 too, and the second seed falls into it."""
+    starts = [PROFILE.format("30 - x"), "-0.1 * " + PROFILE.format("x - 50")]
+    assert solve(polycrystal(2, line(80, 6), 5, starts=starts)).err.count("Negative grains") == 1
+
+
+def test_a_threshold_that_the_grains_barely_pass_gets_a_warning(solve):
+    result = solve(polycrystal(3, line(80, 6), 1, {"Voronoi grains": 2, "Grain threshold": 0.9}))
+    assert "reach only 1 at the start" in result.err
+
+
 @pytest.mark.parametrize("ranks", [1, 2])
 def test_a_run_without_a_free_field_stops_and_says_how_many_it_needs(solve, ranks):
     result = solve(crystals_in_a_melt(1, line(80, 6, Degree=4), 100, TWO_SEEDS), status=1, ranks=ranks)

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from grain_inputs import PROFILE, column_at, crystals_in_a_melt, periodic_box
+from grain_inputs import PROFILE, column_at, crystals_in_a_melt, periodic_box, polycrystal
 from model_inputs import allen_cahn, cahn_hilliard, diffusion, line, problem, steady
 from phasefield_runs import read_table
 
@@ -109,9 +109,11 @@ def test_a_conserved_field_keeps_its_mass(solve, field, settings, ranks):
     assert result.statistics["mass_u"] == pytest.approx(0.15 * 128**2, rel=1e-6 if settings else 1e-12)
 
 
-def test_a_nucleus_releases_its_latent_heat(solve):
+@pytest.mark.parametrize("diffusivity", [1, 0])
+def test_a_nucleus_releases_its_latent_heat(solve, diffusivity):
     fields = {"u": allen_cahn(Initial_condition=0),
-              "T": diffusion(Source="rate(u) / 2", Initial_condition=-1), "V": steady(Source="u - mean(u)")}
+              "T": diffusion(Diffusivity=diffusivity, Source="rate(u) / 2", Initial_condition=-1),
+              "V": steady(Source="u - mean(u)")}
     result = solve(problem(TILTED_WELLS, fields, line(64, 6), {"End": 2},
                            Nucleation={"Count": 2, "Reach": 12, "Nucleus": f"u = max(u, {BUMP})"}))
     assert result.last("mass_u") > 5 and result.last("max_V") > 1
@@ -125,6 +127,21 @@ def test_each_nucleus_is_a_grain_in_a_free_field(solve):
     volumes = column_at(result, 300, "volume")
     assert count > 6 and set(volumes) == set(range(1, count + 1)) and result.err == ""
     assert sum(volumes.values()) == pytest.approx(256, rel=1e-3)
+
+
+@pytest.mark.parametrize("ranks", [1, 3])
+def test_a_grain_that_nuclei_cut_keeps_its_number(solve, ranks):
+    """Each nucleus takes a length of 10 from the one old grain. A marker beside them is not unstable."""
+    bump = PROFILE.format("5 - distance")
+    nucleation = {"Count": 3, "During": "0, 2", "Reach": 16,
+                  "Nucleus": f"g = g * (1 - {bump}), g in g1..g3, g4; g2 = {bump}"}
+    text = polycrystal(4, line(600, 9), 3, starts=["1"], Nucleation=nucleation)
+    marker = {"Model/Fields": "g1..g4, m", "Field m/Equation": "diffusion", "Field m/Diffusivity": 0,
+              "Field m/Initial condition": 1}
+    result = solve(text, marker, ranks=ranks)
+    assert column_at(result, 3, "volume") == pytest.approx({1: 570, 2: 10, 3: 10, 4: 10}, abs=0.1)
+    assert [column_at(result, 3, "x")[k] for k in (2, 3, 4)] == pytest.approx(nuclei_of(result)[:, 1], abs=0.01)
+    assert result.err == ""
 
 
 def test_verify_repeats_the_nuclei_once(solve):
@@ -145,6 +162,9 @@ def test_a_mesh_that_cannot_hold_the_nuclei_gets_a_warning(solve):
     ({"Nucleation/Reach": ""}, 2, "Reach: is required"),
     ({"Nucleation/Nucleus": ""}, 2, "Nucleus: is required"),
     ({"Nucleation/Nucleus": "v = 1"}, 2, "`v` is not in Model/Fields"),
+    ({"Nucleation/Nucleus": "g = 1, g in u, v"}, 2, "`v` is not in Model/Fields"),
+    ({"Nucleation/Nucleus": "g = 1, g in u; h = 2, h in u"}, 2, "`u` is listed twice"),
+    ({"Nucleation/Nucleus": "g = 1, g in u1..v2"}, 2, "Nucleus: "),
     ({"Nucleation/During": "2, 1"}, 2, "the earlier first"),
     ({"Field u/Source": "distance"}, 2, "only for Nucleation/Nucleus"),
     ({"Output/Values": "far = mean(distance)"}, 2, "only for Nucleation/Nucleus"),

@@ -15,8 +15,9 @@ public:
   /// The field of each grain.
   using Colours = std::vector<int>;
 
-  /// Of a pair that is listed several times, the largest weight counts.
-  GrainGraph(std::size_t n_grains, std::vector<Edge>);
+  /// Of a pair that is listed several times, the largest weight counts. The last `n_fixed` grains keep
+  /// their colours.
+  GrainGraph(std::size_t n_grains, std::vector<Edge>, std::size_t n_fixed = 0);
 
   const std::vector<Edge> &edges() const { return pairs; }
   /// The largest weight between two grains of one colour, or 0.
@@ -44,6 +45,7 @@ private:
   };
   std::vector<Edge> pairs;
   std::vector<std::vector<Neighbour>> neighbours;
+  int n_movable;
 };
 
 /// Sorts the edges, each with a < b, and keeps the heaviest of each pair.

@@ -28,7 +28,9 @@ public:
   /// Gives the marks' numbers to the pieces that have none.
   void recognize(const std::vector<GrainMark> &);
   /// The same, with the number that a function gives at the nodes above the threshold.
-  void recognize(const std::function<std::optional<long long>(int field, const Point &)> &);
+  void recognize(const std::function<std::optional<long long>(int field, std::size_t node)> &);
+  /// The same, with the numbers of the pieces that they overlap in another state on this mesh.
+  void recognize(const GrainSurvey &before);
   /// A piece that has no number takes that of one that it touches, from which it has split off. Otherwise it
   /// gets the next new one, if it passes the threshold.
   void gather_grains(long long &next_number);
@@ -44,11 +46,14 @@ public:
   std::optional<std::array<long long, 2>> merged;
 
   std::size_t count() const;
+  /// The lowest and the highest value of the fields, over the threshold.
+  std::pair<double, double> extremes() const;
   std::vector<GrainMark> marks() const;
 
   /// Between grains of one field: the value at which their tails meet, over the threshold.
   std::vector<GrainGraph::Edge> saddles() const;
-  /// The same for all grains, as if they were in one field.
+  /// The same for all grains, as if they were in one field. After them comes a fixed one for each field,
+  /// which stands for all that belongs to no grain there, such as the remains of one that has vanished.
   GrainGraph closeness() const;
   /// Moves the grains of a state near this one, with their tails, into the fields that they have now.
   void move_grains(const std::vector<double *> &fields) const;

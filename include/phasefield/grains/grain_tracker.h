@@ -24,6 +24,9 @@ public:
   /// are too few fields.
   void follow(const Space &, double time, const std::vector<Fields> &states);
 
+  /// The same after a change that may have cut the grains of a survey into pieces, as a nucleus does.
+  void follow_change(const Space &, double time, const GrainSurvey &before, const Fields &);
+
   /// Of a state within the last step.
   GrainSurvey survey(const Space &, const std::vector<const double *> &fields);
 
@@ -49,8 +52,10 @@ public:
 
 private:
   GrainSurvey unnumbered_survey(const Space &, const std::vector<const double *> &fields);
+  void follow(GrainSurvey &, double time, const std::vector<Fields> &states);
   /// Returns what says that there are too few fields, or nothing.
   std::string separate(GrainSurvey &, const std::vector<Fields> &states);
+  void warn_of_negative_grains(const GrainSurvey &, double time);
   void remember(const GrainSurvey &);
   template <typename Pointer>
   std::vector<Pointer> tracked_of(const std::vector<Pointer> &fields) const;
@@ -58,6 +63,7 @@ private:
   const GrainParameters &parameters;
   const std::vector<std::size_t> &tracked;
   std::optional<NodeGraph> graph;
+  bool has_been_negative = false;
 };
 
 } // namespace phasefield
