@@ -140,7 +140,8 @@ def test_a_grain_that_nuclei_cut_keeps_its_number(solve, ranks):
               "Field m/Initial condition": 1}
     result = solve(text, marker, ranks=ranks)
     assert column_at(result, 3, "volume") == pytest.approx({1: 570, 2: 10, 3: 10, 4: 10}, abs=0.1)
-    assert [column_at(result, 3, "x")[k] for k in (2, 3, 4)] == pytest.approx(nuclei_of(result)[:, 1], abs=0.01)
+    centres = column_at(result, 3, "x")
+    assert [centres[k] for k in (2, 3, 4)] == pytest.approx(nuclei_of(result)[:, 1], abs=0.01)
     assert result.err == ""
 
 
