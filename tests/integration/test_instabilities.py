@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy.integrate import quad, solve_ivp
 
-from model_inputs import DOUBLE_WELL, cahn_hilliard, problem
+from model_inputs import DOUBLE_WELL, allen_cahn, cahn_hilliard, diffusion, line, problem
 from small_runs import ONE_STEP, RESUME
 from trust_inputs import at_times, define, strip, the_warning, trust_input
 
@@ -123,3 +123,12 @@ def test_a_front_invades_an_unstable_state_as_on_the_finest_mesh(solve, ranks):
     assert adaptive.last("length") / 8 == pytest.approx(uniform.last("length") / 0.5, rel=0.01)
     assert adaptive.last("min_phi") > -1e-12
     assert adaptive.summary["warnings"] == []
+
+
+def test_a_neutral_field_is_not_blamed_for_the_instability_of_a_pair(solve):
+    """Each of a and b is stable alone, and a - b grows at the rate 1. The marker takes no part."""
+    fields = {"a": allen_cahn(Initial_condition=1), "b": allen_cahn(Initial_condition=1),
+              "marker": diffusion(Diffusivity=0, Initial_condition=1)}
+    result = solve(problem("((a - 1)^2 + (b - 1)^2) / 2 + 2 * (a - 1) * (b - 1)", fields, line(100, 3),
+                           {"End": 12}))
+    assert "a is unstable" in result.err and "marker" not in result.err

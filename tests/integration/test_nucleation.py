@@ -131,14 +131,11 @@ def test_each_nucleus_is_a_grain_in_a_free_field(solve):
 
 @pytest.mark.parametrize("ranks", [1, 3])
 def test_a_grain_that_nuclei_cut_keeps_its_number(solve, ranks):
-    """Each nucleus takes a length of 10 from the one old grain. A marker beside them is not unstable."""
+    """Each nucleus takes a length of 10 from the one old grain."""
     bump = PROFILE.format("5 - distance")
     nucleation = {"Count": 3, "During": "0, 2", "Reach": 16,
                   "Nucleus": f"g = g * (1 - {bump}), g in g1..g3, g4; g2 = {bump}"}
-    text = polycrystal(4, line(600, 9), 3, starts=["1"], Nucleation=nucleation)
-    marker = {"Model/Fields": "g1..g4, m", "Field m/Equation": "diffusion", "Field m/Diffusivity": 0,
-              "Field m/Initial condition": 1}
-    result = solve(text, marker, ranks=ranks)
+    result = solve(polycrystal(4, line(600, 9), 3, starts=["1"], Nucleation=nucleation), ranks=ranks)
     assert column_at(result, 3, "volume") == pytest.approx({1: 570, 2: 10, 3: 10, 4: 10}, abs=0.1)
     centres = column_at(result, 3, "x")
     assert [centres[k] for k in (2, 3, 4)] == pytest.approx(nuclei_of(result)[:, 1], abs=0.01)
