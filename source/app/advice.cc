@@ -6,6 +6,12 @@
 #include <phasefield/scheme/multiplier.h>
 
 namespace phasefield {
+namespace {
+
+/// Of the grains' threshold: a field below this holds a negative grain.
+constexpr double negative_grain = -0.4;
+
+} // namespace
 
 Advice::Advice(Simulation &simulation, Log &log)
     : simulation(simulation), problem(simulation.problem), log(log),
@@ -137,10 +143,23 @@ void Advice::note_nuclei() {
                      log);
 }
 
+void Advice::check_negative_grains() {
+  const GrainParameters &grains = problem.model.grains;
+  Range range;
+  for (const std::size_t field : grains.moved)
+    range = range.including(simulation.system.scales.latest[field]);
+  if (range.lowest < negative_grain * grains.threshold && warned_kinds.insert("negative grains").second)
+    log.warn(text("at t = ", simulation.integrator.time(), ", a field of Model/Grains falls to ",
+                  rounded(range.lowest),
+                  ". Negative grains are neither counted nor kept apart, and a move disturbs them; "
+                  "give the free energy no well below 0, or refine the mesh if it has none"));
+}
+
 void Advice::after_step(const Measurement &measured, bool is_output_time, bool is_end) {
   report_solver();
   report_splitting();
   note_nuclei();
+  check_negative_grains();
   data.after_step();
   const Integrator<Vector> &integrator = simulation.integrator;
   if (is_output_time)

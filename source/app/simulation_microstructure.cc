@@ -19,7 +19,7 @@ GrainTracker::Fields Simulation::fields_of(Vector &state) const {
   return fields;
 }
 
-void Simulation::follow_grains() {
+void Simulation::follow_grains(const GrainSurvey *before_nuclei) {
   if (!grains)
     return;
   const Timed timed(Phase::grains);
@@ -27,7 +27,7 @@ void Simulation::follow_grains() {
   for (Vector *state : integrator.stored_vectors())
     if (state != &integrator.solution())
       states.push_back(fields_of(*state));
-  grains->follow(discretization().space, integrator.time(), states);
+  grains->follow(discretization().space, integrator.time(), states, before_nuclei);
 }
 
 void Simulation::schedule_nuclei() {
@@ -86,8 +86,7 @@ bool Simulation::place_nuclei() {
                         "raise Nucleation/Reach"));
   if (error = examine_stiffness(time, state, false); !error.empty())
     throw RunError(text("after the nucleus at t = ", time, ", ", error));
-  if (before)
-    grains->follow_change(discretization().space, time, *before, fields_of(state));
+  follow_grains(before ? &*before : nullptr);
   system.begin(time, state);
   return true;
 }

@@ -145,16 +145,12 @@ std::size_t GrainSurvey::count() const {
   return std::count_if(grains.begin(), grains.end(), std::mem_fn(&Grain::is_counted));
 }
 
-std::pair<double, double> GrainSurvey::extremes() const {
-  double depth = 0, height = 0;
+double GrainSurvey::highest_value() const {
+  double highest = 0;
   for (const Vector &field : watershed.values)
-    for (const double value : field) {
-      depth = std::max(depth, -value);
-      height = std::max(height, value);
-    }
-  Vector largest{depth, height};
-  parallel::max(largest);
-  return {-largest[0] / threshold, largest[1] / threshold};
+    for (const double value : field)
+      highest = std::max(highest, value);
+  return parallel::max(highest);
 }
 
 std::vector<GrainMark> GrainSurvey::marks() const {

@@ -11,9 +11,7 @@ namespace {
 constexpr double near = 2e-3;
 constexpr double clearly_better = 0.3;
 constexpr double urgent = 0.04;
-/// Over the threshold: a field below the first holds a negative grain, and one that stays below the second
-/// has grains that barely pass it.
-constexpr double negative_grain = -0.4;
+/// Over the threshold: grains that stay below this barely pass it.
 constexpr double least_height = 1.5;
 
 using Pair = std::array<long long, 2>;
@@ -94,10 +92,10 @@ void GrainTracker::start(const Space &space, const Fields &fields, const GrainPa
                                                   : separate(survey, {fields});
              !lack.empty())
     throw InputError(text(parameters.moved_key.location(), ": at t = 0, ", lack));
-  if (const double height = survey.extremes().second;
-      pattern && !parameters.moved.empty() && height < least_height)
+  if (const double height = survey.highest_value();
+      pattern && !parameters.moved.empty() && height < least_height * parameters.threshold)
     warnings.push_back(
-        text("the fields of Model/Grains reach only ", rounded(height * parameters.threshold),
+        text("the fields of Model/Grains reach only ", rounded(height),
              " at the start, so their grains may be missed or measured too small; set Model/Grain "
              "threshold to half of a field's value inside a grain"));
   remember(survey);
@@ -112,26 +110,15 @@ GrainSurvey GrainTracker::survey(const Space &space, const std::vector<const dou
   return survey;
 }
 
-void GrainTracker::follow(const Space &space, double time, const std::vector<Fields> &states) {
+void GrainTracker::follow(const Space &space, double time, const std::vector<Fields> &states,
+                          const GrainSurvey *before) {
   if (state.has_touched)
     return;
   GrainSurvey survey = unnumbered_survey(space, {states.front().begin(), states.front().end()});
-  follow(survey, time, states);
-}
-
-void GrainTracker::follow_change(const Space &space, double time, const GrainSurvey &before,
-                                 const Fields &fields) {
-  if (state.has_touched)
-    return;
-  GrainSurvey survey = unnumbered_survey(space, {fields.begin(), fields.end()});
-  survey.recognize(before);
-  follow(survey, time, {fields});
-}
-
-void GrainTracker::follow(GrainSurvey &survey, double time, const std::vector<Fields> &states) {
+  if (before)
+    survey.recognize(*before);
   survey.recognize(state.marks);
   survey.gather_grains(state.next_number);
-  warn_of_negative_grains(survey, time);
   if (parameters.moved.empty()) {
     if (const std::optional<Pair> pair = touching_pair(survey, survey.saddles())) {
       state.has_touched = true;
@@ -175,18 +162,6 @@ std::string GrainTracker::separate(GrainSurvey &survey, const std::vector<Fields
   for (const Fields &fields : states)
     survey.move_grains(tracked_of(fields));
   return {};
-}
-
-void GrainTracker::warn_of_negative_grains(const GrainSurvey &survey, double time) {
-  if (parameters.moved.empty() || has_been_negative)
-    return;
-  const double lowest = survey.extremes().first;
-  has_been_negative = lowest < negative_grain;
-  if (has_been_negative)
-    warnings.push_back(text("at t = ", time, ", a field of Model/Grains falls to ",
-                            rounded(lowest * parameters.threshold),
-                            ". Negative grains are neither counted nor kept apart, and a move disturbs them; "
-                            "give the free energy no well below 0, or refine the mesh if it has none"));
 }
 
 void GrainTracker::remember(const GrainSurvey &survey) {

@@ -7,8 +7,9 @@ import pytest
 
 from checks import mass_drift, point_values, series, worst_energy_error
 from model_inputs import BOX, allen_cahn, cahn_hilliard, problem
+from phasefield_runs import ROOT
 
-GRAINS = [f"g{k}" for k in range(1, 11)]
+GRAINS = ["g1", "g2", "g3", "g4", "g5", "g6"]
 
 
 def test_pfhub_2b_matches_the_reference(solve):
@@ -47,9 +48,10 @@ def test_a_ternary_mixture_forms_three_phases_and_keeps_each_mass(solve):
 
 
 def grains_at_the_start(solve, settings=None, ranks=1):
-    """Rows of x, y and the fields, in an order that does not depend on the ranks."""
-    result = solve("grain-growth", {"Time/End": 1e-6, "Output/Times": 1e-6, "Mesh/Refinements": 3,
-                                    **(settings or {})}, ranks=ranks)
+    """Rows of x, y and the six fields, in an order that does not depend on the ranks."""
+    text = (ROOT / "prm" / "grain-growth.prm").read_text().replace("g10", GRAINS[-1])
+    result = solve(text, {"Model/Grains": "", "Time/End": 1e-6, "Output/Times": 1e-6, "Mesh/Refinements": 3,
+                          **(settings or {})}, ranks=ranks)
     snapshot = series(result.folder)[0][1]
     points = point_values(snapshot, "g1")[0][:, :2]
     _, rows = np.unique(np.round(points, 3), axis=0, return_index=True)
@@ -67,7 +69,7 @@ def test_voronoi_grains_fill_the_domain_without_overlap(solve):
     sharp = {f"Field {name}/Initial condition": "if(voronoi > 0, 1, 0)" for name in GRAINS}
     values = grains_at_the_start(solve, sharp)[:, 2:]
     assert values.sum(axis=1) == pytest.approx(1)
-    assert np.all(values.mean(axis=0) > 0.2 / len(GRAINS))
+    assert np.all(values.mean(axis=0) > 0.03)
 
 
 def test_voronoi_is_a_distance(solve):

@@ -30,6 +30,7 @@ private:
   void report_splitting();
   /// A nucleus raises the energy and disturbs any balance, so those checks start afresh.
   void note_nuclei();
+  void check_negative_grains();
   void check_stability(const std::vector<std::optional<Phases>> &);
 
   Simulation &simulation;

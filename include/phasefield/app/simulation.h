@@ -75,7 +75,7 @@ private:
 
   GrainTracker::Fields fields_of(Vector &state) const;
   /// Moves a grain in all the stored vectors, so that the scheme keeps its order.
-  void follow_grains();
+  void follow_grains(const GrainSurvey *before_nuclei = nullptr);
   /// Makes breakpoints of the events that are known.
   void schedule_nuclei();
   /// Whether the proposed step has passed an event of `Nucleation/Rate`, which then becomes a breakpoint.

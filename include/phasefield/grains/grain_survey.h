@@ -46,8 +46,7 @@ public:
   std::optional<std::array<long long, 2>> merged;
 
   std::size_t count() const;
-  /// The lowest and the highest value of the fields, over the threshold.
-  std::pair<double, double> extremes() const;
+  double highest_value() const;
   std::vector<GrainMark> marks() const;
 
   /// Between grains of one field: the value at which their tails meet, over the threshold.

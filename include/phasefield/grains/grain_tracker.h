@@ -21,11 +21,8 @@ public:
   /// few fields.
   void start(const Space &, const Fields &, const GrainPattern *);
   /// Finds the grains again in the first of the states, and moves them alike in all. Throws RunError if there
-  /// are too few fields.
-  void follow(const Space &, double time, const std::vector<Fields> &states);
-
-  /// The same after a change that may have cut the grains of a survey into pieces, as a nucleus does.
-  void follow_change(const Space &, double time, const GrainSurvey &before, const Fields &);
+  /// are too few fields. A nucleus may cut grains into pieces, so after one it needs a survey from before.
+  void follow(const Space &, double time, const std::vector<Fields> &states, const GrainSurvey *before);
 
   /// Of a state within the last step.
   GrainSurvey survey(const Space &, const std::vector<const double *> &fields);
@@ -52,10 +49,8 @@ public:
 
 private:
   GrainSurvey unnumbered_survey(const Space &, const std::vector<const double *> &fields);
-  void follow(GrainSurvey &, double time, const std::vector<Fields> &states);
   /// Returns what says that there are too few fields, or nothing.
   std::string separate(GrainSurvey &, const std::vector<Fields> &states);
-  void warn_of_negative_grains(const GrainSurvey &, double time);
   void remember(const GrainSurvey &);
   template <typename Pointer>
   std::vector<Pointer> tracked_of(const std::vector<Pointer> &fields) const;
@@ -63,7 +58,6 @@ private:
   const GrainParameters &parameters;
   const std::vector<std::size_t> &tracked;
   std::optional<NodeGraph> graph;
-  bool has_been_negative = false;
 };
 
 } // namespace phasefield
