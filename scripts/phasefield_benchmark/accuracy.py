@@ -1,21 +1,29 @@
 """Time to a given accuracy."""
 
 import math
+import statistics
 import subprocess
+import time
+
+import numpy as np
+from scipy import fft
 
 from phasefield_runs import PROGRAM, ROOT, run_example
 
-from .bench import Bench, build_setting, counts, energy_error, reference_energies, seconds, share, worst_error
+from .bench import (Bench, build_setting, counts, energy_error, median_run, reference_energies, seconds,
+                    share, worst_error)
 
 EXTRA = "Adaptivity/Extra refinements"
 ADAPTIVE_1B: dict[str, object] = {"Mesh/Refinements": 3, EXTRA: 3}
+# PFHub 3 at t = 1500, from finite differences of order 8.
+DENDRITE_TIP = 274.5
 
 
 def spinodal(bench: Bench) -> None:
     ours = bench.run("pfhub-1b", {"Time/End": 1000}, repeats=5)
     bench.row("PFHub 1b to t = 1000", seconds(ours), energy_error(ours, "pfhub-1b"), counts(ours))
     rows = bench.peer("fenicsx_pfhub1b.py", "--end", 1000)
-    bench.row("FEniCSx", rows[-1][3], worst_error({time: energy for time, energy, _, _ in rows}, "pfhub-1b"),
+    bench.row("FEniCSx", rows[-1][3], worst_error({row[0]: row[1] for row in rows}, "pfhub-1b"),
               f"{rows[-1][2]:.0f} steps; {rows[-1][3] / seconds(ours):.0f} times slower")
 
 
@@ -35,6 +43,25 @@ def example(bench: Bench) -> None:
               f"{steps:.0f} steps, {iterations:.0f} iterations; {wall / seconds(ours):.1f} times slower")
 
 
+def transform_seconds(count: int, points: int) -> float:
+    """Of cosine transforms of a square array in single precision, forth and back in turns."""
+    values = np.random.default_rng(1).random((points, points), dtype=np.float32)
+    start = time.perf_counter()
+    for _ in range(count // 2):
+        values = fft.idctn(fft.dctn(values, overwrite_x=True), overwrite_x=True)
+    return time.perf_counter() - start
+
+
+def transform_limit(bench: Bench) -> None:
+    """A spectral code needs 8,900 transforms of 128^2 points for PFHub 1b. Its other work is left out."""
+    pairs = [(bench.run("pfhub-1b", ranks=1), transform_seconds(8900, 128)) for _ in range(5)]
+    ours = median_run([result for result, _ in pairs])
+    ratio = statistics.median(seconds(result) / limit for result, limit in pairs)
+    bench.row("the transforms alone, 1 core", statistics.median(limit for _, limit in pairs), "", "")
+    bench.row("PFHub 1b to t = 10000, 1 rank", seconds(ours), energy_error(ours, "pfhub-1b"),
+              f"{counts(ours)}; {ratio:.2f} times the limit")
+
+
 def coarsening(bench: Bench) -> None:
     times = ", ".join(map(str, reference_energies("pfhub-1b")))
     for end in (1e4, 1e6):
@@ -47,6 +74,14 @@ def ripening(bench: Bench) -> None:
     result = bench.run("pfhub-2b")
     bench.row("PFHub 2b to t = 1000", seconds(result), energy_error(result, "pfhub-2b"),
               f"{counts(result)}; F = {result.last('free_energy'):.1f}; formulas {share(result, 'formulas')}")
+
+
+def dendrite(bench: Bench) -> None:
+    plain = bench.run("pfhub-1b", repeats=5)
+    result = bench.run("pfhub-3", repeats=3)
+    bench.row("PFHub 3 to t = 1500", seconds(result),
+              f"{100 * abs(result.last('tip') / DENDRITE_TIP - 1):.2f} % in the tip's place",
+              f"{counts(result)}; {seconds(result) / seconds(plain):.1f} times 1b")
 
 
 def allen_cahn(bench: Bench) -> None:
@@ -89,4 +124,4 @@ def sphere(bench: Bench) -> None:
               f"{counts(result)}; remeshing {share(result, 'remeshing')}")
 
 
-CASES = (spinodal, example, coarsening, ripening, allen_cahn, adaptivity, sphere)
+CASES = (spinodal, example, transform_limit, coarsening, ripening, dendrite, allen_cahn, adaptivity, sphere)

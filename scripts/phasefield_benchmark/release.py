@@ -49,12 +49,14 @@ def released_program() -> Path:
 
 def release(bench: Bench) -> None:
     released = replace(bench, program=released_program())
-    for label, settings in (("PFHub 1b to t = 10000", None), ("PFHub 1b, levels 3 to 6", ADAPTIVE_1B)):
+    for label, name, settings in (("PFHub 1b to t = 10000", "pfhub-1b", None),
+                                  ("PFHub 1b, levels 3 to 6", "pfhub-1b", ADAPTIVE_1B),
+                                  ("PFHub 2b to t = 1000", "pfhub-2b", None)):
         # In turns, so that a change in the machine's speed affects both alike.
-        pairs = [[each.run("pfhub-1b", settings) for each in (released, bench)] for _ in range(REPEATS)]
+        pairs = [[each.run(name, settings) for each in (released, bench)] for _ in range(REPEATS)]
         old, new = map(median_run, zip(*pairs))
-        bench.row(f"{label}, {VERSION}", seconds(old), energy_error(old, "pfhub-1b"), counts(old))
-        bench.row(f"{label}, present", seconds(new), energy_error(new, "pfhub-1b"),
+        bench.row(f"{label}, {VERSION}", seconds(old), energy_error(old, name), counts(old))
+        bench.row(f"{label}, present", seconds(new), energy_error(new, name),
                   f"{counts(new)}; {seconds(new) / seconds(old):.2f} times the time of {VERSION}")
     # The memory hardly varies from run to run, so one of each is enough.
     for label, large in (("memory in 2D", refined_square(200)), ("memory in 3D", cube(3))):

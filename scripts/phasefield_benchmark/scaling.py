@@ -1,12 +1,20 @@
 """How the cost grows with the size of the problem and the number of ranks."""
 
+import os
+import statistics
+
 from phasefield_runs import Result
 
-from .bench import Bench, counts, energy_error, seconds, share
+from .bench import Bench, counts, energy_error, median_run, seconds, share
 
 
 def per_step(result: Result, name: str) -> float:
     return float(result.summary[name] / result.summary["steps"])
+
+
+def cost_per_node(result: Result) -> float:
+    """In seconds, for one step."""
+    return per_step(result, "wall_seconds") / float(result.summary["max_unknowns"])
 
 
 def refined_square(side: float) -> dict[str, object]:
@@ -14,11 +22,11 @@ def refined_square(side: float) -> dict[str, object]:
     return {"Time/End": 100, "Mesh/Refinements": 8, "Mesh/Upper corner": f"{side}, {side}"}
 
 
-def cube(dimension: int) -> dict[str, object]:
-    """Settings for 44 cells a side, of the size of PFHub 1b's."""
+def cube(dimension: int, cells: int = 44) -> dict[str, object]:
+    """Settings for so many cells a side, of the size of PFHub 1b's. Their number is a multiple of 4."""
     return {"Mesh/Lower corner": ", ".join(["0"] * dimension),
-            "Mesh/Upper corner": ", ".join(["137.5"] * dimension),
-            "Mesh/Cells": ", ".join(["11"] * dimension), "Mesh/Refinements": 2, "Time/End": 30,
+            "Mesh/Upper corner": ", ".join([str(3.125 * cells)] * dimension),
+            "Mesh/Cells": ", ".join([str(cells // 4)] * dimension), "Mesh/Refinements": 2, "Time/End": 30,
             "Field c/Initial condition": "0.5 + 0.02 * cos(0.105*x) * cos(0.11*y) * cos(0.13*z) "
                                          "+ 0.01 * cos(0.025*x - 0.15*y + 0.07*z)"}
 
@@ -35,34 +43,39 @@ def memory_per_node(bench: Bench, result: Result) -> str:
 
 
 def size(bench: Bench) -> None:
-    small = bench.run("pfhub-1b", {"Time/End": 100}, repeats=5)
-    bench.row("PFHub 1b to t = 100", seconds(small), energy_error(small, "pfhub-1b"), counts(small))
-    for label, corner in (("4 times finer", 200), ("4 times wider", 800)):
-        settings = refined_square(corner)
-        large = bench.run("pfhub-1b", settings)
-        costs = [per_step(run, "wall_seconds") / run.summary["max_unknowns"] for run in (small, large)]
-        error = energy_error(large, "pfhub-1b") if corner == 200 else "no reference"
-        bench.row(label, seconds(large), error, f"{counts(large)}; {costs[1] / costs[0]:.2f} times the cost "
-                  f"of an unknown and step; {memory_per_node(bench, large)}")
-        if corner == 200:
-            serial = bench.run("pfhub-1b", settings, ranks=1)
-            bench.row(f"{label}, 1 rank", seconds(serial), energy_error(serial, "pfhub-1b"),
-                      f"2 ranks are {seconds(serial) / seconds(large):.2f} times faster")
+    """The usual size is PFHub 1b's in 2D, and a quarter of a million nodes in 3D."""
+    for dimension, usual, larger in ((2, 64, 204), (3, 20, 44)):
+        pairs = [[bench.run("pfhub-1b", cube(dimension, cells)) for cells in (usual, larger)]
+                 for _ in range(5 if dimension == 2 else 3)]
+        small, large = map(median_run, zip(*pairs))
+        ratio = statistics.median(cost_per_node(second) / cost_per_node(first) for first, second in pairs)
+        bench.row(f"{dimension}D, {usual} cells a side", seconds(small), "no reference",
+                  f"{counts(small)}; {memory_per_node(bench, small)}")
+        bench.row(f"{dimension}D, {larger} cells a side", seconds(large), "no reference",
+                  f"{counts(large)}; {memory_per_node(bench, large)}; "
+                  f"{ratio:.2f} times the cost of a node and step")
+    parallel, serial = (bench.run("pfhub-1b", refined_square(200), ranks=count) for count in (2, 1))
+    bench.row("PFHub 1b, 4 times finer, 1 rank", seconds(serial), energy_error(serial, "pfhub-1b"),
+              f"{counts(serial)}; 2 ranks are {seconds(serial) / seconds(parallel):.2f} times faster")
 
 
-def three_dimensions(bench: Bench) -> None:
-    for dimension in (2, 3):
-        result = bench.run("pfhub-1b", cube(dimension))
-        memory = f"; {memory_per_node(bench, result)}" if dimension == 3 else ""
-        bench.row(f"spinodal decomposition in {dimension}D to t = 30", seconds(result), "no reference",
-                  f"{counts(result)}; {per_step(result, 'linear_iterations'):.1f} iterations a step{memory}")
+def largest(bench: Bench) -> None:
+    """A cube that fills four fifths of the machine's memory."""
+    memory = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
+    nodes = 0.8 * memory / bytes_per_node(bench, bench.run("pfhub-1b", cube(3)))
+    cells = int(nodes ** (1 / 3) / 3) // 4 * 4
+    result = bench.run("pfhub-1b", cube(3, cells))
+    bench.row(f"3D, {cells} cells a side", seconds(result), "no reference",
+              f"{counts(result)}; {result.summary['peak_memory_mb'] / 1024:.1f} GiB; "
+              f"{1e9 * cost_per_node(result):.0f} ns for a node and step")
 
 
 def ranks(bench: Bench) -> None:
     for count in (1, 2, 4, 8, 16):
         result = bench.run("pfhub-1b", {"Time/End": 200}, ranks=count)
         bench.row(f"PFHub 1b to t = 200, {count} ranks", seconds(result), energy_error(result, "pfhub-1b"),
-                  f"{counts(result)}; {per_step(result, 'reductions'):.0f} reductions a step")
+                  f"{counts(result)}; {per_step(result, 'reductions'):.0f} reductions and "
+                  f"{per_step(result, 'messages'):.0f} messages a step")
 
 
 def explicit_step(bench: Bench) -> None:
@@ -92,4 +105,4 @@ def kernels(bench: Bench) -> None:
                   f"{float(rate):.1f} GB/s, {100 * float(rate) / float(rows[0][2]):.0f} %")
 
 
-CASES = (size, three_dimensions, ranks, explicit_step, output, kernels)
+CASES = (size, largest, ranks, explicit_step, output, kernels)
