@@ -48,7 +48,10 @@ Row RowMaker::row_of(double time, const Vector &state, bool is_step) {
   const MeasuringParameters &measuring = simulation.problem.measuring;
   const auto &progress = simulation.integrator.progress;
   Row row;
-  row.measurement = postprocessor.measure(simulation.system, time, state);
+  const bool has_ranges = &state == &simulation.integrator.solution() && !simulation.step_ranges.empty();
+  row.measurement =
+      postprocessor.measure(simulation.system, time, state,
+                            has_ranges ? simulation.step_ranges : field_ranges(discretization, state));
   const RowData data{time,
                      progress.steps,
                      progress.last_step_size,

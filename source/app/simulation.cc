@@ -127,6 +127,7 @@ void Simulation::renew_splitting() {
 }
 
 void Simulation::restart_from(double time, Vector state) {
+  step_ranges.clear();
   integrator.history.push(time, state, 1);
   integrator.progress.must_restart = true;
   refine_for_jumps();
@@ -174,6 +175,7 @@ void Simulation::end_step_at_output() {
 
 void Simulation::step() {
   const Timed timed(Phase::stepping);
+  step_ranges.clear();
   const long long iterations_before = system.solver.n_iterations;
   if (integrator.progress.steps % steps_between_coarsenings == steps_between_coarsenings - 1) {
     const Timed remeshing(Phase::remeshing);
@@ -200,6 +202,8 @@ void Simulation::step() {
       break;
   }
   const int n_grid_steps = integrator.progress.n_grid_steps;
+  // The start-up goes on to judge other states, and a move of a grain changes two fields' ranges.
+  const auto ranges = grains ? std::nullopt : std::exchange(system.judged_ranges, {});
   integrator.accept();
   // The start-up interpolates the levels that it hands over.
   if (integrator.progress.n_grid_steps > n_grid_steps)
@@ -207,7 +211,8 @@ void Simulation::step() {
                                    integrator.grid.levels.back());
   last_step_iterations = system.solver.n_iterations - iterations_before;
   follow_grains();
-  system.accept(integrator.time(), integrator.solution());
+  step_ranges = ranges ? *ranges : field_ranges(discretization(), integrator.solution());
+  system.accept(integrator.time(), integrator.solution(), step_ranges);
   for (std::size_t f = 0; f < problem.model.fields.size(); ++f)
     if (!(system.scales.latest[f].magnitude() < max_magnitude))
       throw StepFailure(text("the field ", problem.model.fields[f].name, " grows without bound"));

@@ -20,7 +20,7 @@ void save(const std::filesystem::path &folder, const nlohmann::ordered_json &sum
 } // namespace
 
 Costs Costs::so_far() {
-  Costs costs{elapsed_seconds(), {}, parallel::n_reductions()};
+  Costs costs{elapsed_seconds(), {}, parallel::n_reductions(), Partitioner::n_messages()};
   for (std::size_t phase = 0; phase < phase_names.size(); ++phase)
     costs.phase_seconds[phase] = seconds_in(static_cast<Phase>(phase));
   return costs;
@@ -41,6 +41,8 @@ void write_summary(const Simulation &simulation, const Log &log, const Costs &be
                                  {"peak_memory_mb", peak_memory() / (1 << 20)},
                                  {"version", PHASEFIELD_VERSION},
                                  {"reductions", parallel::n_reductions() - before.reductions},
+                                 {"messages", static_cast<std::size_t>(parallel::max(static_cast<double>(
+                                                  Partitioner::n_messages() - before.messages)))},
                                  {"warnings", log.warnings()}};
   for (std::size_t method = 0; method < solver_method_names.size(); ++method)
     summary["solves"][solver_method_names[method]] = simulation.system.solver.n_solves[method];

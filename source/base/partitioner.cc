@@ -9,6 +9,11 @@
 #include <utility>
 
 namespace phasefield {
+namespace {
+
+std::size_t message_count = 0;
+
+} // namespace
 
 struct Partitioner::Exchange {
   template <typename Number>
@@ -44,30 +49,48 @@ int Partitioner::local_index(int global) const {
 }
 
 template <typename Number>
-void Partitioner::update_ghosts(Number *values) const {
+void Partitioner::start_update(Number *values) const {
   if (!exchange)
     return;
-  const dealii::ArrayView<Number> ghost_values(values + n_own, ghosts.size());
-  exchange->partitioner.export_to_ghosted_array_start(0, dealii::ArrayView<const Number>(values, n_own),
-                                                      exchange->buffer<Number>(), ghost_values,
-                                                      exchange->requests);
-  exchange->partitioner.export_to_ghosted_array_finish(ghost_values, exchange->requests);
+  message_count += exchange->partitioner.import_targets().size();
+  exchange->partitioner.export_to_ghosted_array_start(
+      0, dealii::ArrayView<const Number>(values, n_own), exchange->buffer<Number>(),
+      dealii::ArrayView<Number>(values + n_own, ghosts.size()), exchange->requests);
 }
 
-template void Partitioner::update_ghosts(float *) const;
-template void Partitioner::update_ghosts(double *) const;
-template void Partitioner::update_ghosts(int *) const;
+template <typename Number>
+void Partitioner::finish_update(Number *values) const {
+  if (exchange)
+    exchange->partitioner.export_to_ghosted_array_finish(
+        dealii::ArrayView<Number>(values + n_own, ghosts.size()), exchange->requests);
+}
 
-void Partitioner::compress(double *values, Operation operation) const {
+template void Partitioner::start_update(float *) const;
+template void Partitioner::start_update(double *) const;
+template void Partitioner::start_update(int *) const;
+template void Partitioner::finish_update(float *) const;
+template void Partitioner::finish_update(double *) const;
+template void Partitioner::finish_update(int *) const;
+
+template <typename Number>
+void Partitioner::compress(Number *values, Operation operation) const {
   if (!exchange)
     return;
+  message_count += exchange->partitioner.ghost_targets().size();
   const auto how = operation == Operation::sum ? dealii::VectorOperation::add : dealii::VectorOperation::max;
-  const dealii::ArrayView<double> ghost_values(values + n_own, ghosts.size());
-  const dealii::ArrayView<double> received = exchange->buffer<double>();
+  const dealii::ArrayView<Number> ghost_values(values + n_own, ghosts.size());
+  const dealii::ArrayView<Number> received = exchange->buffer<Number>();
   exchange->partitioner.import_from_ghosted_array_start(how, 0, ghost_values, received, exchange->requests);
-  exchange->partitioner.import_from_ghosted_array_finish(how, dealii::ArrayView<const double>(received),
-                                                         dealii::ArrayView<double>(values, n_own),
+  exchange->partitioner.import_from_ghosted_array_finish(how, dealii::ArrayView<const Number>(received),
+                                                         dealii::ArrayView<Number>(values, n_own),
                                                          ghost_values, exchange->requests);
+}
+
+template void Partitioner::compress(float *, Operation) const;
+template void Partitioner::compress(double *, Operation) const;
+
+std::size_t Partitioner::n_messages() {
+  return message_count;
 }
 
 std::vector<int> ghosts_among(const std::vector<int> &indices, int first, std::size_t n_owned) {

@@ -96,7 +96,8 @@ double Postprocessor::squared_displacement_error(double time, const Vector &stat
   return weighted_sum(gauss_weights, work.data());
 }
 
-Measurement Postprocessor::measure(SemiDiscreteSystem &system, double time, const Vector &state) {
+Measurement Postprocessor::measure(SemiDiscreteSystem &system, double time, const Vector &state,
+                                   std::vector<Range> ranges) {
   const std::size_t n_fields = model.fields.size();
   const auto [local, gradient] = energy(time, state);
   const auto [strain, loads] =
@@ -123,7 +124,7 @@ Measurement Postprocessor::measure(SemiDiscreteSystem &system, double time, cons
     result.errors.push_back(std::sqrt(*next++));
   }
   result.integrals.assign(next, sums.end());
-  result.ranges = field_ranges(*discretization, state);
+  result.ranges = std::move(ranges);
   // The values on an axis are not in the vectors, though the extremes often lie there.
   for (std::size_t f = 0; f < n_fields && discretization->space.domain().symmetry != Symmetry::none; ++f) {
     Range &range = result.ranges[f];

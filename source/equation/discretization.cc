@@ -1,5 +1,6 @@
 #include <phasefield/equation/discretization.h>
 
+#include <phasefield/base/eigenvalues.h>
 #include <phasefield/base/text.h>
 #include <phasefield/model/elasticity.h>
 #include <phasefield/space/stiffness.h>
@@ -11,6 +12,24 @@ namespace {
 constexpr double max_aspect_ratio = 3.5;
 /// A few slivers, as in a mesh of tetrahedra, cost less than a cycle for stretched cells would.
 constexpr double min_stretched_share = 0.25;
+/// From this ratio of the singular values of a cell's Jacobian, another sweep saves more than it costs.
+constexpr double distorted_ratio = 2.4;
+
+/// By the median of a sample of the trees.
+bool has_distorted_cells(const Domain &domain) {
+  const int n = domain.dimension;
+  const std::size_t n_samples = std::min<std::size_t>(domain.trees.size(), 101);
+  std::size_t n_distorted = 0;
+  for (std::size_t k = 0; k < n_samples; ++k) {
+    const std::vector<Point> tangents = domain.tangents(k * domain.trees.size() / n_samples);
+    Vector metric;
+    for (int i = 0; i < n * n; ++i)
+      metric.push_back(dot(tangents[i / n], tangents[i % n]));
+    const auto [least, largest] = extreme_eigenvalues(metric, n);
+    n_distorted += largest > distorted_ratio * distorted_ratio * least ? 1 : 0;
+  }
+  return 2 * n_distorted > n_samples;
+}
 
 } // namespace
 
@@ -80,9 +99,19 @@ SparseMatrix Discretization::plain_stiffness() const {
   return cell_quadrature ? assemble_stiffness(*cell_quadrature) : assemble_stiffness(CellQuadrature(space));
 }
 
+std::shared_ptr<const Laplacian> Discretization::make_laplacian(const CellQuadrature &rule,
+                                                                const CellCoefficients &coefficients,
+                                                                std::optional<double> lambda) const {
+  const CellOperator stiffness(rule, coefficients);
+  return space.nodes().suits_matrix_free()
+             ? std::make_shared<Laplacian>(stiffness, lambda)
+             : std::make_shared<Laplacian>(stiffness.off_diagonal(), space.mass(), lambda);
+}
+
 const Laplacian &Discretization::laplacian() const {
   if (!plain_laplacian)
-    plain_laplacian = std::make_shared<Laplacian>(plain_stiffness(), space.mass());
+    plain_laplacian = cell_quadrature ? make_laplacian(*cell_quadrature, {1, {}, {}}, {})
+                                      : make_laplacian(CellQuadrature(space), {1, {}, {}}, {});
   return *plain_laplacian;
 }
 
@@ -111,7 +140,8 @@ DiffusionProblem Discretization::diffusion_problem() const {
           [this] { return plain_stiffness(); },
           [this] { return linear_elements(space); },
           space.reference().degree,
-          has_stretched_cells()};
+          has_stretched_cells(),
+          has_distorted_cells(space.domain())};
 }
 
 DiffusionProblem Discretization::diffusion_problem(CellValues diffusivity) const {
@@ -119,7 +149,7 @@ DiffusionProblem Discretization::diffusion_problem(CellValues diffusivity) const
   DiffusionProblem problem = diffusion_problem();
   problem.stiffness = [this, values] { return assemble_stiffness(quadrature(), *values); };
   problem.linear_elements = [this, values] { return linear_elements(space, &quadrature(), *values); };
-  problem.laplacian = std::make_shared<Laplacian>(problem.stiffness(), space.mass(), laplacian().lambda);
+  problem.laplacian = make_laplacian(quadrature(), {0, *values, {}}, laplacian().lambda);
   return problem;
 }
 

@@ -110,6 +110,8 @@ double Dispersion::coupling(std::size_t i, std::size_t j, double k2, double k2_o
 template <typename Matrix>
 bool Dispersion::is_semidefinite(const Fields &fields, const Matrix &matrix) {
   const std::size_t size = fields.size();
+  if (size == 1)
+    return !(matrix(fields[0], fields[0]) < 0);
   work.resize(size * size);
   for (std::size_t i = 0; i < size; ++i)
     for (std::size_t j = 0; j <= i; ++j)
@@ -135,7 +137,26 @@ bool Dispersion::is_slower(const Fields &fields, double k2, double rate) {
   });
 }
 
+double Dispersion::rate_of_one_field(std::size_t f, double least_k2, double largest_k2) const {
+  // C times the rate is a polynomial of degree 2 in k^2, with these coefficients.
+  std::array<double, 3> by_power{entry(source, f, f), -entry(diffusion, f, f), 0};
+  const int power = model.fields[f].equation == Equation::cahn_hilliard ? 1 : 0;
+  by_power[power] -= entry(mobility, f, f) * entry(hessian, f, f);
+  by_power[power + 1] -= entry(mobility, f, f) * entry(stiffness, f, f);
+  double largest = by_power[0];
+  const double peak = by_power[2] < 0 ? -by_power[1] / (2 * by_power[2]) : least_k2;
+  if (least_k2 <= largest_k2)
+    for (const double k2 : {std::clamp(peak, least_k2, largest_k2), largest_k2})
+      largest = std::max(largest, by_power[0] + k2 * (by_power[1] + k2 * by_power[2]));
+  return largest / entry(capacity, f, f);
+}
+
 double Dispersion::fastest_rate(const Fields &fields, double least_k2, double largest_k2, double least_rate) {
+  if (fields.size() == 1 && model.fields[fields[0]].follows_energy() &&
+      entry(capacity, fields[0], fields[0]) > 0) {
+    const double rate = rate_of_one_field(fields[0], least_k2, largest_k2);
+    return rate > least_rate && std::isfinite(rate) ? rate : 0;
+  }
   const bool has_steady =
       std::any_of(fields.begin(), fields.end(), [&](std::size_t f) { return model.fields[f].is_steady(); });
   double rate = least_rate;

@@ -94,8 +94,7 @@ double FieldScales::unresolved(std::size_t field) const {
 }
 
 double error_in_decay(const Discretization &discretization, const FieldScales &scales, const Vector &estimate,
-                      const Vector &previous, const Vector &candidate) {
-  const std::vector<Range> ranges = field_ranges(discretization, candidate);
+                      const Vector &previous, const Vector &candidate, const std::vector<Range> &ranges) {
   const Vector &mass = discretization.space.mass();
   const double volume = discretization.space.volume();
   double largest = 0;
@@ -124,8 +123,8 @@ double error_in_decay(const Discretization &discretization, const FieldScales &s
 }
 
 double relative_error(const Discretization &discretization, const FieldScales &scales, const Vector &estimate,
-                      const Vector &previous, const Vector &candidate, double step_over_duration) {
-  const std::vector<Range> ranges = field_ranges(discretization, candidate);
+                      const Vector &previous, const Vector &candidate, const std::vector<Range> &ranges,
+                      double step_over_duration) {
   const double *mass = discretization.space.mass().data();
   const std::size_t n = discretization.n_nodes();
   Vector sums;

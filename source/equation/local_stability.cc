@@ -32,6 +32,13 @@ int middle_node(const ReferenceCell &reference) {
   return node;
 }
 
+bool varies_by_at_most(const Space &space, std::size_t cell, const Vector &ghosted, double bound) {
+  // Two opposite corners settle most cells of an interface.
+  const int *indices = space.nodes().indices_of(cell);
+  return std::abs(ghosted[indices[0]] - ghosted[indices[space.reference().n_nodes - 1]]) <= bound &&
+         range_in_cell(space, cell, ghosted).width() <= bound;
+}
+
 /// The fields, and then all operands of the displacement.
 std::vector<std::string> array_names(const Model &model) {
   std::vector<std::string> names = model.field_names();
@@ -44,7 +51,7 @@ std::vector<std::string> array_names(const Model &model) {
 /// others grow as fast without it.
 std::size_t leading_field(Dispersion &dispersion, Dispersion::Fields fields, double least_k2,
                           double largest_k2, double rate) {
-  for (;;) {
+  while (fields.size() > 1) {
     const auto place = std::max_element(fields.begin(), fields.end(), [&](std::size_t a, std::size_t b) {
       return dispersion.own_growth(a) < dispersion.own_growth(b);
     });
@@ -54,6 +61,7 @@ std::size_t leading_field(Dispersion &dispersion, Dispersion::Fields fields, dou
         dispersion.fastest_rate(fields, least_k2, largest_k2, 0.9 * rate) == 0)
       return field;
   }
+  return fields.front();
 }
 
 } // namespace
@@ -86,7 +94,7 @@ LocalStability::Size LocalStability::size_of(const Domain &domain, const Cell &c
   }
   const double ratio = 1 / static_cast<double>(std::uint64_t{1} << cell.level);
   return {tree.shortest_edge * ratio,
-          std::ldexp(tree.volume, -domain.dimension * static_cast<int>(cell.level))};
+          tree.volume / static_cast<double>(std::uint64_t{1} << domain.dimension * cell.level)};
 }
 
 std::vector<LocalStability::UnstableCell> LocalStability::unstable_cells(const Discretization &discretization,
@@ -132,7 +140,7 @@ std::vector<LocalStability::UnstableCell> LocalStability::unstable_cells(const D
         values[f][k] = ghosted[f][space.nodes().indices_of(first + k)[middle]];
     for (std::size_t s = 0; s < strains.size(); ++s)
       for (std::size_t c = first; c < first + size && strains[s]; ++c)
-        values[n + s][c - first] = strains[s][discretization.quadrature().index_of(c, middle)];
+        values[n + s][c - first] = strains[s][discretization.space.batches().index_of(c, middle)];
     formulas.evaluate(coordinates, time, inputs, outputs, scalars);
   };
 
@@ -152,9 +160,8 @@ std::vector<LocalStability::UnstableCell> LocalStability::unstable_cells(const D
     for (std::size_t f = 0; f < n; ++f)
       // A steady field cannot be unstable by itself, but passes on what the others do.
       if (model.fields[f].is_steady() ||
-          range_in_cell(space, c, ghosted[f]).width() *
-                  std::max(std::min(dispersion.length(f), diameter) / size, 1.) <=
-              small_changes[f])
+          varies_by_at_most(space, c, ghosted[f],
+                            small_changes[f] / std::max(std::min(dispersion.length(f), diameter) / size, 1.)))
         uniform.push_back(f);
     if (dispersion.is_plainly_stable(uniform))
       continue;

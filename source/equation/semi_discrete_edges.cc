@@ -46,6 +46,7 @@ StepOutcome SemiDiscreteSystem::solve_near_edges(const StepEquation<Vector> &equ
   const auto will_be_rejected = [&] {
     return is_error_controlled(equation) &&
            relative_error(*discretization, scales, correction, *equation.previous, result,
+                          field_ranges(*discretization, result),
                           equation.step_size / settings.duration) > hopeless_excess * settings.tolerance;
   };
   const long long iterations_before = solver.n_iterations;

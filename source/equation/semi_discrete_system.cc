@@ -123,6 +123,7 @@ void SemiDiscreteSystem::check_constant_step(const StepEquation<Vector> &equatio
 
 StepOutcome SemiDiscreteSystem::solve(const StepEquation<Vector> &equation, Vector &correction) {
   order = equation.order;
+  judged_ranges.reset();
   FormCoefficients &coefficients = settings.is_explicit && !equation.is_start_up ? *lagged : linearized;
   StepOutcome outcome = enthalpy_forms.empty() ? solve_terms(coefficients, equation, correction)
                                                : solve_for_enthalpies(coefficients, equation, correction);
@@ -210,32 +211,33 @@ double SemiDiscreteSystem::error_norm(const Vector &whole_estimate, const Vector
                                       const Vector &candidate, double step_size) {
   const std::optional<Vector> reduced = without_reservoirs(whole_estimate);
   const Vector &estimate = reduced ? *reduced : whole_estimate;
-  double error =
-      relative_error(*discretization, scales, estimate, previous, candidate, step_size / settings.duration);
+  const std::vector<Range> &ranges = judged_ranges.emplace(field_ranges(*discretization, candidate));
+  double error = relative_error(*discretization, scales, estimate, previous, candidate, ranges,
+                                step_size / settings.duration);
   if (last_used && last_used->has_frozen_region())
     error *= frozen_weight;
   // At order 1 the estimate may be the step's whole change.
   if (scales.follows_decay && order > 1)
-    error = std::max(error, error_in_decay(*discretization, scales, estimate, previous, candidate));
+    error = std::max(error, error_in_decay(*discretization, scales, estimate, previous, candidate, ranges));
   if (energy_domain.has_edges())
     error = std::max(error,
                      energy_domain.relative_error(*discretization, estimate, candidate, settings.tolerance));
   return error;
 }
 
-void SemiDiscreteSystem::observe(double time, const Vector &state) {
-  scales.observe(field_ranges(*discretization, state));
+void SemiDiscreteSystem::observe(double time, const Vector &state, const std::vector<Range> &ranges) {
+  scales.observe(ranges);
   scales.noise_floors = noise_floor.of(*discretization, time, state);
 }
 
 void SemiDiscreteSystem::begin(double time, const Vector &state) {
-  observe(time, state);
+  observe(time, state, field_ranges(*discretization, state));
   find_edges(state);
   has_begun = true;
 }
 
-void SemiDiscreteSystem::accept(double time, const Vector &state) {
-  observe(time, state);
+void SemiDiscreteSystem::accept(double time, const Vector &state, const std::vector<Range> &ranges) {
+  observe(time, state, ranges);
   energy_domain.observe(*discretization, state);
   growth.accept(warnings);
   warnings.merge(pending_warnings);

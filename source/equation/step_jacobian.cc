@@ -79,6 +79,8 @@ void StepJacobian<Number>::update(const StepOperator &step, const Vector &scales
   for (std::size_t r = 0; r < rows.size(); ++r)
     update_row(step, r);
   nonlocal.update(step, scalings);
+  for (auto &[position, entry] : stored_entries)
+    entry.is_current = false;
 }
 
 template <typename Number>
@@ -185,6 +187,15 @@ void StepJacobian<Number>::add_sparse(const SparseEntry &entry, Number sign, con
 }
 
 template <typename Number>
+const MatrixFree<Number> &StepJacobian<Number>::stored(std::size_t row,
+                                                       const DifferentialEntry &entry) const {
+  StoredEntry &own = stored_entries[{row, &entry - rows[row].differentials.data()}];
+  if (!std::exchange(own.is_current, true))
+    own.matrix.reinit(CellOperator(discretization.quadrature(), *entry.coefficients), entry.factor);
+  return own.matrix;
+}
+
+template <typename Number>
 void StepJacobian<Number>::add_differential(std::size_t row, const DifferentialEntry &entry, double sign,
                                             Number *x, Number *sum) const {
   Number *column = x + entry.column * stride;
@@ -192,11 +203,27 @@ void StepJacobian<Number>::add_differential(std::size_t row, const DifferentialE
     for (std::size_t i = 0; i < n_nodes; ++i)
       sum[i] += static_cast<Number>(sign * factor_at(row, entry, i) * product[i]);
   };
+  // The stress is a small difference of large terms, so the displacement keeps double precision.
+  if (entry.coefficients && std::max(row, entry.column) < n_field_rows &&
+      discretization.space.domain().dimension > 1) {
+    const MatrixFree<Number> &matrix = stored(row, entry);
+    scratch.resize(std::max(scratch.size(), matrix.array_size()));
+    std::copy_n(column, n_nodes, scratch.begin());
+    if (!scalings[row].has_varying_weight)
+      return matrix.multiply(scratch.data(), [=](std::size_t i, Number product) {
+        sum[i] += static_cast<Number>(sign) * product;
+      });
+    return matrix.multiply(
+        scratch.data(),
+        [=, weights = scalings[row].nodal_factors[entry.is_weighted].data()](std::size_t i, Number product) {
+          sum[i] += static_cast<Number>(sign * weights[i] * product);
+        });
+  }
   if (entry.coefficients)
     return add(CellOperator(discretization.quadrature(), *entry.coefficients)
                    .apply(Vector(column, column + n_nodes).data()));
-  scratch.resize(stride);
-  discretization.laplacian().template matrix<Number>().multiply_differences(
+  scratch.resize(std::max(scratch.size(), stride));
+  discretization.laplacian().multiply(
       column, [y = scratch.data()](std::size_t i, Number product) { y[i] = product; });
   add(scratch);
 }
@@ -209,7 +236,7 @@ void StepJacobian<Number>::multiply(Number *x, Number *result) const {
 
 template <typename Number>
 void StepJacobian<Number>::multiply_sparse(Number *x, Number *result) const {
-  const SlicedMatrix<Number> &laplacian = discretization.laplacian().template matrix<Number>();
+  const Laplacian &laplacian = discretization.laplacian();
   for (std::size_t r = 0; r < rows.size(); ++r) {
     const Row &row = rows[r];
     Number *own = x + r * stride;
@@ -220,11 +247,11 @@ void StepJacobian<Number>::multiply_sparse(Number *x, Number *result) const {
         !scalings[r].has_varying_weight) {
       const auto factor = static_cast<Number>(differential++->factor);
       if (row.own.is_uniform)
-        laplacian.multiply_differences(own, [=, diagonal = row.own.constant](std::size_t i, Number sum) {
+        laplacian.multiply(own, [=, diagonal = row.own.constant](std::size_t i, Number sum) {
           y[i] = factor * sum + diagonal * own[i];
         });
       else
-        laplacian.multiply_differences(own, [=, diagonal = row.own.values.data()](std::size_t i, Number sum) {
+        laplacian.multiply(own, [=, diagonal = row.own.values.data()](std::size_t i, Number sum) {
           y[i] = factor * sum + diagonal[i] * own[i];
         });
     } else {

@@ -25,7 +25,7 @@ template <Operation operation, bool... uniform>
   loop<operation, uniform...>(n, a, b, c, result);
 }
 
-#ifdef __x86_64__
+#if defined(__x86_64__) && !defined(__AVX2__)
 /// Twice as wide, and chosen at run time so that one build suits every node of a cluster. It rounds alike.
 template <Operation operation, bool... uniform>
 [[gnu::noinline, gnu::target("avx2")]] void avx2_loop(std::size_t n, const double *__restrict a,
@@ -37,7 +37,7 @@ template <Operation operation, bool... uniform>
 
 template <Operation operation, bool... uniform>
 auto fastest_loop() {
-#ifdef __x86_64__
+#if defined(__x86_64__) && !defined(__AVX2__)
   if (__builtin_cpu_supports("avx2"))
     return &avx2_loop<operation, uniform...>;
 #endif

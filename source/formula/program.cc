@@ -92,7 +92,9 @@ Program::Program(const std::vector<Expression> &outputs, const std::vector<std::
   for (const Node *node : nodes) {
     if (node->operands.empty())
       continue;
-    Instruction instruction{node->operation, {}, 0, no_output, node->function};
+    Instruction instruction{
+        node->operation, node->function ? nullptr : graph::kernel_for(node->operation), {}, 0, no_output,
+        node->function};
     for (std::size_t i = 0; i < instruction.operands.size(); ++i)
       instruction.operands[i] = slots.at(&node->operands[std::min(i, node->operands.size() - 1)].node());
     slots[node] = first_result() + instructions.size();
@@ -179,7 +181,7 @@ void Program::evaluate(std::size_t n_points, const std::vector<Input> &inputs,
         if (instruction.function)
           call_external(n, result);
         else
-          graph::kernel_for(instruction.operation)(n, a, b, c, result);
+          instruction.kernel(n, a, b, c, result);
         results[i] = {result, false};
       } else if (begin == 0) {
         if (instruction.function)

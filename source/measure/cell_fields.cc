@@ -62,7 +62,9 @@ void CellFields::set(const std::vector<const double *> &arrays, const std::vecto
     CellTable &table = values[n_nodal + a];
     table.resize(space.cells().size(), n_nodes);
     if (!in_cells[a].empty())
-      std::copy(in_cells[a].begin(), in_cells[a].end(), reinterpret_cast<double *>(table.batch(0)));
+      table.assign(space.cells().size(), n_nodes, [&](std::size_t cell, int node) {
+        return in_cells[a][space.batches().index_of(cell, node)];
+      });
   }
   for (std::size_t a = 0; a < arrays.size(); ++a) {
     const Vector ghosted = space.nodes().with_ghosts(arrays[a]);

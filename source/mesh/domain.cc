@@ -52,15 +52,22 @@ Point Domain::position(const Cell &cell, const Point &unit) const {
   return chart ? chart(corners[0]) : corners[0];
 }
 
-std::vector<double> Domain::edge_lengths(std::uint32_t tree) const {
-  std::vector<double> lengths;
+std::vector<Point> Domain::tangents(std::uint32_t tree) const {
+  std::vector<Point> result(dimension);
   for (int d = 0; d < dimension; ++d) {
     Point from{0.5, 0.5, 0.5};
     Point to = from;
     from[d] = 0.25;
     to[d] = 0.75;
-    lengths.push_back(2 * length(difference(position({tree, 0, {}}, to), position({tree, 0, {}}, from))));
+    add_multiple(result[d], 2, difference(position({tree, 0, {}}, to), position({tree, 0, {}}, from)));
   }
+  return result;
+}
+
+std::vector<double> Domain::edge_lengths(std::uint32_t tree) const {
+  std::vector<double> lengths;
+  for (const Point &tangent : tangents(tree))
+    lengths.push_back(length(tangent));
   return lengths;
 }
 

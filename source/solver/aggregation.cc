@@ -15,8 +15,9 @@ namespace {
 
 using Entries = std::vector<SparseMatrix::Entry>;
 
-/// Aggregates do not cross ranks, so ranks pool theirs once they would have fewer than this many each.
-constexpr int min_rows_on_a_rank = 16;
+/// Aggregates do not cross ranks, and a message takes as long as a sweep over some hundreds of rows. So ranks
+/// pool theirs once they would have fewer than this many each.
+constexpr int min_rows_on_a_rank = 500;
 /// On stretched cells, a coupling is strong if it has this share of the strongest in its row.
 constexpr double strong_share = 0.25;
 

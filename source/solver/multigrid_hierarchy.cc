@@ -31,8 +31,7 @@ double jacobi_bound(const MultigridHierarchy::Level &level) {
     inverse[i] = laplacian.diagonal[i] > 0 ? 1 / laplacian.diagonal[i] : 0;
   }
   for (int iteration = 0; iteration < 12; ++iteration) {
-    laplacian.matrix<float>().multiply_differences(
-        x.data(), [&](std::size_t i, float sum) { y[i] = inverse[i] * sum; });
+    laplacian.multiply_approximately(x.data(), [&](std::size_t i, float sum) { y[i] = inverse[i] * sum; });
     x.swap(y);
   }
   Vector squares(2);
@@ -74,8 +73,7 @@ bool MultigridHierarchy::hands_over_to_ml() const {
   if (coarse_levels != CoarseLevels::automatic)
     return coarse_levels == CoarseLevels::ml;
   const Laplacian &finest = *problem.laplacian;
-  const double sweep_bytes =
-      parallel::sum(finest.matrix<float>().bytes() + sweep_bytes_per_node * finest.size);
+  const double sweep_bytes = parallel::sum(finest.bytes() + sweep_bytes_per_node * finest.size);
   return sweep_bytes > min_bytes_per_ml_row * (levels.back().laplacian->global_size + ml_overhead_in_rows);
 }
 
@@ -147,7 +145,9 @@ const MultigridHierarchy::Level &MultigridHierarchy::level(std::size_t number) {
 
 int MultigridHierarchy::smoothing_degree(std::size_t number) const {
   // The step to degree 1 is a long one if the degree is high.
-  return number == 0 ? std::max(2, (2 * problem.degree + 1) / 3) : 2;
+  // A point smoother also works harder along the long direction of a cell.
+  const int extra = starts_with_linear_elements() && problem.is_distorted ? 1 : 0;
+  return number == 0 ? std::max(2, (2 * problem.degree + 1) / 3) + extra : 2;
 }
 
 } // namespace phasefield

@@ -93,7 +93,7 @@ void MultigridPreconditioner::prepare_stages() {
     if (current.degree <= longest_solve || level.is_last)
       return;
     current.degree = hierarchy->smoothing_degree(n_stages - 1);
-    current.lower = std::max(current.lower, current.upper / (2.5 * current.degree * current.degree));
+    current.lower = std::max(current.lower, current.upper / (4. * current.degree * current.degree));
   }
 }
 
@@ -122,7 +122,7 @@ void MultigridPreconditioner::smooth(Stage &stage, const float *r, float *&curre
                                      bool starts_from_zero) {
   const float *shift = stage.shift.data();
   const float *inverse = stage.inverse_diagonal.data();
-  const SlicedMatrix<float> &laplacian = stage.level->laplacian->matrix<float>();
+  const Laplacian &laplacian = *stage.level->laplacian;
   const double centre = (stage.upper + stage.lower) / 2;
   const double radius = (stage.upper - stage.lower) / 2;
   double rho = radius / centre;
@@ -141,11 +141,11 @@ void MultigridPreconditioner::smooth(Stage &stage, const float *r, float *&curre
       for (std::size_t i = 0, n = stage.level->size; i < n; ++i)
         next[i] = step * inverse[i] * r[i];
     else if (sweep == 0 || (sweep == 1 && starts_from_zero))
-      laplacian.multiply_differences(x, [=](std::size_t i, float sum) {
+      laplacian.multiply_approximately(x, [=](std::size_t i, float sum) {
         next[i] = x[i] + momentum * x[i] + step * inverse[i] * (r[i] - sum - shift[i] * x[i]);
       });
     else
-      laplacian.multiply_differences(x, [=](std::size_t i, float sum) {
+      laplacian.multiply_approximately(x, [=](std::size_t i, float sum) {
         next[i] = x[i] + momentum * (x[i] - next[i]) + step * inverse[i] * (r[i] - sum - shift[i] * x[i]);
       });
   }
@@ -173,7 +173,7 @@ void MultigridPreconditioner::cycle(std::size_t number, const float *r, float *s
   float *x = current;
   Floats &residual = hierarchy->scratch;
   residual.resize(std::max(residual.size(), coarse.level->restriction.array_size()));
-  own.level->laplacian->matrix<float>().multiply_differences(
+  own.level->laplacian->multiply_approximately(
       x, [=, y = residual.data()](std::size_t i, float sum) { y[i] = r[i] - sum - shift[i] * x[i]; });
   coarse.level->restriction.multiply(
       residual.data(), [y = coarse.right_hand_side.data()](std::size_t i, float sum) { y[i] = sum; });

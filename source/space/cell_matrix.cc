@@ -68,13 +68,12 @@ void CellMatrix::integrate(const CellOperator::Factors &factors) {
           reference.to_legendre(n - 1, i) * reference.to_legendre(n - 1, j) * *factors.top_modes;
 }
 
-const std::vector<SparseMatrix::Entry> &CellMatrix::entries(std::size_t cell) {
+const std::vector<SparseMatrix::Entry> &CellMatrix::entries(std::size_t lane, std::size_t cell) {
   result.clear();
   if (nodes.n_hanging_in(cell) > 0) {
-    condense(cell);
+    condense(lane, cell);
     return result;
   }
-  const std::size_t lane = cell % batch_size;
   const int *indices = nodes.indices_of(cell);
   for (const auto [i, j] : patterns[has_mixed_derivatives])
     if (const double value = values[i * n + j][lane];
@@ -83,7 +82,31 @@ const std::vector<SparseMatrix::Entry> &CellMatrix::entries(std::size_t cell) {
   return result;
 }
 
-void CellMatrix::condense(std::size_t cell) {
+void CellMatrix::add_diagonal(std::size_t lane, std::size_t cell, Vector &diagonal) {
+  if (nodes.n_hanging_in(cell) == 0 && !repeats_nodes(cell)) {
+    for (int i = 0; i < n; ++i)
+      diagonal[nodes.indices_of(cell)[i]] += values[i * n + i][lane];
+    return;
+  }
+  for (const SparseMatrix::Entry &entry : entries(lane, cell))
+    if (entry.row == entry.column)
+      diagonal[entry.row] += entry.value;
+}
+
+bool CellMatrix::repeats_nodes(std::size_t cell) const {
+  std::array<int, 8> vertices{};
+  for (int v = 0; v < 1 << reference.dimension; ++v) {
+    int node = 0;
+    for (int d = 0; d < reference.dimension; ++d)
+      node += (v >> d & 1) * reference.degree * reference.stride(d);
+    vertices[v] = nodes.indices_of(cell)[node];
+    if (std::count(vertices.begin(), vertices.begin() + v, vertices[v]) > 0)
+      return true;
+  }
+  return false;
+}
+
+void CellMatrix::condense(std::size_t lane, std::size_t cell) {
   // The rows of C, with the cell's distinct nodes as its columns.
   std::vector<int> distinct;
   std::vector<std::pair<std::size_t, double>> weights;
@@ -100,7 +123,7 @@ void CellMatrix::condense(std::size_t cell) {
   Vector half(n * m);
   for (const auto [i, j] : patterns[has_mixed_derivatives])
     for (std::size_t k = starts[j]; k < starts[j + 1]; ++k)
-      half[i * m + weights[k].first] += values[i * n + j][cell % batch_size] * weights[k].second;
+      half[i * m + weights[k].first] += values[i * n + j][lane] * weights[k].second;
   Vector condensed(m * m);
   for (int i = 0; i < n; ++i)
     for (std::size_t k = starts[i]; k < starts[i + 1]; ++k)

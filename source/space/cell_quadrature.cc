@@ -3,21 +3,13 @@
 #include <phasefield/space/cell_geometry.h>
 
 namespace phasefield {
-namespace {
-
-/// Lanes past the last cell repeat it, so that formulas are finite there.
-const Cell &cell_in_lane(const Space &space, std::size_t batch, std::size_t lane) {
-  return space.cells()[std::min(batch * batch_size + lane, space.cells().size() - 1)];
-}
-
-} // namespace
 
 template <typename Visit>
 void CellQuadrature::for_each_jacobian(const Visit &visit) const {
   CellGeometry geometry(space);
   for (std::size_t b = 0; b < n_batches(); ++b)
     for (std::size_t lane = 0; lane < batch_size; ++lane) {
-      const Cell &cell = cell_in_lane(space, b, lane);
+      const Cell &cell = cell_in_lane(b, lane);
       if (is_rectangular(b)) {
         visit(b, 0, lane, geometry.rectangular_jacobian(cell));
         continue;
@@ -29,15 +21,14 @@ void CellQuadrature::for_each_jacobian(const Visit &visit) const {
 }
 
 CellQuadrature::CellQuadrature(const Space &space, bool is_one_sided)
-    : space(space), dimension(space.reference().dimension), n_coordinates(space.domain().n_coordinates()),
-      n_points(space.reference().n_nodes), is_one_sided(is_one_sided),
-      derivative_transposed(space.reference().derivative.transposed()),
-      geometric_factors((space.cells().size() + batch_size - 1) / batch_size), scratch(n_points) {
+    : space(space), batches(space.batches()), dimension(space.reference().dimension),
+      n_coordinates(space.domain().n_coordinates()), n_points(space.reference().n_nodes),
+      is_one_sided(is_one_sided), derivative_transposed(space.reference().derivative.transposed()),
+      geometric_factors(batches.size<double>()), scratch(n_points) {
   for (std::size_t b = 0; b < n_batches(); ++b) {
     bool all_rectangular = space.domain().symmetry == Symmetry::none;
     for (std::size_t lane = 0; lane < batch_size; ++lane)
-      all_rectangular =
-          all_rectangular && space.domain().trees[cell_in_lane(space, b, lane).tree].is_rectangular;
+      all_rectangular = all_rectangular && space.domain().trees[cell_in_lane(b, lane).tree].is_rectangular;
     geometric_factors[b].resize(n_factors() * (all_rectangular ? 1 : n_points));
   }
   for_each_jacobian([this](std::size_t b, int point, std::size_t lane, const Jacobian &jacobian) {
@@ -111,7 +102,7 @@ const std::array<Vector, 3> &CellQuadrature::coordinates() const {
   CellGeometry geometry = is_one_sided ? CellGeometry::just_inside(space) : CellGeometry(space);
   for (std::size_t b = 0; b < n_batches(); ++b)
     for (std::size_t lane = 0; lane < batch_size; ++lane) {
-      const std::vector<Point> &positions = geometry.positions(cell_in_lane(space, b, lane));
+      const std::vector<Point> &positions = geometry.positions(cell_in_lane(b, lane));
       for (int point = 0; point < n_points; ++point)
         for (int d = 0; d < 3; ++d)
           point_coordinates[d][(b * n_points + point) * batch_size + lane] = positions[point][d];
@@ -139,7 +130,7 @@ CellValues CellQuadrature::evaluate(const double *nodal_values) const {
   const Vector ghosted = space.nodes().with_ghosts(nodal_values);
   CellValues result(size());
   for (std::size_t b = 0; b < n_batches(); ++b)
-    space.nodes().gather(b * batch_size, ghosted, batch(result, b));
+    batches.gather(b, ghosted.data(), batch(result, b));
   return result;
 }
 
@@ -150,7 +141,7 @@ void CellQuadrature::evaluate_gradient(const double *nodal_values,
     gradient[d].resize(size());
   std::vector<Batch> work((n_coordinates + 1) * n_points);
   for (std::size_t b = 0; b < n_batches(); ++b) {
-    space.nodes().gather(b * batch_size, ghosted, work.data());
+    batches.gather(b, ghosted.data(), work.data());
     differentiate(work.data());
     to_space(b, work.data());
     for (int d = 0; d < n_coordinates; ++d)
@@ -164,7 +155,7 @@ double CellQuadrature::integral(const CellValues &values) const {
     Batch sum{};
     for (int i = 0; i < n_points; ++i)
       sum += space.reference().weights[i] * geometry(b, i).measure * batch(values, b)[i];
-    for (std::size_t lane = 0; lane < std::min(batch_size, space.cells().size() - b * batch_size); ++lane)
+    for (std::size_t lane = 0; lane < batches.n_lanes<double>(b); ++lane)
       total += sum[lane];
   }
   return total;
@@ -181,7 +172,7 @@ Vector CellQuadrature::integrate(const std::array<CellValues, n_derivative_kinds
         std::copy_n(batch(integrand[kind], b), n_points, &work[kind * n_points]);
     to_weighted_reference(b, work.data());
     differentiate_transposed(work.data());
-    space.nodes().scatter(b * batch_size, work.data(), result);
+    batches.scatter(b, work.data(), result.data());
   }
   space.nodes().compress(result);
   return quotients(std::move(result), space.mass());
@@ -193,7 +184,7 @@ Vector CellQuadrature::sums_at_nodes(const Fill &fill) const {
   Vector sums(nodes.ghosted_size());
   for (std::size_t b = 0; b < n_batches(); ++b) {
     fill(b, scratch.data());
-    nodes.scatter(b * batch_size, scratch.data(), sums);
+    batches.scatter(b, scratch.data(), sums.data());
   }
   std::fill(sums.begin() + nodes.partitioner().size(), sums.end(), 0.);
   nodes.compress(sums);
@@ -230,11 +221,13 @@ Vector CellQuadrature::local_means(const CellValues &values) const {
 
 CellValues CellQuadrature::cell_means(const CellValues &values, const CellQuadrature &other) const {
   CellValues result(other.size());
-  for (std::size_t b = 0; b < n_batches(); ++b) {
-    Batch mean{};
+  for (std::size_t place = 0; place < n_batches() * batch_size; ++place) {
+    const double *own = &values[batches.index_of(other.batches.cell_at(place), 0)];
+    double mean = 0;
     for (int i = 0; i < n_points; ++i)
-      mean += space.reference().weights[i] * batch(values, b)[i];
-    std::fill_n(other.batch(result, b), other.n_points, mean);
+      mean += space.reference().weights[i] * own[i * batch_size];
+    for (int i = 0; i < other.n_points; ++i)
+      other.batch(result, place / batch_size)[i][place % batch_size] = mean;
   }
   return result;
 }

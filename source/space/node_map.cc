@@ -59,7 +59,8 @@ NodeMap::NodeMap(const FiniteElements &elements, const ReferenceCell &reference,
     index = node_of[dof];
   }
   localize(n_nodes);
-  renumber(order_for_slices(*this, reference, domain, cells));
+  has_batch_order = favours_matrix_free(*this, reference, domain, cells);
+  renumber((has_batch_order ? order_for_batches : order_for_slices)(*this, reference, domain, cells));
 }
 
 void NodeMap::localize(std::size_t n_nodes) {
@@ -94,22 +95,50 @@ int NodeMap::n_hanging_in(std::size_t cell) const {
                                         [this](int index) { return is_hanging(index); }));
 }
 
+template <typename Number>
+void NodeMap::update_ghosts(Number *ghosted) const {
+  layout.update_ghosts(ghosted);
+  Number *hanging = ghosted + layout.size();
+  for (std::size_t h = 0; h + 1 < term_starts.size(); ++h) {
+    // The weights sum to 1, and differences keep a constant exactly.
+    const double first = ghosted[terms[term_starts[h]].first];
+    double sum = 0;
+    for (std::size_t k = term_starts[h] + 1; k < term_starts[h + 1]; ++k)
+      sum += terms[k].second * (ghosted[terms[k].first] - first);
+    hanging[h] = static_cast<Number>(first + sum);
+  }
+}
+
+template <typename Number>
+void NodeMap::add_to_owners(Number *ghosted) const {
+  const Number *hanging = ghosted + layout.size();
+  for (std::size_t h = 0; h + 1 < term_starts.size(); ++h) {
+    const double value = hanging[h];
+    for (std::size_t k = term_starts[h]; k < term_starts[h + 1]; ++k)
+      ghosted[terms[k].first] += static_cast<Number>(terms[k].second * value);
+  }
+  layout.compress(ghosted, Partitioner::Operation::sum);
+}
+
+template void NodeMap::update_ghosts(float *) const;
+template void NodeMap::update_ghosts(double *) const;
+template void NodeMap::add_to_owners(float *) const;
+template void NodeMap::add_to_owners(double *) const;
+
 Vector NodeMap::with_ghosts(const double *owned) const {
   Vector values;
   values.reserve(ghosted_size());
   values.assign(owned, owned + n_owned());
   values.resize(ghosted_size());
-  layout.update_ghosts(values.data());
-  for (std::size_t index = layout.size(); index < values.size(); ++index)
-    for_each_node(index, [&](int node, double weight) { values[index] += weight * values[node]; });
+  update_ghosts(values.data());
   return values;
 }
 
 void NodeMap::compress(Vector &ghosted, Partitioner::Operation operation) const {
   if (operation == Partitioner::Operation::sum)
-    for (std::size_t index = layout.size(); index < ghosted.size(); ++index)
-      for_each_node(index, [&](int node, double weight) { ghosted[node] += weight * ghosted[index]; });
-  layout.compress(ghosted.data(), operation);
+    add_to_owners(ghosted.data());
+  else
+    layout.compress(ghosted.data(), operation);
   ghosted.resize(n_owned());
 }
 
@@ -135,14 +164,6 @@ void NodeMap::scatter(std::size_t cell, const double *values, Vector &ghosted) c
   const int *indices = indices_of(cell);
   for (int i = 0; i < n_per_cell; ++i)
     ghosted[indices[i]] += values[i];
-}
-
-void NodeMap::scatter(std::size_t first_cell, const Batch *values, Vector &ghosted) const {
-  for (std::size_t lane = 0; lane < std::min(batch_size, n_cells() - first_cell); ++lane) {
-    const int *indices = indices_of(first_cell + lane);
-    for (int i = 0; i < n_per_cell; ++i)
-      ghosted[indices[i]] += values[i][lane];
-  }
 }
 
 } // namespace phasefield

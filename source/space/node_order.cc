@@ -1,5 +1,6 @@
 #include <phasefield/space/node_order.h>
 
+#include <phasefield/base/parallel.h>
 #include <phasefield/base/vector.h>
 
 #include <numeric>
@@ -11,25 +12,9 @@ namespace {
 /// whose multiples would compete for the same cache lines.
 constexpr std::size_t cells_in_a_chunk = 63 * slice_height;
 
-/// By level, then row by row: across all rectangular trees, and within each other tree.
-std::vector<std::size_t> cells_in_rows(const Domain &domain, const std::vector<Cell> &cells) {
-  const double resolution = 1e-8 * domain.diameter();
-  std::vector<std::array<std::int64_t, 5>> keys;
-  keys.reserve(cells.size());
-  for (const Cell &cell : cells) {
-    auto &key = keys.emplace_back();
-    key = {cell.level, cell.tree + 1, cell.index[2], cell.index[1], cell.index[0]};
-    if (domain.trees[cell.tree].is_rectangular) {
-      const Point center = difference(domain.position(cell, {0.5, 0.5, 0.5}), domain.bounds.lower);
-      key = {cell.level, 0, std::llround(center[2] / resolution), std::llround(center[1] / resolution),
-             std::llround(center[0] / resolution)};
-    }
-  }
-  std::vector<std::size_t> order(cells.size());
-  std::iota(order.begin(), order.end(), 0);
-  std::sort(order.begin(), order.end(), [&](std::size_t a, std::size_t b) { return keys[a] < keys[b]; });
-  return order;
-}
+/// Rectangles without hanging nodes have few and regular entries in the assembled matrix. It is the slower
+/// form from this share of other cells.
+constexpr double least_irregular_share = 0.05;
 
 /// Above the weight of any node away from hanging faces.
 constexpr int irregular = 64;
@@ -54,49 +39,124 @@ std::vector<int> row_weights(const NodeMap &nodes, const ReferenceCell &referenc
   return weights;
 }
 
+/// A node belongs to the cell below it, if that has it.
+bool is_upper(const ReferenceCell &reference, int node) {
+  for (int d = 0; d < reference.dimension; ++d)
+    if (reference.index_along(node, d) == 0)
+      return false;
+  return true;
+}
+
+/// Hands out each owned node once.
+class NodeSupply {
+public:
+  NodeSupply(const NodeMap &nodes, const Domain &domain, const std::vector<Cell> &own_cells)
+      : nodes(nodes), cells(cells_in_rows(nodes, domain, own_cells)), is_taken(nodes.n_owned()) {}
+
+  /// Node i of some cells in the order of the rows, as far as it is left. It holds until the next call.
+  const std::vector<int> &take(std::size_t first, std::size_t count, int i) {
+    taken.clear();
+    for (std::size_t c = first; c < std::min(first + count, cells.size()); ++c)
+      if (const std::size_t node = nodes.indices_of(cells[c])[i]; node < is_taken.size() && !is_taken[node]) {
+        is_taken[node] = true;
+        taken.push_back(static_cast<int>(node));
+      }
+    return taken;
+  }
+
+private:
+  const NodeMap &nodes;
+  std::vector<std::size_t> cells;
+  std::vector<bool> is_taken;
+  std::vector<int> taken;
+};
+
+void append(std::vector<int> &list, const std::vector<int> &more) {
+  list.insert(list.end(), more.begin(), more.end());
+}
+
 } // namespace
+
+std::vector<std::size_t> cells_in_rows(const NodeMap &nodes, const Domain &domain,
+                                       const std::vector<Cell> &cells) {
+  const double resolution = 1e-8 * domain.diameter();
+  std::vector<std::array<std::int64_t, 5>> keys;
+  keys.reserve(cells.size());
+  for (const Cell &cell : cells) {
+    auto &key = keys.emplace_back();
+    key = {cell.level, cell.tree + 1, cell.index[2], cell.index[1], cell.index[0]};
+    if (domain.trees[cell.tree].is_rectangular) {
+      const Point center = difference(domain.position(cell, {0.5, 0.5, 0.5}), domain.bounds.lower);
+      key = {cell.level, 0, std::llround(center[2] / resolution), std::llround(center[1] / resolution),
+             std::llround(center[0] / resolution)};
+    }
+  }
+  std::vector<std::size_t> order(cells.size());
+  std::iota(order.begin(), order.end(), 0);
+  std::sort(order.begin(), order.end(), [&](std::size_t a, std::size_t b) { return keys[a] < keys[b]; });
+  std::stable_partition(order.begin(), order.end(),
+                        [&](std::size_t cell) { return nodes.n_hanging_in(cell) == 0; });
+  return order;
+}
 
 std::vector<int> order_for_slices(const NodeMap &nodes, const ReferenceCell &reference, const Domain &domain,
                                   const std::vector<Cell> &own_cells) {
-  const int n = reference.n_nodes;
+  const std::size_t n_cells = own_cells.size();
   const std::vector<int> weights = row_weights(nodes, reference);
-  std::vector<std::size_t> cells = cells_in_rows(domain, own_cells);
-  std::stable_partition(cells.begin(), cells.end(),
-                        [&](std::size_t cell) { return nodes.n_hanging_in(cell) == 0; });
-  // A node belongs to the cell below it.
-  std::vector<bool> is_upper(n, true);
-  for (int i = 0; i < n; ++i)
-    for (int d = 0; d < reference.dimension; ++d)
-      is_upper[i] = is_upper[i] && reference.index_along(i, d) > 0;
-  std::vector<bool> is_listed(nodes.n_owned());
-  const auto take = [&](std::size_t cell, int i, std::vector<int> &list) {
-    const std::size_t node = nodes.indices_of(cell)[i];
-    if (node < nodes.n_owned() && !is_listed[node]) {
-      is_listed[node] = true;
-      list.push_back(static_cast<int>(node));
-    }
-  };
-
-  std::vector<int> order, others, run;
-  for (std::size_t chunk = 0; chunk < cells.size(); chunk += cells_in_a_chunk)
-    for (int i = 0; i < n; ++i)
-      for (std::size_t first = chunk; is_upper[i] && first < std::min(chunk + cells_in_a_chunk, cells.size());
+  NodeSupply supply(nodes, domain, own_cells);
+  std::vector<int> order, others;
+  for (std::size_t chunk = 0; chunk < n_cells; chunk += cells_in_a_chunk)
+    for (int i = 0; i < reference.n_nodes; ++i)
+      for (std::size_t first = chunk;
+           is_upper(reference, i) && first < std::min(chunk + cells_in_a_chunk, n_cells);
            first += slice_height) {
-        run.clear();
-        for (std::size_t c = first; c < std::min(first + slice_height, cells.size()); ++c)
-          take(cells[c], i, run);
+        const std::vector<int> &run = supply.take(first, slice_height, i);
         const bool is_regular =
             run.size() == slice_height &&
             std::all_of(run.begin(), run.end(), [&](int node) { return weights[node] < irregular; });
-        std::vector<int> &list = is_regular ? order : others;
-        list.insert(list.end(), run.begin(), run.end());
+        append(is_regular ? order : others, run);
       }
-  for (const std::size_t cell : cells)
-    for (int i = 0; i < n; ++i)
-      take(cell, i, others);
+  for (int i = 0; i < reference.n_nodes; ++i)
+    append(others, supply.take(0, n_cells, i));
   std::stable_sort(others.begin(), others.end(), [&](int a, int b) { return weights[a] < weights[b]; });
-  order.insert(order.end(), others.begin(), others.end());
+  append(order, others);
   return order;
+}
+
+std::vector<int> order_for_batches(const NodeMap &nodes, const ReferenceCell &reference, const Domain &domain,
+                                   const std::vector<Cell> &own_cells) {
+  NodeSupply supply(nodes, domain, own_cells);
+  const std::size_t n_batches = whole_slices(own_cells.size()) / slice_height;
+  std::vector<std::vector<int>> whole(n_batches), partial(n_batches);
+  for (const bool upper : {true, false})
+    for (std::size_t b = 0; b < n_batches; ++b)
+      for (int i = 0; i < reference.n_nodes; ++i)
+        if (is_upper(reference, i) == upper) {
+          const std::vector<int> &run = supply.take(b * slice_height, slice_height, i);
+          append(run.size() == slice_height ? whole[b] : partial[b], run);
+        }
+  // Partial runs wait until they fill slices, so that the whole ones start on a cache line.
+  std::vector<int> order, waiting;
+  for (std::size_t b = 0; b < n_batches; ++b) {
+    append(order, whole[b]);
+    append(waiting, partial[b]);
+    const auto end = waiting.end() - waiting.size() % slice_height;
+    order.insert(order.end(), waiting.begin(), end);
+    waiting.erase(waiting.begin(), end);
+  }
+  append(order, waiting);
+  return order;
+}
+
+bool favours_matrix_free(const NodeMap &nodes, const ReferenceCell &reference, const Domain &domain,
+                         const std::vector<Cell> &cells) {
+  if (reference.dimension == 1 || reference.degree == 1)
+    return false;
+  Vector counts{0, static_cast<double>(cells.size())};
+  for (std::size_t c = 0; c < cells.size(); ++c)
+    counts[0] += !domain.trees[cells[c].tree].is_rectangular || nodes.n_hanging_in(c) > 0 ? 1 : 0;
+  parallel::sum(counts);
+  return counts[0] > least_irregular_share * counts[1];
 }
 
 } // namespace phasefield

@@ -41,7 +41,10 @@ Vector CellPoints::values(const double *nodal_values) const {
 Vector CellPoints::values(const CellValues &in_cells) const {
   const int n = space.reference().n_nodes;
   return interpolate([&](std::size_t b, Batch *at_nodes) {
-    std::copy_n(reinterpret_cast<const Batch *>(in_cells.data()) + b * n, n, at_nodes);
+    for (std::size_t lane = 0; lane < batch_size; ++lane)
+      for (int i = 0; i < n; ++i)
+        at_nodes[i][lane] =
+            in_cells[space.batches().index_of(std::min(b * batch_size + lane, space.cells().size() - 1), i)];
   });
 }
 

@@ -20,6 +20,12 @@ Space::Space(const Forest &forest, int degree)
   total_cells = static_cast<std::size_t>(totals[1]);
 }
 
+const CellBatches &Space::batches() const {
+  if (!cell_batches)
+    cell_batches.emplace(node_map, reference_cell, domain(), own_cells);
+  return *cell_batches;
+}
+
 void Space::assemble_mass() {
   CellMass cell_mass(*this);
   node_mass.resize(node_map.ghosted_size());

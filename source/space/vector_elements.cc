@@ -97,7 +97,7 @@ private:
     const std::size_t size = dim * nodes.size();
     for (const VectorOperator::Term &term : form.terms()) {
       const double factor =
-          measure * (term.values ? (*term.values)[form.quadrature.index_of(cell, q)] : term.constant);
+          measure * (term.values ? (*term.values)[form.quadrature.batches.index_of(cell, q)] : term.constant);
       for (const auto &[i, test] : shapes[term.row][term.test])
         for (const auto &[j, trial] : shapes[term.column][term.trial])
           matrix[i * size + j] += factor * test * trial;

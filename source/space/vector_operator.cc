@@ -42,7 +42,7 @@ void VectorOperator::apply(const double *x, double *result) const {
   std::vector<Batch> trials(n_components * stride), tests(trials.size());
   for (std::size_t b = 0; b < quadrature.n_batches(); ++b) {
     for (int c = 0; c < n_components; ++c) {
-      nodes.gather(b * batch_size, ghosted[c], &trials[c * stride]);
+      quadrature.batches.gather(b, ghosted[c].data(), &trials[c * stride]);
       quadrature.differentiate(&trials[c * stride]);
       quadrature.to_space(b, &trials[c * stride]);
     }
@@ -60,7 +60,7 @@ void VectorOperator::apply(const double *x, double *result) const {
     for (int c = 0; c < n_components; ++c) {
       quadrature.to_weighted_reference(b, &tests[c * stride]);
       quadrature.differentiate_transposed(&tests[c * stride]);
-      nodes.scatter(b * batch_size, &tests[c * stride], sums[c]);
+      quadrature.batches.scatter(b, &tests[c * stride], sums[c].data());
     }
   }
   for (int c = 0; c < n_components; ++c) {

@@ -30,7 +30,6 @@ void measure_all() {
   forest->refine_globally(10);
   const Space space(*forest, 3);
   const Laplacian level(assemble_stiffness(CellQuadrature(space)), space.mass());
-  const SlicedMatrix<float> &matrix = level.matrix<float>();
   const std::size_t array_bytes = level.size * sizeof(float);
   Floats x(level.array_size(), 1), next = x, r = x, shift = x, diagonal = x;
 
@@ -38,9 +37,9 @@ void measure_all() {
     for (std::size_t i = 0; i < level.size; ++i)
       next[i] += r[i] * shift[i];
   });
-  measure("Chebyshev sweep", matrix.bytes() + 6 * array_bytes, [&] {
-    matrix.multiply_differences(x.data(), [x = x.data(), y = next.data(), r = r.data(), shift = shift.data(),
-                                           d = diagonal.data()](std::size_t i, float sum) {
+  measure("Chebyshev sweep", level.bytes() + 6 * array_bytes, [&] {
+    level.multiply(x.data(), [x = x.data(), y = next.data(), r = r.data(), shift = shift.data(),
+                              d = diagonal.data()](std::size_t i, float sum) {
       y[i] = x[i] + 0.5F * (x[i] - y[i]) + d[i] * (r[i] - sum - shift[i] * x[i]);
     });
   });

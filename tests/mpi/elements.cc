@@ -212,10 +212,24 @@ TEST_P(EveryMesh, JoinsOnlyNodesAtOnePosition) {
 }
 
 TEST_P(EveryMesh, HasTheLaplacianOfFeValues) {
-  const Laplacian laplacian(assemble_stiffness(CellQuadrature(space)), space.mass());
-  Vector product(space.size());
-  laplacian.add_product(1, sample(space, rough).data(), product.data());
-  EXPECT_NEAR(tested(product), expected(laplace_form), 1e-12 * scale());
+  const CellQuadrature quadrature(space);
+  const CellCoefficients plain{1, {}, {}};
+  std::vector<Laplacian> laplacians{{assemble_stiffness(quadrature), space.mass()}};
+  if (quadrature.dimension > 1)
+    laplacians.emplace_back(CellOperator(quadrature, plain));
+  const double exact = expected(laplace_form);
+  for (const Laplacian &laplacian : laplacians) {
+    Vector product(space.size());
+    laplacian.add_product(1, sample(space, rough).data(), product.data());
+    EXPECT_NEAR(tested(product), exact, 1e-12 * scale());
+    EXPECT_NEAR(laplacian.lambda / laplacians[0].lambda, 1, 1e-12);
+    EXPECT_LT(relative_distance(laplacian.diagonal, laplacians[0].diagonal), 1e-6);
+
+    // The least rounding error would seed an unstable state.
+    product.assign(space.size(), 0);
+    laplacian.add_product(1, Vector(space.size(), 0.3).data(), product.data());
+    EXPECT_EQ(product, Vector(space.size()));
+  }
 }
 
 TEST_P(EveryMesh, HasTheGeneralOperatorOfFeValues) {

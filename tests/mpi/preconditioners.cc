@@ -15,7 +15,10 @@ namespace {
 
 DiffusionProblem diffusion_problem(const Space &space, bool is_stretched = false) {
   const auto stiffness = [&space] { return assemble_stiffness(CellQuadrature(space)); };
-  return {std::make_shared<Laplacian>(stiffness(), space.mass()),
+  const CellCoefficients plain{1, {}, {}};
+  return {space.nodes().suits_matrix_free()
+              ? std::make_shared<Laplacian>(CellOperator(CellQuadrature(space), plain))
+              : std::make_shared<Laplacian>(stiffness(), space.mass()),
           &space.mass(),
           stiffness,
           [&space] { return linear_elements(space); },
@@ -32,8 +35,7 @@ void expect_few_iterations(const Space &space, const Laplacian &laplacian, Preco
     inverse.set_shift(shift);
     AlignedVector<Number> product(laplacian.array_size()), x = product;
     const auto apply = [&](Number *in, Number *out) {
-      laplacian.matrix<Number>().multiply_differences(
-          in, [&](std::size_t i, Number sum) { product[i] = sum + shift * in[i]; });
+      laplacian.multiply(in, [&](std::size_t i, Number sum) { product[i] = sum + shift * in[i]; });
       inverse.apply(product.data(), out);
       for (Number *array : {in, out})
         std::fill(array + laplacian.size, array + laplacian.array_size(), 0);
@@ -68,6 +70,16 @@ TEST_P(PeriodicBox, NeedsFewIterationsAtAnyShift) {
 
 INSTANTIATE_TEST_SUITE_P(Degrees, PeriodicBox,
                          testing::Combine(testing::Values(2, 3), testing::Values(1, 2, 3, 5)));
+
+TEST(CurvedCells, NeedFewIterationsAtAnyShift) {
+  for (const int dimension : {2, 3}) {
+    const std::unique_ptr<Forest> forest = Forest::create(make_ball(dimension, {0, 0, 0}, 1), {});
+    forest->refine_globally(dimension == 2 ? 4 : 2);
+    const Space space(*forest, 3);
+    ASSERT_TRUE(space.nodes().suits_matrix_free());
+    expect_few_iterations(space, false);
+  }
+}
 
 TEST(StretchedCells, NeedFewIterationsAtAnyShift) {
   for (const Point &corner : {Point{1, 0.02, 0}, Point{1, 1, 0.02}, Point{0.05, 1, 0.05}}) {

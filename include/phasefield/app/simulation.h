@@ -45,6 +45,8 @@ public:
   /// If the explicit form has a stiffness that varies.
   std::optional<ExplicitSplitting> splitting;
   long long last_step_iterations = 0;
+  /// Of the fields, while the solution is as its step has left it, and otherwise empty.
+  std::vector<Range> step_ranges;
   /// Empty in a resumed run.
   InitialState::Report initial_report;
   /// Each of these two if the input needs it.

@@ -15,6 +15,7 @@ struct Costs {
   double wall_seconds = 0;
   std::array<double, phase_names.size()> phase_seconds{};
   std::size_t reductions = 0;
+  std::size_t messages = 0;
 };
 
 /// Writes `summary.json`. `cause` is the reason for the status "stopped" or "failed". `stop_time` is where

@@ -24,11 +24,23 @@ public:
 
   /// Fills the ghosts from their owners.
   template <typename Number>
-  void update_ghosts(Number *values) const;
+  void update_ghosts(Number *values) const {
+    start_update(values);
+    finish_update(values);
+  }
+  /// The same in two parts, between which the owned entries may be read.
+  template <typename Number>
+  void start_update(Number *values) const;
+  template <typename Number>
+  void finish_update(Number *values) const;
 
   enum class Operation { sum, max };
   /// Merges the ghosts into their owners' entries.
-  void compress(double *values, Operation) const;
+  template <typename Number>
+  void compress(Number *values, Operation) const;
+
+  /// Those that this rank has sent so far, through any partitioner.
+  static std::size_t n_messages();
 
 private:
   struct Exchange;

@@ -24,7 +24,7 @@ public:
   /// Call it first, and whenever the mesh has changed.
   void attach(const Discretization &);
   /// Collective.
-  Measurement measure(SemiDiscreteSystem &, double time, const Vector &state);
+  Measurement measure(SemiDiscreteSystem &, double time, const Vector &state, std::vector<Range> of_fields);
 
 private:
   /// This rank's parts: of f and w, and of the gradient term.

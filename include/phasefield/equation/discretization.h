@@ -30,7 +30,7 @@ public:
   /// The blocks of its unknowns, which are none without elasticity.
   std::vector<const double *> displacement(const Vector &state) const;
 
-  /// The plain Laplacian, assembled at its first use, which is collective.
+  /// The plain Laplacian, made at its first use, which is collective.
   const Laplacian &laplacian() const;
   /// For all other terms with derivatives, made at its first use.
   const CellQuadrature &quadrature() const;
@@ -63,6 +63,8 @@ public:
 
 private:
   SparseMatrix plain_stiffness() const;
+  std::shared_ptr<const Laplacian> make_laplacian(const CellQuadrature &, const CellCoefficients &,
+                                                  std::optional<double> lambda) const;
 
   std::map<const BoundaryData::Entry *, BoundaryNodes> boundaries;
   std::map<const BoundaryData::Entry *, FaceQuadrature> faces;

@@ -54,6 +54,7 @@ private:
   template <typename Matrix>
   bool is_semidefinite(const Fields &, const Matrix &entry);
   bool is_slower(const Fields &, double k2, double rate);
+  double rate_of_one_field(std::size_t f, double least_k2, double largest_k2) const;
 
   const Model &model;
   std::size_t n;

@@ -74,11 +74,13 @@ private:
 /// much in a large domain as in a small one. A field that first leaves a constant has no scale yet: it does
 /// so in a step that is short beside `duration`.
 double relative_error(const Discretization &, const FieldScales &, const Vector &estimate,
-                      const Vector &previous, const Vector &candidate, double step_over_duration);
+                      const Vector &previous, const Vector &candidate, const std::vector<Range> &of_candidate,
+                      double step_over_duration);
 
 /// For fields that have flattened out, the same against what is left to decay: the field's present range, or
 /// the rest of a uniform decay, which is a few of the step's changes.
 double error_in_decay(const Discretization &, const FieldScales &, const Vector &estimate,
-                      const Vector &previous, const Vector &candidate);
+                      const Vector &previous, const Vector &candidate,
+                      const std::vector<Range> &of_candidate);
 
 } // namespace phasefield

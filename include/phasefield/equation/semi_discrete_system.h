@@ -60,8 +60,8 @@ public:
 
   /// Call it with the first state, or the one that a run resumes from.
   void begin(double time, const Vector &state);
-  /// Call it with the state of each accepted step.
-  void accept(double time, const Vector &state);
+  /// Call it with the state of each accepted step, and its `field_ranges`.
+  void accept(double time, const Vector &state, const std::vector<Range> &);
   /// Brings an interpolated state back inside the energy's domain, and keeps its mass.
   void confine(Vector &state) const;
 
@@ -82,6 +82,8 @@ public:
   const ConservedTotals &totals() const { return conserved; }
 
   FieldScales scales;
+  /// Of the candidate whose `error_norm` was taken since the last solve, if there is one.
+  std::optional<std::vector<Range>> judged_ranges;
   EnergyDomain energy_domain;
   GrowthControl growth;
   SolverSelection solver;
@@ -129,7 +131,7 @@ private:
   /// Its last part, which starts from the `result`.
   StepOutcome complete_displacement(const StepEquation<Vector> &, Vector &correction);
   void note_imbalance(const StepOperator &, const Vector &correction);
-  void observe(double time, const Vector &state);
+  void observe(double time, const Vector &state, const std::vector<Range> &);
   void find_edges(const Vector &state);
   /// As many as it takes next to a singularity of the energy.
   StepOutcome solve_near_edges(const StepEquation<Vector> &, Vector &correction);

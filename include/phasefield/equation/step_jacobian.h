@@ -107,12 +107,19 @@ private:
   void add_sparse(const SparseEntry &, Number sign, const Number *x, Number *sum) const;
   void add_differential(std::size_t row, const DifferentialEntry &, double sign, Number *x,
                         Number *sum) const;
+  const MatrixFree<Number> &stored(std::size_t row, const DifferentialEntry &) const;
   /// Of a differential entry at a node.
   double factor_at(std::size_t row, const DifferentialEntry &, std::size_t node) const;
 
   std::size_t n_nodes;
   std::size_t stride;
   mutable Array scratch;
+  /// For the entries with coefficients between fields. Each is brought up to date by its first product.
+  struct StoredEntry {
+    MatrixFree<Number> matrix;
+    bool is_current = false;
+  };
+  mutable std::map<std::pair<std::size_t, std::size_t>, StoredEntry> stored_entries;
 };
 
 } // namespace phasefield

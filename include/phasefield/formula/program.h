@@ -42,6 +42,8 @@ private:
 
   struct Instruction {
     graph::Operation operation;
+    /// A `graph::Kernel`, or null for an external function.
+    void (*kernel)(std::size_t, const Input &, const Input &, const Input &, double *);
     /// An operation with fewer operands repeats the last.
     std::array<Slot, graph::max_operands> operands;
     std::uint32_t result_register;

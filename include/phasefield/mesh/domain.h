@@ -55,6 +55,8 @@ struct Domain {
   Point position(const Cell &, const Point &unit) const;
 
   /// Of a tree, through its middle and along each of its directions.
+  std::vector<Point> tangents(std::uint32_t tree) const;
+  /// The lengths of those.
   std::vector<double> edge_lengths(std::uint32_t tree) const;
 
   /// Of a point's periodic images, the one on the low sides.

@@ -31,6 +31,8 @@ struct DiffusionProblem {
   int degree = 1;
   /// Whether many cells are far longer in one direction than in another.
   bool is_stretched = false;
+  /// Whether the typical cell is far from a square or a cube, by stretch or by shear.
+  bool is_distorted = false;
 };
 
 /// Makes preconditioners for one problem, which share all that does not depend on the shift.

@@ -16,7 +16,9 @@ public:
 
   /// Of one cell of the batch, between the local numbers of nodes. Hanging nodes pass their rows and columns
   /// on, which makes C^T A C. The result holds until the next call.
-  const std::vector<SparseMatrix::Entry> &entries(std::size_t cell);
+  const std::vector<SparseMatrix::Entry> &entries(std::size_t lane, std::size_t cell);
+  /// Those on the diagonal, to a ghosted vector.
+  void add_diagonal(std::size_t lane, std::size_t cell, Vector &);
 
 private:
   struct Position {
@@ -24,7 +26,9 @@ private:
     int column;
   };
 
-  void condense(std::size_t cell);
+  /// As a cell does that is its own periodic neighbour.
+  bool repeats_nodes(std::size_t cell) const;
+  void condense(std::size_t lane, std::size_t cell);
 
   const ReferenceCell &reference;
   const NodeMap &nodes;

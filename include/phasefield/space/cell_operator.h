@@ -45,6 +45,8 @@ public:
       int test;
       int trial;
     };
+    /// Whether the batch is, which alone decides its pairs.
+    std::optional<bool> is_rectangular;
     std::vector<Pair> pairs;
     /// For each pair, one for each point.
     std::vector<Batch> values;
@@ -53,16 +55,25 @@ public:
     std::optional<Batch> top_modes;
   };
 
-private:
   void factors(std::size_t batch, Factors &) const;
+  /// Those that a batch has.
+  std::vector<Factors::Pair> pairs(bool is_rectangular) const;
+  bool has_general_terms() const { return !coefficients.terms.empty(); }
+
+  const CellQuadrature &quadrature;
+
+private:
+  bool has_diffusivity() const {
+    return coefficients.constant_diffusivity != 0 || !coefficients.diffusivity.empty();
+  }
   /// These two turn a batch's values and reference derivatives into the factors of the test function's.
   void apply_factors(const Factors &, const Batch *trials, Batch *tests) const;
   void apply_terms(std::size_t batch, Batch *trials, Batch *tests) const;
   Batch spherical_correction(std::size_t batch) const;
+  /// Calls `visit(matrices of its batch, lane, cell)`.
   template <typename Visit>
-  void for_each_entry(const Visit &visit) const;
+  void for_each_cell(const Visit &visit) const;
 
-  const CellQuadrature &quadrature;
   const CellCoefficients &coefficients;
 };
 

@@ -6,7 +6,7 @@
 
 namespace phasefield {
 
-/// A number at each node of each of a rank's cells: by batch of cells, then by node, then by cell.
+/// A number at each node of each of a rank's cells: in the order of `CellBatches::index_of`.
 using CellValues = AlignedVector<double>;
 
 /// What a term takes of a function: 0 is its value, and 1 to 3 are its derivatives by x, y and z.
@@ -29,10 +29,6 @@ public:
   }
   Batch *batch(CellValues &values, std::size_t b) const {
     return reinterpret_cast<Batch *>(values.data()) + b * n_points;
-  }
-
-  std::size_t index_of(std::size_t cell, int point) const {
-    return (cell / batch_size * n_points + point) * batch_size + cell % batch_size;
   }
 
   const std::array<Vector, 3> &coordinates() const;
@@ -91,14 +87,16 @@ public:
   void differentiate_transposed(Batch *values_and_derivatives) const;
 
   const Space &space;
+  const CellBatches &batches;
   const int dimension;
   const int n_coordinates;
   const int n_points;
 
 private:
   std::size_t n_factors() const { return dimension * (dimension + 1) / 2; }
-  static int symmetric_index(int a, int b) {
-    return std::max(a, b) * (std::max(a, b) + 1) / 2 + std::min(a, b);
+  /// Lanes past the last cell repeat it, so that formulas are finite there.
+  const Cell &cell_in_lane(std::size_t b, std::size_t lane) const {
+    return space.cells()[batches.cell_at(b * batch_size + lane)];
   }
   /// Calls `visit(batch, point, lane, jacobian)`, with the first point alone for a rectangular batch.
   template <typename Visit>

@@ -22,6 +22,8 @@ public:
   std::size_t n_owned() const { return layout.n_owned(); }
   std::size_t ghosted_size() const { return layout.size() + term_starts.size() - 1; }
   std::size_t n_cells() const { return cell_indices.size() / n_per_cell; }
+  /// Whether the nodes are numbered for products cell by cell, which are then faster than assembled ones.
+  bool suits_matrix_free() const { return has_batch_order; }
 
   /// Into a ghosted vector, in lexicographic order.
   const int *indices_of(std::size_t cell) const { return &cell_indices[cell * n_per_cell]; }
@@ -38,6 +40,13 @@ public:
       visit(terms[k].first, terms[k].second);
   }
 
+  /// Fills the rest of a ghosted vector from its owned nodes. Collective.
+  template <typename Number>
+  void update_ghosts(Number *ghosted) const;
+  /// Its transpose, which leaves the rest undefined. Collective.
+  template <typename Number>
+  void add_to_owners(Number *ghosted) const;
+
   /// Collective.
   Vector with_ghosts(const double *owned) const;
   /// The transpose of `with_ghosts`, in place. The maximum ignores hanging nodes. Collective.
@@ -48,7 +57,6 @@ public:
   void gather(std::size_t first_cell, const Vector &ghosted, Batch *values) const;
   /// The transpose of `gather`: it adds.
   void scatter(std::size_t cell, const double *values, Vector &ghosted) const;
-  void scatter(std::size_t first_cell, const Batch *values, Vector &ghosted) const;
 
 private:
   /// Turns global numbers of nodes into local ones, in the cells and the hanging nodes' terms.
@@ -57,6 +65,7 @@ private:
   void renumber(const std::vector<int> &order);
 
   int n_per_cell;
+  bool has_batch_order = false;
   Partitioner layout;
   std::vector<int> cell_indices;
   std::vector<std::size_t> term_starts{0};

@@ -1,6 +1,8 @@
 #pragma once
 
-#include <phasefield/space/node_map.h>
+#include <phasefield/space/cell_batches.h>
+
+#include <optional>
 
 namespace phasefield {
 
@@ -20,6 +22,8 @@ public:
   const Domain &domain() const { return mesh.domain(); }
   const std::vector<Cell> &cells() const { return own_cells; }
   const NodeMap &nodes() const { return node_map; }
+  /// Made at its first use.
+  const CellBatches &batches() const;
   const ReferenceCell &reference() const { return reference_cell; }
   const FiniteElements &elements() const { return *finite_elements; }
 
@@ -48,6 +52,7 @@ private:
   ReferenceCell reference_cell;
   std::unique_ptr<FiniteElements> finite_elements;
   NodeMap node_map;
+  mutable std::optional<CellBatches> cell_batches;
   Vector node_mass;
   std::array<Vector, 3> node_coordinates;
   double total_volume = 0;

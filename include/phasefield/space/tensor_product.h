@@ -1,6 +1,6 @@
 #pragma once
 
-#include <phasefield/base/vector.h>
+#include <phasefield/base/pack.h>
 
 #include <array>
 #include <cstddef>
@@ -9,8 +9,8 @@
 namespace phasefield {
 
 /// One value from each of several cells, so that loops over a cell's nodes vectorize for any degree.
-inline constexpr std::size_t batch_size = register_bytes / sizeof(double);
-using Batch = double __attribute__((vector_size(batch_size * sizeof(double))));
+inline constexpr std::size_t batch_size = pack_width<double>;
+using Batch = Pack<double>;
 
 /// A map between values at two sets of points of the unit interval.
 struct Matrix1D {
@@ -31,6 +31,11 @@ struct Matrix1D {
   int n_columns = 0;
   std::vector<double> entries;
 };
+
+/// Where a symmetric matrix keeps an entry: row by row, up to the diagonal.
+constexpr int symmetric_index(int a, int b) {
+  return std::max(a, b) * (std::max(a, b) + 1) / 2 + std::min(a, b);
+}
 
 inline int power(int base, int exponent) {
   return exponent == 0 ? 1 : base * power(base, exponent - 1);
