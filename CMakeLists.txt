@@ -5,6 +5,8 @@ project(phasefield
   LANGUAGES NONE)
 
 option(PHASEFIELD_NATIVE "Use every instruction of this processor; the program may not run on another" ON)
+set(PHASEFIELD_INSTRUCTION_SETS x86-64-v3 CACHE STRING
+  "Without PHASEFIELD_NATIVE, the further builds to choose from at run time: any of x86-64-v3 and x86-64-v4")
 option(BUILD_TESTING "Build the tests" ON)
 
 if(NOT CMAKE_BUILD_TYPE)
@@ -38,23 +40,7 @@ target_link_libraries(phasefield_time PRIVATE
 target_compile_options(phasefield_time PRIVATE -ffp-contract=off)
 target_precompile_headers(phasefield_time PRIVATE ${standard_headers})
 
-add_library(phasefield_core STATIC ${core_sources})
-target_compile_definitions(phasefield_core PUBLIC PHASEFIELD_VERSION="${PROJECT_VERSION}")
-target_link_libraries(phasefield_core PUBLIC
-  phasefield::time
-  external::deal_ii
-  external::gmsh
-  CLI11::CLI11
-  nlohmann_json::nlohmann_json
-  PNG::PNG
-  pugixml::pugixml
-  TIFF::TIFF
-  ZLIB::ZLIB)
-target_precompile_headers(phasefield_core PRIVATE ${standard_headers})
-
-add_executable(phasefield source/main.cc)
-target_link_libraries(phasefield PRIVATE phasefield_core)
-
+include(cmake/program.cmake)
 include(cmake/install.cmake)
 include(cmake/package.cmake)
 

@@ -6,9 +6,10 @@ set(data_folder ${CMAKE_INSTALL_DATADIR}/phasefield)
 set(package_folder ${CMAKE_INSTALL_LIBDIR}/cmake/phasefield)
 
 set(CMAKE_INSTALL_DEFAULT_COMPONENT_NAME program)
-# On a cluster, deal.II lies outside the loader's search path.
-set_target_properties(phasefield PROPERTIES INSTALL_RPATH_USE_LINK_PATH ON)
 install(TARGETS phasefield)
+if(builds)
+  install(TARGETS ${builds} DESTINATION ${CMAKE_INSTALL_LIBEXECDIR}/phasefield)
+endif()
 install(DIRECTORY prm example DESTINATION ${data_folder} PATTERN *-output EXCLUDE PATTERN build EXCLUDE)
 install(FILES README.md LICENSE CITATION.cff DESTINATION ${CMAKE_INSTALL_DOCDIR})
 install(DIRECTORY doc DESTINATION ${CMAKE_INSTALL_DOCDIR} PATTERN *.1 EXCLUDE)

@@ -61,6 +61,9 @@ foreach(file IN LISTS integration_files)
   phasefield_test(integration/${name} ${PYTHON} -B -m pytest -q -p no:cacheprovider ${file})
 endforeach()
 
+# Only a portable build has a launcher, so the tests make their own.
+add_launcher(launcher ../libexec/phasefield)
+
 file(GLOB expected_files CONFIGURE_DEPENDS regression/*.output)
 foreach(file IN LISTS expected_files)
   if(NOT file MATCHES "/([^/]+)\\.mpirun=([0-9]+)\\.output$")

@@ -5,6 +5,7 @@
 #include <phasefield/base/machine.h>
 #include <phasefield/base/parallel.h>
 #include <phasefield/base/timer.h>
+#include <phasefield/base/vector.h>
 #include <phasefield/input/text.h>
 #include <phasefield/output/file.h>
 #include <phasefield/scheme/report.h>
@@ -117,12 +118,21 @@ int report(const std::exception &error, ExitStatus status) {
   return status;
 }
 
+/// Different builds round differently, and ranks that then decide differently would wait for each other.
+void check_instruction_sets() {
+  if (parallel::min(double{register_bytes}) != parallel::max(double{register_bytes}))
+    throw InputError(
+        "the ranks run builds for different processors; set PHASEFIELD_INSTRUCTION_SET to one that "
+        "all of them have, such as baseline");
+}
+
 } // namespace
 
 int run_command_line(int argc, const char *const *argv) {
   const MpiSession session;
   start_clock();
   try {
+    check_instruction_sets();
     return dispatch(argc, argv);
   } catch (const InputError &error) {
     return report(error, bad_input);
