@@ -7,6 +7,7 @@
 #include <phasefield/app/summary.h>
 #include <phasefield/app/termination_control.h>
 #include <phasefield/base/errors.h>
+#include <phasefield/base/machine.h>
 #include <phasefield/base/parallel.h>
 #include <phasefield/base/text.h>
 #include <phasefield/input/escapes.h>
@@ -116,7 +117,13 @@ std::string advance(Simulation &simulation, Recorder &recorder, CheckpointStore 
   TerminationControl termination(problem.output.checkpoint_interval, problem.output.wall_time_limit);
   recorder.record();
   watch.observe(recorder.latest());
-  while (!recorder.has_finished()) {
+  // By then the arrays exist, and the run is long enough to gain. An adaptive mesh may grow the heap later.
+  long long next_huge_pages = 128;
+  for (long long n_steps = 0; !recorder.has_finished(); ++n_steps) {
+    if (n_steps == next_huge_pages) {
+      use_huge_pages();
+      next_huge_pages *= 4;
+    }
     const bool was_starting_up = integrator.is_starting_up();
     simulation.step();
     if (was_starting_up && !integrator.is_starting_up())

@@ -8,6 +8,8 @@
 #include <cstdlib>
 #include <fstream>
 #include <malloc.h>
+#include <sstream>
+#include <sys/mman.h>
 #include <sys/resource.h>
 #include <unistd.h>
 
@@ -46,6 +48,22 @@ void abort_all_ranks(int status) {
   if (parallel::n_ranks() > 1)
     MPI_Abort(MPI_COMM_WORLD, status);
   std::_Exit(status);
+}
+
+void use_huge_pages() {
+  // Linux has had MADV_COLLAPSE since 6.1, and an older one refuses it.
+  constexpr int collapse = 25;
+  constexpr std::size_t largest_heap = 256 << 20;
+  std::ifstream maps("/proc/self/maps");
+  for (std::string line; std::getline(maps, line);) {
+    void *begin = nullptr;
+    void *end = nullptr;
+    char dash = 0;
+    if (line.find("[heap]") == std::string::npos || !(std::istringstream(line) >> begin >> dash >> end))
+      continue;
+    if (const std::size_t size = static_cast<char *>(end) - static_cast<char *>(begin); size <= largest_heap)
+      madvise(begin, size, collapse);
+  }
 }
 
 double available_memory() {

@@ -78,9 +78,11 @@ double Postprocessor::squared_error(std::size_t field, double time, const Vector
   const Vector values = gauss_points->values(discretization->field(state, field));
   work.resize(values.size());
   exact_solutions[field].evaluate(gauss_points->coordinates(), time, {}, {work.data()});
+  double sum = 0;
+#pragma omp simd reduction(+ : sum)
   for (std::size_t q = 0; q < values.size(); ++q)
-    work[q] = (work[q] - values[q]) * (work[q] - values[q]);
-  return weighted_sum(gauss_weights, work.data());
+    sum += gauss_weights[q] * (work[q] - values[q]) * (work[q] - values[q]);
+  return sum;
 }
 
 double Postprocessor::squared_displacement_error(double time, const Vector &state) {

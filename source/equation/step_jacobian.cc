@@ -1,6 +1,7 @@
 #include <phasefield/equation/step_jacobian.h>
 
 #include <phasefield/base/parallel.h>
+#include <phasefield/base/product_sum.h>
 #include <phasefield/equation/displacement_scaling.h>
 
 #include <numeric>
@@ -158,23 +159,17 @@ double StepJacobian<Number>::factor_at(std::size_t row, const DifferentialEntry 
 }
 
 template <typename Number>
-void StepJacobian<Number>::add_nodal(const NodalEntry &entry, Number sign, const Number *x,
-                                     Number *sum) const {
-  const Number *column = x + entry.column * stride;
-  const Number *values = entry.values.data();
-  const Number constant = sign * entry.constant;
-  const std::size_t n = n_nodes;
-  if (!entry.is_uniform) {
-#pragma omp simd
-    for (std::size_t i = 0; i < n; ++i)
-      sum[i] += sign * values[i] * column[i];
-    return;
-  }
-  if (constant == 0)
-    return;
-#pragma omp simd
-  for (std::size_t i = 0; i < n; ++i)
-    sum[i] += constant * column[i];
+void StepJacobian<Number>::add_couplings(const Row &row, std::size_t end_column, Number sign, const Number *x,
+                                         Number *sum) const {
+  ProductSum<Number> terms(sum, n_nodes);
+  for (const NodalEntry &entry : row.couplings)
+    if (entry.column < end_column)
+      terms.add(entry.is_uniform ? sign * entry.constant : sign,
+                entry.is_uniform ? nullptr : entry.values.data(), x + entry.column * stride);
+  terms.finish();
+  for (const SparseEntry &entry : row.sparse_couplings)
+    if (entry.column < end_column)
+      add_sparse(entry, sign, x, sum);
 }
 
 template <typename Number>
@@ -255,15 +250,12 @@ void StepJacobian<Number>::multiply_sparse(Number *x, Number *result) const {
           y[i] = factor * sum + diagonal[i] * own[i];
         });
     } else {
-      std::fill_n(y, n_nodes, 0);
-      add_nodal(row.own, 1, x, y);
+      for (std::size_t i = 0; i < n_nodes; ++i)
+        y[i] = row.own[i] * own[i];
     }
     for (; differential != row.differentials.end(); ++differential)
       add_differential(r, *differential, 1, x, y);
-    for (const NodalEntry &coupling : row.couplings)
-      add_nodal(coupling, 1, x, y);
-    for (const SparseEntry &coupling : row.sparse_couplings)
-      add_sparse(coupling, 1, x, y);
+    add_couplings(row, rows.size(), 1, x, y);
     for (const int node : row.fixed_nodes)
       y[node] = own[node];
   }
@@ -274,12 +266,7 @@ void StepJacobian<Number>::multiply_sparse(Number *x, Number *result) const {
 template <typename Number>
 void StepJacobian<Number>::subtract_columns(std::size_t r, std::size_t end_column, Number *x,
                                             Number *sum) const {
-  for (const NodalEntry &coupling : rows[r].couplings)
-    if (coupling.column < end_column)
-      add_nodal(coupling, -1, x, sum);
-  for (const SparseEntry &coupling : rows[r].sparse_couplings)
-    if (coupling.column < end_column)
-      add_sparse(coupling, -1, x, sum);
+  add_couplings(rows[r], end_column, -1, x, sum);
   for (const DifferentialEntry &differential : rows[r].differentials)
     if (differential.column < end_column || differential.column >= n_field_rows)
       add_differential(r, differential, -1, x, sum);

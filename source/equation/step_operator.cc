@@ -1,6 +1,7 @@
 #include <phasefield/equation/step_operator.h>
 
 #include <phasefield/base/parallel.h>
+#include <phasefield/base/product_sum.h>
 
 namespace phasefield {
 namespace {
@@ -26,20 +27,21 @@ void add_to(double *sum, const Vector &term) {
 void StepOperator::add_change(const Linearization::NodalTerm &term, bool from_zero, const Vector *correction,
                               double *sum) const {
   const std::size_t n = discretization.n_nodes();
+  ProductSum<double> terms(sum, n);
   for (const auto &[block, is_by_rate, number] : term.derivatives) {
     const FormCoefficients::Nodal &derivative = coefficients.nodal[number];
+    const double constant = derivative.is_constant ? derivative.largest : 1;
+    const double *varying = derivative.is_constant ? nullptr : derivative.values.data();
     const double *known =
         discretization.block(is_by_rate ? equation.derivative : equation.implicit_value, block);
-    const double *extrapolated = discretization.block(equation.extrapolated, block);
     if (from_zero)
-      add_product(derivative, n, sum, [=](std::size_t i) { return known[i]; });
+      terms.add(constant, varying, known);
     else if (!is_by_rate)
-      add_product(derivative, n, sum, [=](std::size_t i) { return known[i] - extrapolated[i]; });
+      terms.add(constant, varying, known, discretization.block(equation.extrapolated, block));
     if (correction)
-      add_product(derivative, n, sum,
-                  [d = discretization.block(*correction, block),
-                   factor = response(is_by_rate)](std::size_t i) { return factor * d[i]; });
+      terms.add(constant * response(is_by_rate), varying, discretization.block(*correction, block));
   }
+  terms.finish();
   for (const auto &[block, number] : term.by_grains) {
     const auto &[nodes, values] = coefficients.grain_couplings[number];
     const double *known = discretization.block(equation.implicit_value, block);

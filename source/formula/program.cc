@@ -7,6 +7,7 @@
 #include <algorithm>
 #include <stdexcept>
 #include <unordered_map>
+#include <unordered_set>
 
 namespace phasefield {
 
@@ -42,6 +43,29 @@ Expression expand_power(const Node &node, std::vector<Expression> operands) {
   }
   return graph::make_node(node.operation, std::move(operands), node.function);
 }
+
+/// Pairs each sum, difference or product with one such operand that nothing else uses.
+struct Fusions {
+  Fusions(const std::vector<const Node *> &nodes, const std::vector<Expression> &roots) {
+    std::unordered_map<const Node *, int> n_uses;
+    for (const Expression &root : roots)
+      ++n_uses[&root.node()];
+    for (const Node *node : nodes)
+      for (const Expression &operand : node->operands)
+        ++n_uses[&operand.node()];
+    for (const Node *node : nodes)
+      for (std::size_t k = 0; k < 2 && graph::can_be_fused(node->operation); ++k)
+        if (const Node *inner = &node->operands[k].node();
+            graph::can_be_fused(inner->operation) && n_uses[inner] == 1 && inner_operand.count(inner) == 0) {
+          inner_operand[node] = k;
+          absorbed.insert(inner);
+          break;
+        }
+  }
+
+  std::unordered_map<const Node *, std::size_t> inner_operand;
+  std::unordered_set<const Node *> absorbed;
+};
 
 /// As many points as keep the registers in a 32 KiB cache, but enough to outweigh the interpreter.
 std::size_t block_size_for(std::size_t n_registers) {
@@ -89,14 +113,21 @@ Program::Program(const std::vector<Expression> &outputs, const std::vector<std::
       input_is_used[input] = true;
     }
 
+  const Fusions fusions(nodes, roots);
   for (const Node *node : nodes) {
-    if (node->operands.empty())
+    if (node->operands.empty() || fusions.absorbed.count(node) > 0)
       continue;
-    Instruction instruction{
-        node->operation, node->function ? nullptr : graph::kernel_for(node->operation), {}, 0, no_output,
-        node->function};
+    Instruction instruction{node->operation, false, nullptr, {}, 0, no_output, node->function};
+    std::vector<Expression> operands = node->operands;
+    if (const auto fused = fusions.inner_operand.find(node); fused != fusions.inner_operand.end()) {
+      const Node &inner = node->operands[fused->second].node();
+      instruction.kernel = graph::fused_kernel(node->operation, inner.operation, fused->second == 0);
+      instruction.is_fused = true;
+      operands = {inner.operands[0], inner.operands[1], node->operands[1 - fused->second]};
+    } else if (!node->function)
+      instruction.kernel = graph::kernel_for(node->operation);
     for (std::size_t i = 0; i < instruction.operands.size(); ++i)
-      instruction.operands[i] = slots.at(&node->operands[std::min(i, node->operands.size() - 1)].node());
+      instruction.operands[i] = slots.at(&operands[std::min(i, operands.size() - 1)].node());
     slots[node] = first_result() + instructions.size();
     instructions.push_back(instruction);
   }
@@ -186,6 +217,8 @@ void Program::evaluate(std::size_t n_points, const std::vector<Input> &inputs,
       } else if (begin == 0) {
         if (instruction.function)
           call_external(1, &uniform_results[i]);
+        else if (instruction.is_fused)
+          instruction.kernel(1, a, b, c, &uniform_results[i]);
         else
           uniform_results[i] = graph::compute(instruction.operation, *a.values, *b.values, *c.values);
         results[i] = {&uniform_results[i], true};

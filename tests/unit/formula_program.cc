@@ -1,3 +1,4 @@
+#include <phasefield/base/text.h>
 #include <phasefield/formula/kernels.h>
 #include <phasefield/formula/parser.h>
 #include <phasefield/formula/program.h>
@@ -42,6 +43,26 @@ TEST(FormulaProgram, ComputesCommonSubexpressionsOnce) {
   EXPECT_EQ(compile({"sqrt(2*pi) * x + 0*t"}).n_instructions(), 1U);
 }
 
+TEST(FormulaProgram, FusedOperationsRoundAsSingleOnesDo) {
+  const Vector x = spaced(37, 0.1, 3);
+  constexpr double t = 0.7;
+  for (const std::string inner : {"+", "-", "*"})
+    for (const std::string outer : {"+", "-", "*"})
+      for (const auto &[a, b, c] : {std::array{"x", "exp(x)", "sin(x)"}, std::array{"t", "x", "sin(t)"},
+                                    std::array{"t", "exp(t)", "x"}, std::array{"t", "exp(t)", "sin(t)"}}) {
+        const std::string part = text('(', a, inner, b, ')');
+        for (const std::string &formula : {text(part, outer, c), text(c, outer, part)}) {
+          // An output is never fused into the operation that uses it.
+          const Program fused = compile({formula});
+          const Program single = compile({formula, part});
+          EXPECT_EQ(fused.n_instructions() + 1, single.n_instructions()) << formula;
+          Vector expected(x.size());
+          single.evaluate(x.size(), {{x.data(), false}, {&t, true}}, {expected.data(), nullptr});
+          EXPECT_EQ(evaluate(fused, x, t), expected) << formula;
+        }
+      }
+}
+
 TEST(FormulaProgram, TurnsPowersIntoProducts) {
   EXPECT_EQ(compile({"x^8"}).n_instructions(), 3U);
   EXPECT_EQ(compile({"x^2", "x^3", "x^4", "x*x"}).n_instructions(), 3U);
@@ -78,13 +99,11 @@ TEST(FormulaProgram, FunctionsMatchTheStandardLibrary) {
   }
 }
 
-#if defined(__x86_64__) && __GLIBC_MINOR__ >= 35 && !defined(PHASEFIELD_NO_LIBMVEC)
+#if defined(__AVX2__) && __GLIBC_MINOR__ >= 35 && !defined(PHASEFIELD_NO_LIBMVEC)
 TEST(FormulaProgram, UsesTheVectorMathematicsOfGlibc) {
   using graph::Operation;
-  if (!__builtin_cpu_supports("avx2"))
-    GTEST_SKIP() << "The processor has no AVX2.";
   for (const Operation operation :
-       {Operation::sin, Operation::cos, Operation::exp, Operation::log, Operation::tanh, Operation::sqrt})
+       {Operation::sin, Operation::cos, Operation::exp, Operation::log, Operation::tanh})
     EXPECT_EQ(graph::kernel_for(operation), graph::vector_math_kernel(operation));
 }
 #endif

@@ -20,6 +20,10 @@ private:
 /// Ends all ranks at once, for an error that only this one knows of.
 [[noreturn]] void abort_all_ranks(int status);
 
+/// Asks Linux to move the heap to huge pages, if it is small. Arrays of about the size of the caches then no
+/// longer collide in them. It takes as long as a few steps, and changes no result.
+void use_huge_pages();
+
 /// In bytes, summed over the ranks. Collective.
 double available_memory();
 double peak_memory();

@@ -103,7 +103,7 @@ public:
 
 private:
   void update_row(const StepOperator &, std::size_t row);
-  void add_nodal(const NodalEntry &, Number sign, const Number *x, Number *sum) const;
+  void add_couplings(const Row &, std::size_t end_column, Number sign, const Number *x, Number *sum) const;
   void add_sparse(const SparseEntry &, Number sign, const Number *x, Number *sum) const;
   void add_differential(std::size_t row, const DifferentialEntry &, double sign, Number *x,
                         Number *sum) const;

@@ -42,6 +42,8 @@ private:
 
   struct Instruction {
     graph::Operation operation;
+    /// Whether its kernel also does the operation of one operand.
+    bool is_fused;
     /// A `graph::Kernel`, or null for an external function.
     void (*kernel)(std::size_t, const Input &, const Input &, const Input &, double *);
     /// An operation with fewer operands repeats the last.
