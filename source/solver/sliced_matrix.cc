@@ -2,6 +2,8 @@
 
 #include <phasefield/solver/slice_entries.h>
 
+#include <functional>
+
 namespace phasefield {
 namespace {
 
