@@ -30,6 +30,9 @@ MpiSession::MpiSession() {
   // Such runs would all share one session folder, which each removes under the others' feet.
   if (!std::getenv("OMPI_COMM_WORLD_SIZE") && !std::getenv("PMIX_RANK") && !std::getenv("PMI_RANK"))
     setenv("OMPI_MCA_orte_create_session_dirs", "0", 0);
+  // Between ranks of one host, a longer message than this waits for its receiver, and so cannot travel while
+  // the inner rows are worked on. The default of 4 kB is less than the ghosts of a small 2D run.
+  setenv("OMPI_MCA_btl_vader_eager_limit", "32768", 0);
   // PETSc's handlers would print a trace for signals that are ours to handle.
   setenv("PETSC_OPTIONS", "-no_signal_handler -skip_petscrc", 1);
   libraries = std::make_unique<Libraries>();
