@@ -85,16 +85,19 @@ def dendrite(bench: Bench) -> None:
 
 
 def allen_cahn(bench: Bench) -> None:
-    """Both programs have the same mesh and degree, and each its own tolerance."""
+    """Both programs have the same mesh and degree, and each its own tolerance. The peer's time leaves out its
+    set-up, and it measures its error only once."""
     for target, level, ours, theirs in ((1e-4, 5, 1e-3, 1e-3), (1e-6, 6, 5e-6, 3e-6)):
         result = bench.run("pfhub-7a", {"Mesh/Refinements": level, "Mesh/Degree": 5, "Time/Tolerance": ours,
-                                        "Output/Interval": 8}, repeats=3)
+                                        "Output/Interval": 8}, repeats=5)
         bench.row(f"PFHub 7a to an error of {target:.0e}", seconds(result),
                   f"{result.last('error_eta'):.1e} in L2", counts(result))
         ((error, steps, wall),) = bench.peer("fenicsx_pfhub7a.py", "--cells", 2 ** level, "--degree", 5,
                                              "--tolerance", theirs)
+        stepping = seconds(result) - sum(result.summary["seconds"][phase] for phase in ("set_up", "output"))
         bench.row("FEniCSx", wall, f"{error:.1e} in L2",
-                  f"{steps:.0f} steps; {wall / seconds(result):.0f} times slower")
+                  f"{steps:.0f} steps; {wall / seconds(result):.0f} times slower, and {wall / stepping:.0f} "
+                  "times without our set-up and output")
 
 
 def adaptivity(bench: Bench) -> None:

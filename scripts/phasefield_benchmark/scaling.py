@@ -93,7 +93,8 @@ def explicit_step(bench: Bench) -> None:
 
 def output(bench: Bench) -> None:
     for name in ("pfhub-1b", "pfhub-1c", "paper-2", "paper-3", "pfhub-8a", "pfhub-7a"):
-        result = bench.run(name, {"Output/Snapshots": "true", "Output/Times": "", "Output/Interval": ""})
+        result = bench.run(name, {"Output/Snapshots": "true", "Output/Times": "", "Output/Interval": ""},
+                           repeats=5)
         bench.row(f"{name}, 20 snapshots", seconds(result), "",
                   f"output and statistics {share(result, 'output')}")
 
