@@ -34,6 +34,18 @@ std::vector<Range> residual_ranges(const StepOperator &step, const Vector *corre
   return field_ranges(discretization, residual);
 }
 
+/// Whether a residual is above its first value, and moves too much to be made of rounding errors. A small
+/// change then proves nothing: a diverged iterate has so wide a range that any change is small beside it.
+bool is_astray(const std::vector<Range> &first, const std::vector<Range> &before,
+               const std::vector<Range> &now) {
+  for (std::size_t f = 0; f < now.size(); ++f)
+    if (const double size = now[f].magnitude();
+        first[f].magnitude() > 0 && size > first[f].magnitude() &&
+        (size < before[f].magnitude() / 2 || size > 2 * before[f].magnitude()))
+      return true;
+  return false;
+}
+
 /// A reaction such as V^4 has no slope at 0, and so seems to fix no level. If the sources are out of balance
 /// there, this moves the field the way that they push, and says so.
 bool try_other_levels(const StepOperator &step, Vector &state) {
@@ -82,9 +94,10 @@ std::string SteadyFields::solve(const Discretization &discretization, double tim
   if (std::string error = evaluate(discretization, time, rates, state); !error.empty())
     return error;
   const std::vector<Range> first_residuals = residual_ranges(step);
+  std::vector<Range> residuals = first_residuals;
+  std::vector<Range> earlier_residuals = first_residuals;
   std::vector<Range> expected;
   const auto has_overshot = [&] {
-    const std::vector<Range> residuals = residual_ranges(step);
     for (std::size_t f = 0; f < residuals.size(); ++f)
       if (first_residuals[f].magnitude() > 0 &&
           !(residuals[f].magnitude() <= overshoot * first_residuals[f].including(expected[f]).magnitude()))
@@ -106,15 +119,20 @@ std::string SteadyFields::solve(const Discretization &discretization, double tim
     add_scaled(state, 1, correction, state);
     const double before =
         std::exchange(change, largest_relative_change(discretization, fields, correction, state));
-    if (change <= last_change || (change < noisy_change && change > before / 2)) {
+    if ((change <= last_change || (change < noisy_change && change > before / 2)) &&
+        !is_astray(first_residuals, earlier_residuals, residuals)) {
       if (std::exchange(has_tried_other_levels, true) || !try_other_levels(step, state))
         return {};
       correction.assign(state.size(), 0);
     }
-    std::string error;
-    for (int halvings = 1; !(error = evaluate(discretization, time, rates, state)).empty() ||
-                           (change > noisy_change && has_overshot());
-         ++halvings) {
+    earlier_residuals = residuals;
+    for (int halvings = 1;; ++halvings) {
+      const std::string error = evaluate(discretization, time, rates, state);
+      if (error.empty()) {
+        residuals = residual_ranges(step);
+        if (change <= noisy_change || !has_overshot())
+          break;
+      }
       if (halvings > max_halvings)
         return error.empty() ? "Newton's method for the steady fields found no step" : error;
       add_scaled(state, -std::ldexp(1., -halvings), correction, state);

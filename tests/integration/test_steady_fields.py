@@ -113,7 +113,8 @@ def test_such_sources_get_a_warning_if_they_appear_later(solve):
     assert result.err.count("a uniform source makes up for it") == 1
 
 
-def test_an_equation_without_a_solution_is_refused(solve):
-    """Bratu's problem has one only up to the factor 3.51."""
-    text = problem("", {"V": steady(Source="4 * exp(V)", Dirichlet="all: 0")}, line(1, 3), {"End": 1})
+@pytest.mark.parametrize("factor", [3.6, 4, 5, 7, 10])
+def test_an_equation_without_a_solution_is_refused(solve, factor):
+    """Bratu's problem has one only up to the factor 3.51. Beyond it, Newton's iterates wander chaotically."""
+    text = problem("", {"V": steady(Source=f"{factor} * exp(V)", Dirichlet="all: 0")}, line(1, 3), {"End": 1})
     assert "steady fields" in only_error(solve(text, status=2).err)
