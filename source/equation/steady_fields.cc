@@ -134,7 +134,7 @@ std::string SteadyFields::solve(const Discretization &discretization, double tim
           break;
       }
       if (halvings > max_halvings)
-        return error.empty() ? "Newton's method for the steady fields found no step" : error;
+        return "Newton's method for the steady fields found no step" + (error.empty() ? "" : ": " + error);
       add_scaled(state, -std::ldexp(1., -halvings), correction, state);
     }
   }
