@@ -5,12 +5,25 @@
 #include <phasefield/base/text.h>
 #include <phasefield/equation/elastic_domain.h>
 #include <phasefield/formula/graph.h>
+#include <phasefield/measure/point_locator.h>
 #include <phasefield/model/data_files.h>
 #include <phasefield/model/manufactured.h>
 #include <phasefield/solver/direct_solver.h>
 
 namespace phasefield {
 namespace {
+
+/// Few runs ask, so the search tree is built on the first call.
+std::function<bool(const Point &)> inside_test(const Domain &domain) {
+  return [&domain, locator = std::shared_ptr<PointLocator>()](const Point &point) mutable {
+    if (!locator)
+      locator = std::make_shared<PointLocator>(domain);
+    // The locator also finds a point that is just outside a curved wall.
+    const std::optional<TreePoint> found = locator->find(point);
+    return found && domain.distance(domain.position({found->tree, 0, {}}, found->unit), point) <=
+                        1e-6 * diagonal(domain.bounds);
+  };
+}
 
 std::vector<Point> coarse_corners(const Domain &domain) {
   std::vector<Point> corners;
@@ -102,7 +115,7 @@ std::unique_ptr<Forest> Problem::create_forest() {
   std::unique_ptr<Forest> forest = mesh.create_forest();
   if (forest) {
     const Domain &domain = forest->domain();
-    *model.extent = {true, domain.bounds, domain.n_coordinates(), domain.periodic};
+    *model.extent = {true, domain.bounds, domain.n_coordinates(), domain.periodic, inside_test(domain)};
     model.files->place(*model.extent, coarse_corners(domain));
     if (model.elasticity)
       model.elasticity->place(*model.extent, domain.radial_power(), domain.is_surface);

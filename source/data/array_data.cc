@@ -2,6 +2,7 @@
 
 #include <phasefield/base/errors.h>
 #include <phasefield/base/text.h>
+#include <phasefield/data/array_gaps.h>
 #include <phasefield/data/hash.h>
 
 namespace phasefield {
@@ -12,9 +13,13 @@ constexpr double largest_stretch = 1.1;
 /// A picture that is nowhere brighter is likely a mask, or a map of labels.
 constexpr double darkest_share = 1. / 32;
 
+const char *const cure = "Put a finite number in the place of each such value, as by np.nan_to_num.";
+
 struct Neighbours {
   std::size_t first = 0, second = 0;
   double weight = 0;
+
+  double place() const { return static_cast<double>(first) + weight; }
 };
 
 Neighbours centers_around(double fraction, std::size_t count) {
@@ -50,14 +55,15 @@ ArrayData::ArrayData(Array given) : array(std::move(given)) {
       for (std::size_t i = 0; i < array.shape[0]; ++i) {
         const double number = array.at(i, j, k) / array.white;
         // Differences of larger ones would overflow.
-        if (!(std::abs(number) < 1e300))
-          throw InputError(
-              text("its value at ", index_text(array, {i, j, k}), " is ", number,
-                   ". Put a finite number in the place of each such value, as by np.nan_to_num."));
+        if (std::abs(number) >= 1e300)
+          throw InputError(text("its value at ", index_text(array, {i, j, k}), " is ", number, ". ", cure));
+        has_gaps = has_gaps || std::isnan(number);
         lowest = std::min(lowest, number);
         highest = std::max(highest, number);
-        add_to_hash(hash, number);
+        add_to_hash(hash, std::isnan(number) ? HUGE_VAL : number);
       }
+  if (lowest > highest)
+    throw InputError(text("all its values are nan. ", cure));
   for (const std::size_t length : array.shape)
     add_to_hash(hash, static_cast<double>(length) * (array.is_picture ? -1 : 1));
   for (int d = 0; d < 3 && array.coordinates; ++d) {
@@ -164,7 +170,21 @@ void ArrayData::warn_of_values(Remarks &remarks) const {
         "on a white one");
 }
 
-Remarks ArrayData::place(const Box &domain, int n_coordinates) {
+void ArrayData::refuse_inner_gaps(const InsideTest &is_inside) const {
+  const auto gap = find_inner_gap(array, [&](const Point &place) {
+    Point point{};
+    for (int d = 0; d < 3; ++d) {
+      const double share = (place[d] + 0.5) / static_cast<double>(array.shape[d]);
+      point[d] =
+          box.lower[d] + (d == 1 && array.is_picture ? 1 - share : share) * (box.upper[d] - box.lower[d]);
+    }
+    return !is_inside || is_inside(point);
+  });
+  if (gap)
+    throw InputError(text("its value at ", index_text(array, *gap), " is nan, within the domain. ", cure));
+}
+
+Remarks ArrayData::place(const Box &domain, int n_coordinates, const InsideTest &is_inside) {
   const std::string size = shape_text();
   fit_axes(n_coordinates);
   for (int d = 0; d < 3; ++d)
@@ -183,6 +203,10 @@ Remarks ArrayData::place(const Box &domain, int n_coordinates) {
   else
     warn_of_stretching(remarks);
   warn_of_values(remarks);
+  if (has_gaps) {
+    refuse_inner_gaps(is_inside);
+    remarks.description += ", and nan outside the domain";
+  }
   return remarks;
 }
 
@@ -203,7 +227,14 @@ double ArrayData::value(const Point &point) const {
       return blend(around[0], [&](std::size_t i) { return array.at(i, j, k); });
     });
   };
-  return blend(around[2], in_slice) / array.white;
+  const double blended = blend(around[2], in_slice);
+  if (std::isnan(blended))
+    return value_beside_gaps(array, {around[0].place(), around[1].place(), around[2].place()}) / array.white;
+  return blended / array.white;
+}
+
+std::string ArrayData::explain_gap(const Point &point) const {
+  return text("all its values near the point ", point_text(point), " are nan. ", cure);
 }
 
 double ArrayData::fine_length() const {

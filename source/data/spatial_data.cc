@@ -31,7 +31,7 @@ public:
     }
   }
 
-  Remarks place(const Box &domain, int) override {
+  Remarks place(const Box &domain, int, const InsideTest &) override {
     // The height at which a planar mesh lies has no meaning.
     ignores_z = is_planar(domain) && is_planar(snapshot.bounds());
     return {text("a snapshot with ", snapshot.all_cells().size(), " cells, and values from ", lowest, " to ",

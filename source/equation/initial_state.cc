@@ -13,12 +13,12 @@ Formulas starting_formula(const Expression &formula) {
   return {{formula}, {"noise", "data", "voronoi"}};
 }
 
-std::function<double(const Point &)> read_data(const Field &field, const Domain &domain,
+std::function<double(const Point &)> read_data(const Field &field, const DomainExtent &extent,
                                                std::vector<Remarks> &remarks) {
   const std::string place = field.data_key.location() + ": " + field.initial_data.string() + ": ";
   try {
     const std::shared_ptr<SpatialData> data = read_spatial_data(field.initial_data, field.name);
-    remarks.push_back(data->place(domain.bounds, domain.n_coordinates())
+    remarks.push_back(data->place(extent.bounds, extent.n_coordinates, extent.contains)
                           .about(text("Initial data of `", field.name, "` (",
                                       field.initial_data.filename().string(), ")")));
     return [data, place](const Point &point) {
@@ -45,7 +45,7 @@ InitialState::InitialState(const Model &model, const Domain &domain) : model(mod
     start.formula = starting_formula(field.initial_condition);
     start.inputs[0] = Noise(model.seed, field.name, domain.bounds);
     if (start.formula.uses(1))
-      parallel::together([&] { start.inputs[1] = read_data(field, domain, remarks); });
+      parallel::together([&] { start.inputs[1] = read_data(field, *model.extent, remarks); });
     if (start.formula.uses(2))
       start.inputs[2] = [this, own = n_grain_fields++](const Point &point) {
         return grains->signed_distance(own, point);

@@ -105,7 +105,7 @@ private:
 std::unique_ptr<GrainPattern> read_grain_map(const GrainParameters &parameters, const DomainExtent &extent) {
   try {
     ArrayData data = read_labels(parameters.map);
-    Remarks remarks = data.place(extent.bounds, extent.n_coordinates);
+    Remarks remarks = data.place(extent.bounds, extent.n_coordinates, {});
     auto map = std::make_unique<GrainMap>(parameters, data, extent);
     remarks.description = text(data.voxels().kind, " with ", map->numbers.size(), " labels from ",
                                map->numbers.front(), " to ", map->numbers.back());

@@ -54,16 +54,19 @@ Remarks remarks_on(const Table &table) {
 } // namespace
 
 DataFiles::DataFiles(Parameters &input) {
-  read_tables(input.get("Model", "Tables", "",
-                        "`name = file; ...`. Each is a function of one argument, as in `name(t)`, from two "
-                        "columns of a CSV file. It is linear between the rows, and constant past the ends."),
-              false, input.symbols());
+  read_tables(
+      input.get("Model", "Tables", "",
+                "Functions of one argument, each from two columns of a CSV file, as in `name = file; ...`. "
+                "Formulas call one as `name(t)`. It is linear between the rows, and constant past the ends."),
+      false, input.symbols());
   read_tables(input.get("Model", "Splines", "",
-                        "As Tables, but a cubic spline joins the rows, so that it can be a free energy."),
+                        "Functions in the form of Tables, whose rows are joined by a cubic spline. They are "
+                        "smooth enough to be a free energy."),
               true, input.symbols());
-  data_key = input.get("Model", "Data", "",
-                       "`name = file; ...`, with the same kinds of file as Initial data. In any formula, the "
-                       "name stands for the file's value at that position.");
+  data_key =
+      input.get("Model", "Data", "",
+                "Functions of position, as in `name = file; ...`, from the same kinds of file as Initial "
+                "data. In any formula, the name stands for the file's value at that position.");
   read_data(input.symbols());
 }
 
@@ -131,7 +134,7 @@ void DataFiles::check_energies(const Model &model) const {
 void DataFiles::place(const DomainExtent &extent, const std::vector<Point> &samples) {
   for (Datum &datum : data)
     with_file(data_key, datum.file, [&] {
-      datum.remarks = datum.data->place(extent.bounds, extent.n_coordinates)
+      datum.remarks = datum.data->place(extent.bounds, extent.n_coordinates, extent.contains)
                           .about(subject("Data", datum.name, datum.file));
       for (const Point &point : samples)
         if (std::isnan(datum.data->value(point)))

@@ -17,7 +17,7 @@ void sample(const Array &array) {
   for (int dimension = 1; dimension <= 3; ++dimension)
     may_be_refused([&] {
       ArrayData data(array);
-      data.place({{0, 0, 0}, {1, dimension > 1 ? 2. : 0., dimension > 2 ? 3. : 0.}}, dimension);
+      data.place({{0, 0, 0}, {1, dimension > 1 ? 2. : 0., dimension > 2 ? 3. : 0.}}, dimension, {});
       const double slack = 1e-12 * std::max(-data.lowest, data.highest) + 1e-300;
       for (const Point &point : {Point{0.3, 0.6, 0}, Point{-5, 1e9, 2}, Point{1, 2, 3}})
         require(data.value(point) >= data.lowest - slack && data.value(point) <= data.highest + slack,

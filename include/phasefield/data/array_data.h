@@ -6,14 +6,15 @@
 namespace phasefield {
 
 /// An array's values at the centres of equal cells: multilinear between those, and constant beyond the
-/// outermost. It is constant along an axis of length 1.
+/// outermost. It is constant along an axis of length 1. Outside the domain it may have gaps, where it is NaN.
 class ArrayData final : public SpatialData {
 public:
-  /// Throws InputError for a value that is not finite.
+  /// Throws InputError for an infinite value.
   explicit ArrayData(Array);
 
-  Remarks place(const Box &domain, int n_coordinates) override;
+  Remarks place(const Box &domain, int n_coordinates, const InsideTest &) override;
   double value(const Point &) const override;
+  std::string explain_gap(const Point &) const override;
   double fine_length() const override;
 
   /// Once it is placed.
@@ -27,10 +28,12 @@ private:
   bool take_own_coordinates(const Box &domain, Remarks &);
   void warn_of_stretching(Remarks &) const;
   void warn_of_values(Remarks &) const;
+  void refuse_inner_gaps(const InsideTest &) const;
 
   Array array;
   /// What the cells fill.
   Box box;
+  bool has_gaps = false;
 };
 
 /// As `read_spatial_data`, for a file that must not be a snapshot.

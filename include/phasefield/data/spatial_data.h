@@ -5,9 +5,13 @@
 
 #include <cstdint>
 #include <filesystem>
+#include <functional>
 #include <memory>
 
 namespace phasefield {
+
+/// Whether a point lies in the domain. An empty one says so of every point.
+using InsideTest = std::function<bool(const Point &)>;
 
 /// The content of a picture, an array or a snapshot, as a function of position.
 class SpatialData {
@@ -16,9 +20,9 @@ public:
 
   /// Lays it over a domain in which the first `n_coordinates` of x, y and z vary. Call it before `value`.
   /// Throws InputError if the two do not fit.
-  virtual Remarks place(const Box &domain, int n_coordinates) = 0;
+  virtual Remarks place(const Box &domain, int n_coordinates, const InsideTest &) = 0;
 
-  /// Not a number at a point that is clearly outside a snapshot.
+  /// Not a number at a point that is clearly outside a snapshot, or far from an array's numbers.
   virtual double value(const Point &) const = 0;
   /// Why `value` gives no number at this point, and the cure.
   virtual std::string explain_gap(const Point &) const { return {}; }

@@ -2,6 +2,8 @@
 
 #include <phasefield/base/point.h>
 
+#include <functional>
+
 namespace phasefield {
 
 /// What a function of position needs to know of the domain. Formulas are read before the mesh is made, so
@@ -12,6 +14,8 @@ struct DomainExtent {
   /// Of x, y and z, those that vary: 3 on a surface.
   int n_coordinates = 0;
   std::array<bool, 3> periodic{};
+  /// Whether a point lies in the domain. It is valid as long as the mesh is.
+  std::function<bool(const Point &)> contains{};
 };
 
 } // namespace phasefield
