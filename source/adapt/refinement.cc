@@ -40,11 +40,13 @@ std::vector<unsigned> without_coarsening(const Space &space, std::vector<unsigne
 
 AdaptivityParameters::AdaptivityParameters(Parameters &input, const Model &model) {
   extra_key = input.get("Adaptivity", "Extra refinements", "0",
-                        "The levels above Mesh/Refinements that cells may take; 0 is a fixed mesh.");
+                        "How many more times than Mesh/Refinements a cell may be halved where the solution "
+                        "needs it. With 0 the mesh is fixed.");
   extra_refinements = extra_key.integer(0, 100);
   strictness = input
                    .get("Adaptivity", "Strictness", "1",
-                        "Divides the error that a cell may have before it is refined; 10 is strict.")
+                        "A factor that divides the error which a cell may have before it is refined. A value "
+                        "of 10 is strict.")
                    .positive();
   const Value region =
       input.get("Adaptivity", "Keep fine", "",

@@ -80,15 +80,13 @@ Vector read_coordinates(const Value &key, const std::string &name, const std::st
 
 MeasuringParameters::MeasuringParameters(Parameters &input, const Model &model,
                                          std::vector<Column> &columns) {
-  values_key =
-      input.get("Output", "Values", "",
-                "`name = formula; ...`, further columns of the statistics. Each may use `t`, earlier "
-                "columns, and `integral`, `mean`, `largest`, `smallest`, `at`, `front`, `volume`, "
-                "`contour` and `count` of formulas.");
-  lines_key =
-      input.get("Output", "Lines", "",
-                "`name = from, to; ...`, with the coordinates of two points. At the output times, the "
-                "fields along each segment are written to `lines/NAME.csv`.");
+  values_key = input.get("Output", "Values", "",
+                         "Measurements that add columns to the statistics, as in `name = formula; ...`. Each "
+                         "may use `t`, earlier columns, and `integral`, `mean`, `largest`, `smallest`, `at`, "
+                         "`front`, `volume`, `contour` and `count` of formulas.");
+  lines_key = input.get("Output", "Lines", "",
+                        "Segments, as in `name = from, to; ...`, each with the coordinates of two points. At "
+                        "the output times, the fields along each are written to `lines/NAME.csv`.");
   stop_key = input.get("Time", "Stop when", "",
                        "A condition on `t` and the columns of the statistics. The run finishes as soon as it "
                        "holds, or else at End.");

@@ -18,13 +18,14 @@ double tidy(double time) {
 
 std::vector<double> read_times(Parameters &input, double end, bool is_static,
                                std::vector<std::string> &notes) {
-  const Value listed =
-      input.get("Output", "Times", "",
-                "Output times, which join those of Interval and Per decade, 0 and the end. "
-                "With none of the three, there are 20 equal intervals, or one in a static problem.");
+  const Value listed = input.get(
+      "Output", "Times", "",
+      "A list of output times. They are added to 0, the end, and the times from Interval and Per decade. If "
+      "none of the three keys is set, the run has 20 equal intervals, and a static problem has one.");
   const Value interval = input.get("Output", "Interval", "", "The time between outputs.");
-  const Value per_decade = input.get(
-      "Output", "Per decade", "", "N, for outputs at the times 10^(j/N) in the six decades before the end.");
+  const Value per_decade = input.get("Output", "Per decade", "",
+                                     "A number N of outputs for each factor of ten in time. They are at the "
+                                     "times 10^(j/N) in the six decades before the end.");
 
   std::vector<double> times = listed.reals();
   if (std::any_of(times.begin(), times.end(), [](double time) { return time < 0; }))
@@ -83,17 +84,17 @@ OutputParameters::OutputParameters(Parameters &input, const Model &model, double
                                    const std::string &input_stem) {
   const Value folder =
       input.get("Output", "Directory", input_stem.empty() ? "" : prm::quote(input_stem + "-output"),
-                "Relative to the working directory, and made if it is missing. If not set, the input's stem "
-                "with `-output`.");
+                "The output folder, relative to the working directory. It is made if it is missing. If it is "
+                "not set, `name.prm` writes to `name-output`.");
   directory = folder.output_path();
   times = read_times(input, end, model.is_static(), notes);
   writes_snapshots =
       input.get("Output", "Snapshots", "true", "Whether to write VTU files at the output times.").boolean();
 
   integrals = read_named_formulas(
-      input.get(
-          "Output", "Integrals", "",
-          "`name = formula; ...`, integrated over the domain for the statistics. They may use `mu_NAME`."),
+      input.get("Output", "Integrals", "",
+                "Formulas to integrate over the domain, as in `name = formula; ...`. Each adds a column to "
+                "the statistics. They may use the chemical potentials `mu_NAME`."),
       model, model.state_variables(), names_of(statistics_columns(model, {})));
   columns = statistics_columns(model, integrals);
   std::vector<std::string> arrays{"level", "rank"};
@@ -101,20 +102,20 @@ OutputParameters::OutputParameters(Parameters &input, const Model &model, double
     arrays.insert(arrays.end(), {"displacement", "stress"});
   if (!model.grains.moved.empty())
     arrays.emplace_back("grain");
-  derived =
-      read_named_formulas(input.get("Output", "Derived", "",
-                                    "`name = formula; ...`, written to the snapshots. They may use "
-                                    "`mu_NAME`, the gradients of the fields, and `stress_xx` and the like."),
-                          model, model.coefficient_variables(), arrays);
+  derived = read_named_formulas(
+      input.get("Output", "Derived", "",
+                "Formulas to write to the snapshots, as in `name = formula; ...`. They may use `mu_NAME`, "
+                "the gradients of the fields, and `stress_xx` and the like."),
+      model, model.coefficient_variables(), arrays);
 
   checkpoint_interval = input
                             .get("Checkpoint", "Interval", "1800",
-                                 "Wall-clock seconds between checkpoints. One is also written at the end, "
-                                 "and on SIGTERM, SIGINT and SIGUSR1.")
+                                 "The wall-clock time between checkpoints, in seconds. One is also written "
+                                 "at the end, and on SIGTERM, SIGINT and SIGUSR1.")
                             .at_least(0);
-  const Value limit =
-      input.get("Checkpoint", "Wall time limit", "none",
-                "Seconds. Before they are up, the run writes a checkpoint and exits with status 3.");
+  const Value limit = input.get("Checkpoint", "Wall time limit", "none",
+                                "The wall-clock time that the run may take, in seconds. Before it is up, the "
+                                "run writes a checkpoint and exits with status 3.");
   if (!limit.is("none"))
     wall_time_limit = limit.positive();
 }

@@ -44,14 +44,17 @@ void read_steps(Parameters &input, bool is_static, TimeSettings &time) {
   time.end = end.positive();
   if (time.end < 1e-100 || time.end > 1e100)
     end.fail("is outside 1e-100 to 1e100; use other units");
-  const Value step = input.get("Time", "Step", "adaptive", "`adaptive`, or a constant step.");
+  const Value step = input.get("Time", "Step", "adaptive",
+                               "A constant time step, or `adaptive` to let the program choose the steps.");
   if (!step.is("adaptive"))
     time.step = read_step(step, time.end);
-  time.tolerance =
-      read_fraction(input.get("Time", "Tolerance", "1e-3",
-                              "Of each adaptive step's error estimate, relative to each field's range."),
-                    1e-13);
-  const Value longest = input.get("Time", "Maximum step", "none", "A limit on adaptive steps.");
+  time.tolerance = read_fraction(
+      input.get(
+          "Time", "Tolerance", "1e-3",
+          "The largest estimated error that an adaptive step may have, relative to each field's range."),
+      1e-13);
+  const Value longest =
+      input.get("Time", "Maximum step", "none", "The longest step that adaptive steps may take.");
   if (!longest.is("none"))
     time.maximum_step = read_step(longest, time.end);
   if (time.step > time.maximum_step && !step.failed())
@@ -72,16 +75,18 @@ SchemeParameters::SchemeParameters(Parameters &input, const Model &model) {
   system.duration = time.end;
   system.solver.has_adaptive_steps = time.is_adaptive();
 
-  const Value order = input.get(
-      "Time", "Order", has_undamped_waves(model) ? "2" : "3",
-      "Of the scheme, 1 to 5. The default is 2 if a current carries a field that does not diffuse.");
+  const Value order = input.get("Time", "Order", has_undamped_waves(model) ? "2" : "3",
+                                "The order of the time scheme, from 1 to 5. The default is 2 if a current "
+                                "carries a field that does not diffuse.");
   time.order = static_cast<int>(order.integer(1, highest_order));
-  const Value beta =
-      input.get("Time", "Beta", "auto",
-                "The shift, 1 or more; 1 is classical BDF. `auto` is 1 when linearized, and "
-                "1, 2, 3, 5, 7 for explicit orders 1 to 5, or more where an anisotropy needs it.");
+  const Value beta = input.get(
+      "Time", "Beta", "auto",
+      "The shift of Huang and Shen's schemes, which is at least 1. A larger shift is more stable and less "
+      "accurate, and 1 gives the classical BDF scheme. `auto` takes 1 for a linearized term. For an explicit "
+      "term it takes 1, 2, 3, 5 or 7 at the orders 1 to 5, or more if an anisotropy needs it.");
   const Value form = input.get("Time", "Nonlinear term", "linearized",
-                               "`linearized`, or `explicit` for Huang and Shen's IMEX scheme.");
+                               "How a step treats the nonlinear term. `linearized` is implicit, and allows "
+                               "long steps. `explicit` gives Huang and Shen's IMEX scheme.");
   system.is_explicit = form.choice({"linearized", "explicit"}) == 1;
   has_given_beta = !beta.is("auto");
   time.beta = has_given_beta ? beta.at_least(1) : system.is_explicit ? default_explicit_beta(time.order) : 1;
@@ -89,12 +94,15 @@ SchemeParameters::SchemeParameters(Parameters &input, const Model &model) {
     beta.fail(text("must be at most ", largest_beta));
   system.tolerance = time.tolerance;
   system.order = time.order;
-  system.stabilization =
-      input.get("Time", "Stabilization", "0", "S: with `explicit`, moves S u into the implicit part.")
-          .at_least(0);
+  system.stabilization = input
+                             .get("Time", "Stabilization", "0",
+                                  "A constant S for an explicit nonlinear term. The scheme takes S u "
+                                  "implicitly and subtracts it explicitly, which allows longer steps.")
+                             .at_least(0);
 
   const Value start = input.get("Time", "Start values", "computed",
-                                "`computed`, or with a constant step `exact`, from the exact solution.");
+                                "Whether the first steps are `computed`, or are `exact` values of the Exact "
+                                "solution. The latter needs a constant step.");
   has_exact_start = start.choice({"computed", "exact"}) == 1;
   if (has_exact_start && time.is_adaptive())
     start.fail("`exact` needs a constant Step");
@@ -110,20 +118,20 @@ SchemeParameters::SchemeParameters(Parameters &input, const Model &model) {
 
   std::vector<std::string> methods(solver_method_names.begin(), solver_method_names.end());
   methods.emplace_back("auto");
-  method_key = input.get(
-      "Solver", "Method", "auto",
-      "`multigrid` is the tuned cycle in single precision, `amg` is deal.II's GMRES with Trilinos ML, and "
-      "`direct` is a sparse factorization. `auto` starts with the first, and moves on when one fails or "
-      "crawls.");
+  method_key = input.get("Solver", "Method", "auto",
+                         "The linear solver. `multigrid` is the tuned cycle in single precision, `amg` is "
+                         "deal.II's GMRES with Trilinos ML, and `direct` is a sparse factorization. `auto` "
+                         "starts with the first, and moves on when one fails or crawls.");
   if (const std::size_t chosen = method_key.choice(methods); chosen < solver_method_names.size())
     system.solver.method = static_cast<SolverMethod>(chosen);
-  const Value tolerance = input.get(
-      "Solver", "Tolerance", "auto",
-      "Of each iterative solve, relative to the step's correction. `auto` never limits the scheme's order.");
+  const Value tolerance = input.get("Solver", "Tolerance", "auto",
+                                    "The error that an iterative solve may leave, relative to the step's "
+                                    "correction. `auto` keeps it too small to limit the scheme's order.");
   if (!tolerance.is("auto"))
     system.solver.tolerance = read_fraction(tolerance, 1e-16);
   system.solver.max_iterations = static_cast<int>(
-      input.get("Solver", "Maximum iterations", "500", "Of each iterative solve.").integer(1, 1'000'000));
+      input.get("Solver", "Maximum iterations", "500", "The most iterations that one linear solve may take.")
+          .integer(1, 1'000'000));
 }
 
 } // namespace phasefield

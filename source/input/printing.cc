@@ -50,6 +50,11 @@ bool lacks_default(const prm::Setting &setting) {
   return setting.required && setting.default_text.empty();
 }
 
+/// As in "Required for a shell."
+bool says_when_required(const prm::Setting &setting) {
+  return setting.documentation.rfind("Required ", 0) == 0;
+}
+
 std::string table_cell(const std::string &text) {
   std::string cell;
   for (const char letter : text) {
@@ -85,7 +90,8 @@ std::string Parameters::reference() const {
     for (const prm::Setting *setting : section) {
       if (setting != section.front())
         out << '\n';
-      write_comment(out, (lacks_default(*setting) ? "Required. " : "") + setting->documentation);
+      write_comment(out, (lacks_default(*setting) && !says_when_required(*setting) ? "Required. " : "") +
+                             setting->documentation);
       write_set(out, setting->entry.key, setting->entry.key.size(), setting->default_text);
     }
     out << "end\n";
@@ -105,6 +111,8 @@ std::string Parameters::markdown() const {
         out << "required";
       else if (!setting->default_text.empty())
         out << '`' << table_cell(setting->default_text) << '`';
+      else
+        out << (says_when_required(*setting) ? "may be required" : "not set");
       out << " | " << table_cell(setting->documentation) << " |\n";
     }
   }

@@ -168,16 +168,17 @@ Keys declare_shape_keys(Parameters &input) {
     keys.emplace(key, input.get("Mesh", key, "", documentation));
   };
   declare("Lower corner", "The corner of a box with the lowest coordinates. One coordinate makes the box 1D, "
-                          "two make it 2D, and three 3D.");
+                          "two make it 2D, and three 3D. Other shapes have no corners.");
   declare("Upper corner", "The corner of a box with the highest coordinates.");
-  declare("Cells", "The number of a box's coarse cells: one count for each direction, one count for all, or "
-                   "`auto` for the fewest nearly square cells. It is 1 if not set.");
-  declare("Center",
-          "Of a round shape; the origin if not set. A ball or shell is 3D if this has three coordinates.");
-  declare("Radius", "Of a round shape.");
-  declare("Inner radius", "Of a shell.");
-  declare("Length", "The whole length of a cylinder, along z.");
-  declare("File", "A Gmsh mesh, format 2.2 or 4.1, relative to the parameter file.");
+  declare("Cells", "The number of a box's coarse cells, which is 1 if not set. Give one count for each "
+                   "direction, one count for all, or `auto` for the fewest nearly square cells.");
+  declare("Center", "The centre of a round shape, which is the origin if not set. A ball or a shell is 3D if "
+                    "this has three coordinates, and otherwise 2D.");
+  declare("Radius", "Required for a ball, shell, cylinder or sphere. It is their outer radius.");
+  declare("Inner radius", "Required for a shell. It is the radius of the hole.");
+  declare("Length", "Required for a cylinder. It is the whole length, along z.");
+  declare("File", "Required for `Shape = file`. It names a Gmsh mesh of format 2.2 or 4.1, relative to the "
+                  "parameter file.");
   declare("Curved", "Whether a mesh file's elements of order 2 or more keep their curvature. They do if it "
                     "is not set; `false` makes their edges straight.");
   return keys;
@@ -189,8 +190,9 @@ MeshParameters::MeshParameters(Parameters &input) {
   std::vector<std::string> names;
   for (const Shape &shape : shapes())
     names.push_back(shape.name);
-  shape_key =
-      input.get("Mesh", "Shape", "box", "One of " + joined(names) + ". A sphere is the surface alone.");
+  shape_key = input.get("Mesh", "Shape", "box",
+                        "The domain's shape, which is one of " + joined(names) +
+                            ". A ball is solid, and a sphere is its surface.");
   const Shape &shape = shapes()[shape_key.choice(names)];
   const Keys keys = declare_shape_keys(input);
   file_key = keys.at("File");
@@ -208,8 +210,9 @@ MeshParameters::MeshParameters(Parameters &input) {
   if (shape.name == "sphere")
     sphere_center = read_center_in_3d(keys.at("Center"));
 
-  periodic_key = input.get("Mesh", "Periodic", "",
-                           "The directions whose two sides are joined: any of x, y and z, or `all`.");
+  periodic_key =
+      input.get("Mesh", "Periodic", "",
+                "The directions whose two sides are joined. List any of x, y and z, or write `all`.");
   if (periodic_key.is("all")) {
     periodic = shape.periodic_directions;
     if (periodic.empty())
@@ -225,14 +228,17 @@ MeshParameters::MeshParameters(Parameters &input) {
     else
       periodic += direction;
   }
-  symmetry_key = input.get("Mesh", "Symmetry", "none",
-                           "One of none, cylindrical (in 1D or 2D) and spherical (in 1D). With a symmetry, x "
-                           "is the radius and y the axis, and integrals are over the whole body.");
+  symmetry_key =
+      input.get("Mesh", "Symmetry", "none",
+                "The body's symmetry, which is `none`, `cylindrical` (in 1D or 2D) or `spherical` (in 1D). "
+                "With a symmetry, x is the radius and y the axis, and integrals are over the whole body.");
   symmetry = static_cast<Symmetry>(symmetry_key.choice({symmetry_names.begin(), symmetry_names.end()}));
-  refinements_key = input.get("Mesh", "Refinements", "0", "Uniform halvings of the coarse mesh.");
+  refinements_key =
+      input.get("Mesh", "Refinements", "0", "How many times every coarse cell is halved in each direction.");
   refinements = refinements_key.integer(0, 100);
-  degree =
-      static_cast<int>(input.get("Mesh", "Degree", "3", "Of the finite elements, 1 to 6.").integer(1, 6));
+  degree = static_cast<int>(
+      input.get("Mesh", "Degree", "3", "The polynomial degree of the finite elements, from 1 to 6.")
+          .integer(1, 6));
 }
 
 std::array<bool, 3> MeshParameters::periodic_directions(const CoarseMesh &mesh) const {

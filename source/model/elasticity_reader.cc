@@ -126,17 +126,16 @@ std::shared_ptr<Elasticity> Elasticity::read(Parameters &input, const Model &mod
   Elasticity &read = *result;
   read.stiffness_key =
       get("Stiffness", "",
-          "`E = ..; nu = ..`; or `C11`, `C12` and `C44` alone, for a cubic crystal along the axes; "
-          "or any Voigt entries, the rest being 0. They are formulas of the fields, position and "
-          "time. Without this key there is no elasticity.");
+          "The elastic constants. Write `E = ..; nu = ..` for an isotropic solid, or `C11`, `C12` and `C44` "
+          "alone for a cubic crystal along the axes. Otherwise give any Voigt entries, and the rest are 0. "
+          "They are formulas of the fields, position and time. Without this key there is no elasticity.");
   read.eigenstrain_key =
       get("Eigenstrain", "",
           "The strain at which there is no stress, by its tensor components, as in `xx = 0.01 * c; xy = "
           "0.02`; the rest are 0. They are formulas of the fields, position and time.");
   read.plane_key =
       get("Plane", "strain",
-          "In 1D and 2D: whether the `strain` or the `stress` is zero in the directions that the "
-          "domain lacks.");
+          "Whether the `strain` or the `stress` is zero in the directions that a 1D or 2D domain lacks.");
   read.displacement_key =
       get("Displacement", "",
           "Displacements of walls, with a formula of position and time or `free` for each direction, as in "
@@ -152,8 +151,8 @@ std::shared_ptr<Elasticity> Elasticity::read(Parameters &input, const Model &mod
           "The force for each unit of volume, with a formula of position and time for each direction; or "
           "`manufactured`, to derive it from the exact solutions.");
   read.exact_key = get("Exact displacement", "",
-                       "A formula of position and time for each direction. It adds the L2 error to the "
-                       "statistics.");
+                       "A known displacement, with a formula of position and time for each direction. It "
+                       "adds the L2 error to the statistics.");
 
   read_stiffness(model.state_variables(), read);
   read.eigenstrain = read_tensor(read.eigenstrain_key, model.state_variables());

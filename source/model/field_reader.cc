@@ -20,7 +20,8 @@ public:
 
   void read_equation(bool may_be_unused) {
     const Value equation =
-        get("Equation", may_be_unused ? "diffusion" : "", "Allen-Cahn, Cahn-Hilliard, diffusion or steady.")
+        get("Equation", may_be_unused ? "diffusion" : "",
+            "The field's law, which is `Allen-Cahn`, `Cahn-Hilliard`, `diffusion` or `steady`.")
             .required();
     is_unused = may_be_unused && !equation.given();
     field.equation = static_cast<Equation>(equation.choice({equation_names.begin(), equation_names.end()}));
@@ -28,34 +29,34 @@ public:
   }
 
   void read_gradient_flow() {
-    field.mobility_key = get_if(
-        field.follows_energy(), "Mobility", "1",
-        "M, for Allen-Cahn and Cahn-Hilliard; it must not be negative. Like every coefficient, it may depend "
-        "on the fields, their gradients, position and time.",
-        "is for Allen-Cahn and Cahn-Hilliard fields; this one takes a Diffusivity");
+    field.mobility_key =
+        get_if(field.follows_energy(), "Mobility", "1",
+               "The mobility M of an Allen-Cahn or Cahn-Hilliard field, which must not be negative. Like "
+               "every coefficient, it may depend on the fields, their gradients, position and time.",
+               "is for Allen-Cahn and Cahn-Hilliard fields; this one takes a Diffusivity");
     field.mobility = coefficient(field.mobility_key);
     if (field.mobility.constant_value().value_or(0) < 0)
       field.mobility_key.fail("must not be negative");
 
     const bool needs_default = field.follows_energy() && !holds_gradient_of(model.energy, field.name);
     field.gradient_key = get("Gradient coefficient", needs_default ? "1" : "0",
-                             "kappa, which adds kappa |grad u|^2 / 2 to the free energy. The default is 0 if "
-                             "the Free energy holds the field's gradient, and for diffusion and steady "
-                             "fields. Set 0 for a Cahn-Hilliard field that only diffuses.");
+                             "The coefficient kappa, which adds kappa |grad u|^2 / 2 to the free energy. The "
+                             "default is 0 if the Free energy holds the field's gradient, and for diffusion "
+                             "and steady fields. Set 0 for a Cahn-Hilliard field that only diffuses.");
     field.gradient_coefficient = coefficient(field.gradient_key);
     if (field.gradient_coefficient.constant_value().value_or(0) < 0)
       field.gradient_key.fail("must be at least 0");
 
     field.cross_mobility_key =
         get_if(field.equation == Equation::cahn_hilliard, "Cross mobility", "",
-               "`other = formula; ...`: the mobility by which each of two Cahn-Hilliard fields follows the "
-               "other's chemical potential. Give it with one of the two.",
+               "The mobility by which each of two Cahn-Hilliard fields follows the other's chemical "
+               "potential. Give it with one of the two, as in `other = formula; ...`.",
                "is only for Cahn-Hilliard fields");
     read_cross_mobilities();
     field.has_fixed_integral =
         get_if(field.equation == Equation::allen_cahn, "Conserve", "false",
-               "For Allen-Cahn: whether a uniform multiplier is taken off the chemical potential, so that "
-               "the field's integral stays as it is.",
+               "Whether an Allen-Cahn field keeps its integral. A uniform multiplier is then taken off its "
+               "chemical potential.",
                "is for Allen-Cahn fields; a Cahn-Hilliard or diffusion field keeps its mass by itself")
             .boolean();
     if (field.has_fixed_integral && field.mobility.is_zero() && !field.mobility_key.failed())
@@ -63,11 +64,12 @@ public:
   }
 
   void read_transport() {
-    field.capacity_key = get_if(
-        field.equation == Equation::diffusion, "Capacity", "1",
-        "C, the positive factor of a diffusion field's time derivative. For such a field the default is 1.",
-        field.is_steady() ? "is for diffusion fields; a steady field has no time derivative"
-                          : "is for diffusion fields; divide the Mobility and the Source by it");
+    field.capacity_key =
+        get_if(field.equation == Equation::diffusion, "Capacity", "1",
+               "The capacity C of a diffusion field, which multiplies its time derivative. It must be "
+               "positive, and is 1 if not set.",
+               field.is_steady() ? "is for diffusion fields; a steady field has no time derivative"
+                                 : "is for diffusion fields; divide the Mobility and the Source by it");
     if (field.equation == Equation::diffusion)
       field.capacity = coefficient(field.capacity_key);
     if (field.capacity.constant_value().value_or(1) <= 0)
@@ -76,8 +78,8 @@ public:
 
     field.diffusivity_key = get_if(
         !field.follows_energy(), "Diffusivity", is_unused ? "0" : "1",
-        "D, for diffusion and steady fields, with the default 1. It must not be negative, and for a steady "
-        "field not 0.",
+        "The diffusivity D of a diffusion or steady field, which is 1 if not set. It must not be negative, "
+        "and that of a steady field must not be 0.",
         field.equation == Equation::cahn_hilliard
             ? "is for diffusion and steady fields; set Mobility, which times f'' is the diffusivity of this "
               "one"
@@ -88,8 +90,8 @@ public:
       field.diffusivity_key.fail(field.is_steady() ? "must be positive" : "must not be negative");
 
     field.current_key = get("Current", "0",
-                            "J, with one formula for each direction; its divergence is taken off the rate. "
-                            "It may use `rate`.");
+                            "A flux J of your own, with one formula for each direction. Its divergence is "
+                            "taken off the field's rate of change. It may use `rate`.");
     for (const std::string &component : field.current_key.list())
       field.current.push_back(field.current_key.formula(component, with_rates()));
     if (std::all_of(field.current.begin(), field.current.end(), std::mem_fn(&Expression::is_zero)))
@@ -99,15 +101,16 @@ public:
   void read_start() {
     field.initial_key =
         get("Initial condition", is_unused ? "0" : "",
-            "A formula of position, which may use `data`, `voronoi`, and `noise`: a random number in "
-            "[-1, 1] at each node. Unlike that, `random_field(length)` is the same on every mesh. Required "
-            "unless there is an exact solution. For a steady field it is only a first guess.");
-    field.data_key = get(
-        "Initial data", "",
-        "A file whose value at a point is `data`: a PNG or TIFF picture, a TIFF stack, a .npy array, a CSV "
-        "matrix, a .vti image, or a .vtu or .pvtu snapshot.");
+            "Required unless the field is steady or has an Exact solution. It gives the field at t = 0, as a "
+            "formula of position. It may use `data`, `voronoi`, `random_field(length)` and `noise`, which is "
+            "a random number in [-1, 1] at each node. For a steady field it is only a first guess.");
+    field.data_key =
+        get("Initial data", "",
+            "A file whose value the Initial condition may use as `data`. It may be a PNG or TIFF picture, a "
+            "TIFF stack, a .npy array, a CSV matrix, a .vti image, or a .vtu or .pvtu snapshot.");
     field.exact_key =
-        get("Exact solution", "", "A formula of position and time. It adds the L2 error to the statistics.");
+        get("Exact solution", "",
+            "A known solution, as a formula of position and time. It adds the L2 error to the statistics.");
     if (field.exact_key.given())
       field.exact_solution = formula(field.exact_key, position_and_time);
     if (!field.initial_key.empty())
@@ -129,10 +132,10 @@ public:
   }
 
   void read_source() {
-    field.source_key = get(
-        "Source", "0",
-        "s, a formula of position, time, the fields and their gradients, which may use `rate`, `mean` and "
-        "`integral`; or `manufactured`, to derive it from the exact solutions.");
+    field.source_key =
+        get("Source", "0",
+            "The source s, a formula of position, time, the fields and their gradients. It may use `rate`, "
+            "`mean` and `integral`. The word `manufactured` derives it from the exact solutions.");
     field.has_manufactured_source = field.source_key.is("manufactured");
     if (field.has_manufactured_source || field.source_key.empty())
       return;
@@ -159,15 +162,15 @@ public:
   void read_boundaries() {
     field.dirichlet = read_boundary_data(
         get("Dirichlet", "",
-            "Values on walls, as in `left, right: 1; top: cos(t)`. No mass of a Cahn-Hilliard field passes "
-            "such a wall, unless it also has a Flux or a Reservoir."),
+            "The field's values on walls, as in `left, right: 1; top: cos(t)`. No mass of a Cahn-Hilliard "
+            "field passes such a wall, unless it also has a Flux or a Reservoir."),
         position_and_time);
-    field.reservoir = read_boundary_data(
-        get_if(field.equation == Equation::cahn_hilliard, "Reservoir", "",
-               "For a Cahn-Hilliard field: the chemical potential on walls, in the form of Dirichlet. Mass "
-               "passes them freely.",
-               "is for Cahn-Hilliard fields; use Dirichlet to hold this one at a value"),
-        position_and_time);
+    field.reservoir =
+        read_boundary_data(get_if(field.equation == Equation::cahn_hilliard, "Reservoir", "",
+                                  "The chemical potential of a Cahn-Hilliard field on walls, in the form of "
+                                  "Dirichlet. Mass passes those walls freely.",
+                                  "is for Cahn-Hilliard fields; use Dirichlet to hold this one at a value"),
+                           position_and_time);
     field.flux = read_boundary_data(
         get("Flux", "",
             "The inward flux through walls, in the form of Dirichlet. It may depend on the fields."),

@@ -11,10 +11,9 @@ GrainParameters::GrainParameters(Parameters &input, const std::vector<std::strin
                 "The number of seeded grains, which the fields that use `voronoi` share out. "
                 "`voronoi` is the distance to the edge of a field's own grains, positive inside them.");
   n_voronoi = voronoi_key.integer(0, 10'000);
-  map_key =
-      input.get("Model", "Grain map", "",
-                "In place of Voronoi grains: an array or a grey picture of whole-number labels, one for "
-                "each grain. A negative label is no grain.");
+  map_key = input.get("Model", "Grain map", "",
+                      "An array or a grey picture with a whole-number label for each grain, in place of "
+                      "Voronoi grains. A negative label marks a place without a grain.");
   if (map_key.given())
     map = map_key.input_path();
   if (map_key.given() && n_voronoi > 0)

@@ -76,10 +76,10 @@ Model::Model(Parameters &input) {
   // The seed may use definitions, and they may use random fields.
   const auto shared_seed = std::make_shared<std::uint64_t>();
   RandomField::define_in(symbols, shared_seed, extent);
-  const Value fields_key = input.get(
-      "Model", "Fields", "phi",
-      "Names, or ranges such as `g1..g12`, separated by commas. Each field has a section `Field NAME`, "
-      "or shares one such as `Field g1..g12`.");
+  const Value fields_key =
+      input.get("Model", "Fields", "phi",
+                "The names of the fields, or ranges such as `g1..g12`, separated by commas. Each field has a "
+                "section `Field NAME`, or shares one such as `Field g1..g12`.");
   for (const std::string &name : read_field_names(fields_key)) {
     fields.emplace_back().name = name;
     symbols.add_variable(name);
@@ -97,22 +97,26 @@ Model::Model(Parameters &input) {
     symbols.add_built_in_variable("distance");
     symbols.describe_variable("distance", "`distance`: it is only for Nucleation/Nucleus");
   }
-  definitions_key =
-      input.get("Model", "Definitions", "",
-                "`name = formula; ...`, or with arguments `name(a, b) = formula`. Each may use earlier ones, "
-                "the fields, position and time, and every formula may use them.");
+  definitions_key = input.get("Model", "Definitions", "",
+                              "Your own constants and formulas, as in `name = formula; ...`, or with "
+                              "arguments `name(a, b) = formula`. Each may use earlier ones, the fields, "
+                              "position and time. Every other formula may use them.");
   definitions_key.define_symbols(is_reserved_name);
-  energy_key =
-      input.get("Model", "Free energy", "",
-                "The density f, a formula of the fields, and perhaps of their gradients, position and "
-                "time. It may be left out with Elasticity, or with diffusion and steady fields alone.");
+  energy_key = input.get(
+      "Model", "Free energy", "",
+      "The density f of the free energy. It is a formula of the fields, and may use their gradients, "
+      "position and time. It may be left out with Elasticity, or with diffusion and steady fields alone.");
   if (!energy_key.empty())
     energy = with_unit_normals(energy_key.formula(energy_key.text(), coefficient_variables()));
   wall_energy =
       read_boundary_data(input.get("Model", "Wall energy", "",
-                                   "The density w on walls, as in `left, right: formula; top: formula`."),
+                                   "The energy w for each unit of a wall's area, which sets the contact "
+                                   "angle. Its form is `left, right: formula; top: formula`."),
                          state_variables());
-  seed = input.get("Model", "Seed", "1", "For `noise`, `random_field`, `voronoi` and nucleation.")
+  seed = input
+             .get("Model", "Seed", "1",
+                  "The seed of all random numbers, for `noise`, `random_field`, `voronoi` and nucleation. "
+                  "Another seed gives another pattern.")
              .integer(0, 1LL << 53);
   *shared_seed = seed;
   grains = GrainParameters(input, field_names());

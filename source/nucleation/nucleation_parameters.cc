@@ -68,12 +68,12 @@ std::vector<std::pair<std::size_t, Expression>> read_nucleus(const Value &key, c
 } // namespace
 
 NucleationParameters::NucleationParameters(Parameters &input, const Model &model, double end) {
-  count_key = input.get("Nucleation", "Count", "0", "So many nuclei, at uniformly random places and times.");
+  count_key = input.get("Nucleation", "Count", "0",
+                        "The number of nuclei. They appear at uniformly random places and times.");
   count = count_key.integer(0, 100'000);
-  rate_key =
-      input.get("Nucleation", "Rate", "",
-                "In place of Count: the nuclei for each unit of volume and time, a formula of position, "
-                "time and the fields. Where it is negative there are none.");
+  rate_key = input.get("Nucleation", "Rate", "",
+                       "The number of nuclei for each unit of volume and time, in place of Count. It is a "
+                       "formula of position, time and the fields. Where it is negative there are none.");
   if (rate_key.given())
     rate = rate_key.formula(rate_key.text(), model.state_variables());
   if (rate && count > 0)
@@ -82,8 +82,8 @@ NucleationParameters::NucleationParameters(Parameters &input, const Model &model
     rate_key.fail("must not be negative");
 
   during_key = input.get("Nucleation", "During", "",
-                         "The first and the last time at which a nucleus may appear; `0, 0` puts all at the "
-                         "start. If not set, the whole run.");
+                         "The first and the last time at which a nucleus may appear. `0, 0` puts them all at "
+                         "the start. If it is not set, they appear throughout the run.");
   during = {0, rate ? std::numeric_limits<double>::infinity() : end};
   if (const std::vector<double> times = during_key.reals();
       times.size() == 2 && times[0] >= 0 && times[0] <= times[1])
@@ -93,14 +93,14 @@ NucleationParameters::NucleationParameters(Parameters &input, const Model &model
   if (rate && during[0] == during[1])
     during_key.fail("is an instant, in which a Rate gives no nucleus; lengthen it, or use Count");
 
-  nucleus_key = input.get(
-      "Nucleation", "Nucleus", "",
-      "`field = formula; ...`: the new values around a nucleus, from the old fields, "
-      "position, time and the `distance` from its centre. `g = formula, g in g1..g12` sets a family.");
+  nucleus_key = input.get("Nucleation", "Nucleus", "",
+                          "Required for nuclei. It gives the new values around each, as in `field = formula; "
+                          "...`. The formulas may use the old fields, position, time and the `distance` from "
+                          "the centre. `g = formula, g in g1..g12` sets a family.");
   nucleus = read_nucleus(nucleus_key, model);
   reach_key = input.get("Nucleation", "Reach", "",
-                        "The distance beyond which a nucleus changes nothing. A conserved field takes the "
-                        "nucleus's mass from within it.");
+                        "Required for nuclei. It is the distance beyond which a nucleus changes nothing. A "
+                        "conserved field takes the nucleus's mass from within it.");
   reach = reach_key.positive();
 
   if (is_active() && !nucleus_key.given())

@@ -17,7 +17,7 @@ struct Checkpoint {
 };
 
 /// The checkpoints of an output folder: numbered generations, of which the newest two are kept. Each is
-/// written under a temporary name, synced, and renamed. doc/output.md gives the format.
+/// written under a temporary name, synced, and renamed. doc/checkpoint-format.md gives the format.
 class CheckpointStore {
 public:
   static constexpr int format_version = 1;
