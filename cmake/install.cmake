@@ -11,17 +11,28 @@ if(builds)
   install(TARGETS ${builds} DESTINATION ${CMAKE_INSTALL_LIBEXECDIR}/phasefield)
 endif()
 install(DIRECTORY prm example DESTINATION ${data_folder} PATTERN *-output EXCLUDE PATTERN build EXCLUDE)
-install(FILES README.md LICENSE CITATION.cff DESTINATION ${CMAKE_INSTALL_DOCDIR})
+install(FILES README.md CHANGELOG.md LICENSE CITATION.cff DESTINATION ${CMAKE_INSTALL_DOCDIR})
 install(DIRECTORY doc DESTINATION ${CMAKE_INSTALL_DOCDIR} PATTERN *.1 EXCLUDE)
 install(FILES doc/phasefield.1 doc/phasefield-plot.1 DESTINATION ${CMAKE_INSTALL_MANDIR}/man1)
 
-# Python follows the link, and finds the script's modules beside it under any prefix.
-install(PROGRAMS scripts/plot DESTINATION ${data_folder})
-install(DIRECTORY scripts/phasefield_plot DESTINATION ${data_folder} PATTERN __pycache__ EXCLUDE)
-file(RELATIVE_PATH plot_script ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_DATADIR}/phasefield/plot)
-file(MAKE_DIRECTORY ${PROJECT_BINARY_DIR}/package)
-file(CREATE_LINK ${plot_script} ${PROJECT_BINARY_DIR}/package/phasefield-plot SYMBOLIC)
-install(FILES ${PROJECT_BINARY_DIR}/package/phasefield-plot TYPE BIN)
+# install_link(NAME TARGET FOLDER) is relative, and so holds under any prefix.
+function(install_link name target folder)
+  cmake_path(ABSOLUTE_PATH target BASE_DIRECTORY ${CMAKE_INSTALL_PREFIX})
+  cmake_path(ABSOLUTE_PATH folder BASE_DIRECTORY ${CMAKE_INSTALL_PREFIX} OUTPUT_VARIABLE full_folder)
+  file(RELATIVE_PATH path ${full_folder} ${target})
+  file(MAKE_DIRECTORY ${PROJECT_BINARY_DIR}/package)
+  file(CREATE_LINK ${path} ${PROJECT_BINARY_DIR}/package/${name} SYMBOLIC)
+  install(FILES ${PROJECT_BINARY_DIR}/package/${name} DESTINATION ${folder})
+endfunction()
+
+# As in a clone, the plot script finds the Python package beside its own folder.
+install(PROGRAMS scripts/plot DESTINATION ${data_folder}/scripts)
+install(DIRECTORY python/phasefield DESTINATION ${data_folder}/python PATTERN __pycache__ EXCLUDE)
+install_link(phasefield-plot ${data_folder}/scripts/plot ${CMAKE_INSTALL_BINDIR})
+# Under /usr, this is where Debian's Python looks.
+install_link(phasefield ${data_folder}/python/phasefield lib/python3/dist-packages)
+# With the build folder on the PATH, a clone has both commands.
+file(CREATE_LINK ${PROJECT_SOURCE_DIR}/scripts/plot ${PROJECT_BINARY_DIR}/phasefield-plot SYMBOLIC)
 
 set(CMAKE_INSTALL_DEFAULT_COMPONENT_NAME library)
 install(TARGETS phasefield_time EXPORT phasefield)

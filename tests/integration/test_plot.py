@@ -1,14 +1,19 @@
-"""scripts/plot, on folders written here with known content, and on the program's own output."""
+"""phasefield-plot, on folders written here with known content, and on the program's own output."""
 
+import io
 import itertools
 import os
 import subprocess
+import warnings
+from contextlib import redirect_stderr, redirect_stdout
 from pathlib import Path
 
 import numpy as np
 import pytest
 from PIL import Image
 
+import phasefield
+from phasefield.plot.command_line import main
 from phasefield_runs import ROOT
 from small_runs import FRONT
 
@@ -21,9 +26,12 @@ STATISTICS = """step,time,step_size,free_energy,mass_a,mass_b
 
 
 def call(*arguments):
-    without_display = {name: value for name, value in os.environ.items() if "DISPLAY" not in name}
-    return subprocess.run([ROOT / "scripts/plot", *map(str, arguments)], capture_output=True, text=True,
-                          env=without_display, timeout=300)
+    """In this process, since importing Matplotlib takes longer than most plots."""
+    with redirect_stdout(io.StringIO()) as out, redirect_stderr(io.StringIO()) as err:
+        with warnings.catch_warnings():
+            warnings.simplefilter("error", UserWarning)
+            status = main(list(map(str, arguments)))
+    return subprocess.CompletedProcess(arguments, status, out.getvalue(), err.getvalue())
 
 
 def plot(*arguments):
@@ -147,6 +155,76 @@ def test_frames_share_their_colours(square):
     assert np.asarray(movie.convert("L")).max() == pytest.approx(128, abs=4)
 
 
+def test_an_mp4_has_a_frame_for_each_snapshot(square):
+    movie = plot("animation", square, *GREY, "--width", 201, "-o", square / "-odd: name.mp4")
+    decoded = subprocess.run(["ffmpeg", "-v", "error", "-i", f"file:{movie}", "-f", "rawvideo", "-pix_fmt",
+                              "gray", "-"], capture_output=True, check=True, stdin=subprocess.DEVNULL).stdout
+    first, second = np.frombuffer(decoded, np.uint8).reshape(2, 202, 202)[:, 199::-1, :200] / 255
+    x, y = pixel_centres(first)
+    assert np.abs(first - x / 2).mean() < 0.01 and np.abs(second - x * x * y).mean() < 0.01
+
+
+def test_a_slice_shows_the_polynomial_and_the_cells(solve):
+    cube = {"Mesh/Lower corner": "0, 0, -1e-9", "Mesh/Upper corner": "1, 1, 1",
+            "Field phi/Initial condition": "x^3 * (y + z)"}
+    options = ["--time", 0, "--slice", "z=-1e-9", "--range", -1, 1, *GREY]
+    folder = solve(RAMP, cube).folder
+    image = brightness(plot("snapshot", folder, *options))
+    x, y = pixel_centres(image)
+    assert np.abs(image - (x**3 * y + 1) / 2).max() < 0.01
+    outlined = brightness(plot("snapshot", folder, "--mesh", *options))
+    assert set(np.flatnonzero(outlined[50] < 0.8 * image[50])) == {0, 100}
+
+
+def test_curves_have_the_columns_values_and_the_chosen_axes(square):
+    for options, scales in [({}, ["linear", "log"]), ({"scale": "log"}, ["log", "log"]),
+                            ({"scale": "linear"}, ["linear", "linear"])]:
+        figure = phasefield.plot.statistics([square, square], ["mass_b", "step_size"], log_time=True,
+                                            labels=["_a", "b"], **options)
+        assert [axes.get_yscale() for axes in figure.axes] == scales
+    panel = figure.axes[0]
+    assert [line.get_xydata().tolist() for line in panel.lines] == [[[0.1, 2.5], [10, 3]]] * 2
+    assert [text.get_text() for text in panel.get_legend().get_texts()] == ["_a", "b"]
+    assert panel.get_xscale() == "log"
+
+
+def test_a_logarithmic_axis_needs_a_positive_value(square):
+    (square / "statistics.csv").write_text("time,free_energy\n0,-1\n1,-2\n")
+    assert_refused(["statistics", square, "--columns", "free_energy", "--scale", "log"], "no positive value")
+
+
+def test_a_folders_name_is_text(square, tmp_path):
+    other = write_run(tmp_path / "$a^$", [])
+    assert "$a^" in plot("statistics", square, other, "-o", square / "a.svg").read_text()
+
+
+def test_a_profile_follows_its_segment_at_each_time(square):
+    early, late = phasefield.plot.profile(square, "c", (0, 1), (0.6, 0.2), times=[0, 0.9]).axes[0].lines
+    distance = early.get_xdata()
+    assert distance[[0, -1]] == pytest.approx([0, 1])
+    assert early.get_ydata() == pytest.approx(0.3 * distance)
+    assert late.get_ydata() == pytest.approx((0.6 * distance)**2 * (1 - 0.8 * distance))
+    x, values = phasefield.plot.profile(square).axes[0].lines[0].get_data()
+    assert values == pytest.approx(x * x / 2)
+    path = plot("profile", square, square, "--labels", "a,b", "--start", "-0.5,0", "--end", "1,1", "-o",
+                square / "a.svg")
+    assert "<!-- b, t = 1 -->" in path.read_text()
+
+
+def test_a_profile_of_a_line_needs_no_snapshots(solve):
+    folder = solve(RAMP, {"Mesh/Lower corner": "-1, -1", "Mesh/Upper corner": "1, 1",
+                          "Output/Snapshots": "false", "Output/Lines": "across = -1, 0, 1, 0"}).folder
+    distance, values = phasefield.plot.profile(folder, line="across", times=0).axes[0].lines[0].get_data()
+    assert values == pytest.approx(distance / 2, abs=1e-12)
+
+
+def test_the_script_needs_no_display(square):
+    environment = {name: value for name, value in os.environ.items() if "DISPLAY" not in name}
+    done = subprocess.run([ROOT / "scripts/plot", "snapshot", square], capture_output=True, text=True,
+                          env=environment, timeout=300)
+    assert (done.returncode, done.stdout, done.stderr) == (0, f"Wrote {square}/snapshot.png\n", "")
+
+
 def assert_refused(arguments, message):
     result = call(*arguments)
     assert (result.returncode, result.stdout, result.stderr.count("\n")) == (2, "", 1), result.stderr
@@ -166,7 +244,13 @@ def assert_refused(arguments, message):
     ("snapshot square --colormap plaid", "no colour map 'plaid'"),
     ("snapshot square --range 1 0", "LOW below HIGH"),
     ("snapshot square -o nowhere/a.png", "no folder nowhere"),
-    ("animation square -o a.mp4", "must end in .gif"),
+    ("snapshot square --contour 0 --mesh", "cannot be combined"),
+    ("statistics square --labels $a^$", "not valid mathematics"),
+    ("profile square --start 0,0", "two different ends"),
+    ("profile square --start 2,0 --end 3,0", "misses the domain"),
+    ("profile square --line across", "no line 'across'"),
+    ("statistics square --columns step --scale cubic", "invalid choice"),
+    ("animation square -o a.avi", "must end in .gif or .mp4"),
     ("pfhub square -o square/statistics.csv", "holds the run's statistics"),
 ])
 def test_bad_usage(square, monkeypatch, arguments, message):

@@ -8,7 +8,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .results import Array
+from ..aliases import Array
+from ..lagrange import basis
 
 # Samples this far apart, in pixels, leave no pixel without one.
 SPACING = 0.65
@@ -22,13 +23,6 @@ class Raster:
     value: Array
     facing: Array  # the cosine between the normal and the light
     on_edge: Array  # 1 on the outline of a patch
-
-
-def lagrange_matrix(n_nodes: int, n_samples: int) -> Array:
-    """Takes values at equispaced nodes to values at equispaced samples of the same interval."""
-    nodes, samples = (np.vander(np.linspace(-1, 1, n), n_nodes) for n in (n_nodes, n_samples))
-    matrix: Array = samples @ np.linalg.inv(nodes)
-    return matrix
 
 
 def facing_light(points: Array) -> Array:
@@ -47,7 +41,7 @@ def lengths_on_screen(patches: Array) -> Array:
     return lengths
 
 
-def rasterize(patches: Array, width: int, height: int) -> Raster:
+def rasterize(patches: Array, width: int, height: int, has_labels: bool) -> Raster:
     """The patches' x and y count pixels from the lower left corner, and z grows towards the viewer."""
     patches = np.concatenate([patches, facing_light(patches[..., :3])[..., None]], axis=-1)
     # Rounding the counts up to a few sizes lets many patches share one matrix product.
@@ -58,12 +52,15 @@ def rasterize(patches: Array, width: int, height: int) -> Raster:
     pixels = np.tile([np.nan, 1, 0], (width * height, 1))
     for rows, columns in np.unique(counts, axis=0):
         group = patches[(counts == (rows, columns)).all(axis=1)].transpose(3, 0, 1, 2)
-        left, right = (lagrange_matrix(patches.shape[1], n) for n in (rows, columns))
+        left, right = (basis(patches.shape[1], np.linspace(0, 1, n)) for n in (rows, columns))
         outline = np.ones((rows, columns))
         outline[1:-1, 1:-1] = 0
         chunk = max(1, SAMPLES_AT_ONCE // (rows * columns))
         for start in range(0, group.shape[1], chunk):
             x, y, z, value, facing = (left @ group[:, start:start + chunk] @ right.T).reshape(5, -1)
+            if has_labels:
+                nodal = group[3, start:start + chunk]
+                value = nodal[:, left.argmax(axis=1)[:, None], right.argmax(axis=1)].ravel()
             pixel = np.clip(y, 0, height - 1).astype(int) * width + np.clip(x, 0, width - 1).astype(int)
             edge = np.tile(outline.ravel(), len(x) // outline.size)
             # An outline wins against its own patch, which is at nearly the same depth.

@@ -3,6 +3,8 @@
 import itertools
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
 
 import numpy as np
 from matplotlib import colormaps
@@ -10,38 +12,47 @@ from matplotlib.cm import ScalarMappable
 from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 
-from .images import new_figure
+from ..aliases import Array, PathLike
+from ..errors import Error
+from ..lagrange import resample
+from ..tables import SnapshotFile
+from .images import new_figure, save_animation
+from .legends import Run, loaded
 from .patches import Field
-from .raster import lagrange_matrix, rasterize
-from .results import Array, PlotError, Snapshot
+from .raster import Raster, rasterize
+from .slices import slice_raster
 
 
 @dataclass
 class Style:
-    field: str | None
-    limits: tuple[float, float] | None
-    colormap: str
-    plane: tuple[int, float] | None  # the axis of its normal, and its position
-    contour: float | None
-    mesh: bool
-    view: tuple[float, float]  # azimuth and elevation, in degrees
-    width: int
-    bare: bool
+    """The options of a picture, which have the same names on the command line."""
 
+    field: str | None = None
+    range: tuple[float, float] | None = None
+    colormap: str = "coolwarm"
+    slice: tuple[str, float] | None = None  # the axis of its normal, and its position, as in ("z", 0.5)
+    contour: float | None = None
+    mesh: bool = False
+    view: tuple[float, float] = (-55, 25)  # azimuth and elevation, in degrees
+    width: int = 640
+    bare: bool = False
 
-def visible_patches(field: Field, style: Style) -> Array:
-    if style.plane is not None:
-        return field.plane(*style.plane)
-    if style.contour is not None:
-        return field.level_surface(style.contour)
-    return field.outside()
+    def __post_init__(self) -> None:
+        if self.colormap not in colormaps:
+            raise Error(f"Matplotlib has no colour map '{self.colormap}'. Try viridis, coolwarm or gray.")
+        if self.range is not None and not self.range[0] < self.range[1]:
+            raise Error("the range needs LOW below HIGH.")
+        if self.slice is not None and (len(self.slice) != 2 or self.slice[0] not in ("x", "y", "z")):
+            raise Error(f"the slice is {self.slice!r}, and must be a plane such as ('z', 0.5).")
+        if self.contour is not None and (self.mesh or self.slice is not None):
+            raise Error("a contour cannot be combined with a slice or the mesh.")
 
 
 class Camera:
     """A parallel projection that fits what a field covers."""
 
     def __init__(self, field: Field, style: Style) -> None:
-        normal = style.plane[0] if style.plane is not None else 2 if field.is_planar() else None
+        normal = "xyz".index(style.slice[0]) if style.slice is not None else 2 if field.is_planar() else None
         self.flat_axes = [] if normal is None else [axis for axis in range(3) if axis != normal]
         if normal is not None:
             self.rotation = np.eye(3)[[*self.flat_axes, normal]]
@@ -65,10 +76,17 @@ class Camera:
         return np.concatenate([points + 1e-3, patches[..., 3:]], axis=-1)
 
 
-def colours(patches: Array, camera: Camera, palette: ScalarMappable, style: Style) -> Array:
-    # Finer than the picture, so that shrinking it smooths the outlines.
-    width, height = np.ceil(camera.size / camera.size.max() * 1.5 * style.width).astype(int)
-    raster = rasterize(camera.in_pixels(patches, np.array([width, height])), width, height)
+def raster_of(field: Field, camera: Camera, style: Style) -> Raster:
+    # Patches are drawn finer than the picture, so that shrinking it smooths their outlines.
+    longest = style.width * (1.5 if style.slice is None else 1)
+    width, height = np.ceil(camera.size / camera.size.max() * longest).astype(int)
+    if style.slice is not None:
+        return slice_raster(field, "xyz".index(style.slice[0]), style.slice[1], width, height)
+    patches = field.outside() if style.contour is None else field.level_surface(style.contour)
+    return rasterize(camera.in_pixels(patches, np.array([width, height])), width, height, field.has_labels)
+
+
+def colours(raster: Raster, camera: Camera, palette: ScalarMappable, style: Style) -> Array:
     covered = np.isfinite(raster.value)
     image: Array = palette.to_rgba(np.where(covered, raster.value, 0))
     if style.contour is not None:
@@ -85,7 +103,7 @@ def draw_field(field: Field, time: float, camera: Camera, palette: ScalarMappabl
     aspect = float(np.clip(camera.size[1] / camera.size[0], 0.15, 1.2))
     figure = new_figure(style.width, aspect if style.bare else 0.1 + 0.75 * aspect)
     axes = figure.add_axes((0, 0, 1, 1)) if style.bare else figure.subplots()
-    axes.imshow(colours(visible_patches(field, style), camera, palette, style), origin="lower", zorder=3,
+    axes.imshow(colours(raster_of(field, camera, style), camera, palette, style), origin="lower", zorder=3,
                 extent=(camera.lower[0], camera.upper[0], camera.lower[1], camera.upper[1]))
     if style.contour is not None:
         for corner, bit in itertools.product(range(8), (1, 2, 4)):
@@ -104,17 +122,15 @@ def draw_field(field: Field, time: float, camera: Camera, palette: ScalarMappabl
         subject += f" = {style.contour:g}"
     else:
         figure.colorbar(palette, cax=axes.inset_axes((1.03, 0, 0.04, 1)))
-    if style.plane is not None:
-        subject += f" on {'xyz'[style.plane[0]]} = {style.plane[1]:g}"
+    if style.slice is not None:
+        subject += f" on {style.slice[0]} = {style.slice[1]:g}"
     axes.set_title(f"{subject} at t = {time:g}")
     return figure
 
 
 def draw_curve(field: Field, time: float, limits: tuple[float, float], style: Style) -> Figure:
-    if style.plane is not None or style.contour is not None:
-        raise PlotError("--slice and --contour need a 3D run.")
     cells = field.cells[np.argsort(field.cells[:, 0, 0])]
-    samples = lagrange_matrix(cells.shape[1], 4 * cells.shape[1]) @ cells
+    samples = resample(cells, 1, 4 * cells.shape[1])
     figure = new_figure(style.width, 0.6)
     axes = figure.subplots()
     axes.plot(samples[..., 0].ravel(), samples[..., 3].ravel(), linewidth=1.5)
@@ -136,19 +152,19 @@ def value_range(field: Field) -> tuple[float, float]:
     return values.min(initial=np.inf), values.max(initial=-np.inf)
 
 
-def draw_series(series: Sequence[Snapshot], style: Style) -> Iterator[Figure]:
+def draw_series(series: Sequence[SnapshotFile], style: Style) -> Iterator[Figure]:
     """One figure for each snapshot, all with the same camera and colours. Holds one snapshot at a time."""
-    if style.colormap not in colormaps:
-        raise PlotError(f"Matplotlib has no colour map '{style.colormap}'. Try viridis, coolwarm or gray.")
     field = Field(series[0].path, style.field)
+    if field.dimension != 3 and (style.slice is not None or style.contour is not None):
+        raise Error("a slice and a contour need a 3D run.")
     camera = Camera(field, style)
-    if style.limits is not None:
-        low, high = style.limits
+    if style.range is not None:
+        low, high = style.range
     else:
         ranges = [value_range(field)] + [value_range(Field(later.path, style.field)) for later in series[1:]]
         low, high = min(low for low, _ in ranges), max(high for _, high in ranges)
         if low > high:
-            raise PlotError(f"the field '{field.name}' has no finite value.")
+            raise Error(f"the field '{field.name}' has no finite value.")
         # Rounding errors of a uniform field would fill the whole colour scale.
         if high - low <= 1e-10 * abs(high):
             low, high = low - (0.1 * abs(low) or 1), high + (0.1 * abs(high) or 1)
@@ -160,3 +176,18 @@ def draw_series(series: Sequence[Snapshot], style: Style) -> Iterator[Figure]:
             yield draw_curve(field, snapshot.time, (low, high), style)
         else:
             yield draw_field(field, snapshot.time, camera, palette, style)
+
+
+def draw_nearest(series: Sequence[SnapshotFile], time: float | None, style: Style) -> Figure:
+    wanted = series[-1].time if time is None else time
+    return next(draw_series([min(series, key=lambda file: abs(file.time - wanted))], style))
+
+
+def snapshot(run: Run, field: str | None = None, time: float | None = None, **style: Any) -> Figure:
+    """A picture of the field at the output time nearest to `time`. `style` takes the members of Style."""
+    return draw_nearest(loaded(run)[0].snapshot_files(), time, Style(field, **style))
+
+
+def animation(run: Run, path: PathLike, field: str | None = None, fps: float = 5, **style: Any) -> None:
+    """Writes a GIF or an MP4, with a picture as `snapshot` draws it for each output time."""
+    save_animation(draw_series(loaded(run)[0].snapshot_files(), Style(field, **style)), Path(path), fps)
