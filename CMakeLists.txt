@@ -1,6 +1,6 @@
 cmake_minimum_required(VERSION 3.22)
 project(phasefield
-  VERSION 1.0.0
+  VERSION 1.1.0
   DESCRIPTION "Allen-Cahn and Cahn-Hilliard solver with high-order time steps"
   LANGUAGES NONE)
 

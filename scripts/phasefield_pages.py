@@ -1,12 +1,14 @@
 """Reads the inputs and commands that the documentation shows, for its tests and its pictures."""
 
-import os
+import itertools
 import re
+import shlex
 import subprocess
+import sys
 import textwrap
 from pathlib import Path
 
-from phasefield_runs import ENVIRONMENT, PROGRAM, ROOT
+from phasefield_runs import ROOT, execute
 
 # ParaView connects to the display several times, and fails if the server resets in between.
 PARAVIEW_PICTURE = ["xvfb-run", "-a", "-s", "-noreset -screen 0 1280x1024x24",
@@ -24,14 +26,23 @@ def joined_blocks(page: Path, language: str) -> str:
     return "".join(text for kind, text in code_blocks(page) if kind == language)
 
 
-def follow_tutorial(folder: Path) -> "subprocess.CompletedProcess[str]":
-    """Saves its input in `folder`, and runs its commands there."""
-    page = ROOT / "doc/tutorial.md"
-    (folder / "droplets.prm").write_text(joined_blocks(page, "prm"))
-    commands = folder / "bin"
-    commands.mkdir()
-    (commands / "phasefield").symlink_to(PROGRAM.resolve())
-    (commands / "phasefield-plot").symlink_to(ROOT / "scripts/plot")
-    return subprocess.run(["bash", "-e", "-c", joined_blocks(page, "sh")], cwd=folder, text=True,
-                          env={**ENVIRONMENT, "PATH": f"{commands}:{os.environ['PATH']}"},
-                          capture_output=True, timeout=1200)
+def as_script(page: Path, input_name: str) -> str:
+    """A shell script of the page's blocks, in their order. Python blocks share a session until the next shell
+    command, inputs are appended to the named file, and `text` blocks only show output."""
+    readers = {"prm": f"cat >>{input_name}", "python": f"{sys.executable} -W error::UserWarning -"}
+    parts = []
+    blocks = [block for block in code_blocks(page) if block[0] != "text"]
+    for language, group in itertools.groupby(blocks, key=lambda block: block[0]):
+        text = "".join(text for _, text in group)
+        parts.append(text if language == "sh" else f"{readers[language]} <<'END_BLOCK'\n{text}END_BLOCK\n")
+    return "".join(parts)
+
+
+def follow(page: Path, folder: Path, input_name: str = "input.prm",
+           preamble: str = "") -> "subprocess.CompletedProcess[str]":
+    """Does what the page says, in a folder that looks like a clone."""
+    for name in ["build", "prm", "python", "scripts"]:
+        (folder / name).symlink_to(ROOT / name)
+    script = f"cd {shlex.quote(str(folder))}\n{preamble}\n{as_script(page, input_name)}"
+    # scripts/run takes every core.
+    return execute(["bash", "-e", "-c", script], ranks=2 if "scripts/run prm/" in script else 1)

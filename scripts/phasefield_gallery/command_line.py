@@ -53,7 +53,7 @@ def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("names", nargs="*", metavar="NAME", help=f"of {', '.join(ENTRIES)} (default: all)")
     parser.add_argument("--ranks", type=int, default=2, help="default: 2")
-    parser.add_argument("--update", action="store_true", help="remake the pictures and figures in doc/gallery")
+    parser.add_argument("--update", action="store_true", help="remake doc/gallery's pictures and figures")
     options = parser.parse_args()
     if unknown := set(options.names) - set(ENTRIES):
         parser.error(f"the gallery has no {', '.join(sorted(unknown))}")

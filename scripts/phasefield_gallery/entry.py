@@ -20,7 +20,9 @@ class Finding:
         return abs(self.measured - self.expected) <= self.tolerance * (abs(self.expected) or 1)
 
     def __str__(self) -> str:
-        return f"{self.quantity} is {self.measured:.4g}, where {self.source} gives {self.expected:.4g}."
+        allowed = f"{100 * self.tolerance:.3g} %" if self.expected else f"{self.tolerance:g}"
+        return (f"{self.quantity} is {self.measured:.4g}, where {self.source} gives {self.expected:.4g}. "
+                f"They may differ by {allowed}.")
 
 
 @dataclass(frozen=True)

@@ -3,6 +3,8 @@
 import math
 
 import numpy as np
+from scipy.integrate import solve_ivp
+from scipy.optimize import brentq
 
 from phasefield_runs import Result
 
@@ -76,6 +78,27 @@ def kks_precipitate(result: Result) -> Finding:
                    "the Gibbs-Thomson law", tension / (result.last("radius") * gap * curvature), 0.01)
 
 
+def cornered_crystal(result: Result) -> Finding:
+    """The regularization rounds the corner over a length near l, which is 1 % of the radius."""
+    angles = np.linspace(0, math.pi / 4, 1001)
+    tension = 1 + 0.15 * np.cos(4 * angles)
+    return Finding("The radius to a corner over that to a side", result.last("ratio"),
+                   "Wulff's construction", np.min(tension / np.cos(angles)) / tension[-1], 0.02)
+
+
+def corrosion(result: Result) -> Finding:
+    """A sharp surface and a steady solution, which neglects a few per cent of the ions' flux."""
+    def speed(depth: float) -> float:
+        # The anions are at rest, so V = log c, and migration doubles the cations' flux.
+        def excess(v: float) -> float:
+            return v - 2 * 0.007 * math.sinh((3 - math.log(1 + 100 * v * depth / (2 * 10))) / 2)
+
+        return float(brentq(excess, 0, 1))
+
+    depth = solve_ivp(lambda _, y: speed(y[0]), (0, 2500), [10], rtol=1e-8).y[0, -1]
+    return Finding("The last depth", result.last("depth"), "the law of a sharp surface", depth, 0.01)
+
+
 ENTRIES = [
     Entry("measures", ["snapshot", "--time", "20"], measures),
     Entry("conserved-droplets", ["snapshot", "--time", "100"], conserved_droplets),
@@ -87,4 +110,6 @@ ENTRIES = [
     Entry("kks-precipitate", ["snapshot", "--time", "1000", "--field", "c"], kks_precipitate),
     Entry("fourfold-precipitate", ["snapshot", "--time", "100", "--field", "c"],
           lambda result: wulff_ratio(result, 0.06)),
+    Entry("cornered-crystal", ["snapshot"], cornered_crystal),
+    Entry("corrosion", ["statistics", "--columns", "depth,salt"], corrosion),
 ]

@@ -1,13 +1,11 @@
 """Grains and nuclei: the entries of doc/gallery/microstructure.md."""
 
-from math import erfc, exp, log, pi, sinh, sqrt
+from math import erfc, exp, pi, sqrt
 
 import numpy as np
 from PIL import Image, ImageSequence
 from scipy.fft import dctn, idctn
-from scipy.integrate import solve_ivp
 from scipy.ndimage import map_coordinates
-from scipy.optimize import brentq
 
 from phasefield_benchmark.microstructure import growth_rates
 from phasefield_runs import ROOT, Result, read_table
@@ -97,25 +95,6 @@ def annealed_tomogram(result: Result) -> Finding:
     return Finding("The last free energy", result.last("free_energy"), "a spectral solution", energy, 0.01)
 
 
-def cornered_crystal(result: Result) -> Finding:
-    """The regularization rounds the corner over a length near l, which is 1 % of the radius."""
-    angles = np.linspace(0, pi / 4, 1001)
-    tension = 1 + 0.15 * np.cos(4 * angles)
-    return Finding("The radius to a corner over that to a side", result.last("ratio"),
-                   "Wulff's construction", np.min(tension / np.cos(angles)) / tension[-1], 0.02)
-
-
-def corrosion(result: Result) -> Finding:
-    """A sharp surface and a steady solution, which neglects a few per cent of the ions' flux."""
-    def speed(depth: float) -> float:
-        # The anions are at rest, so V = log c, and migration doubles the cations' flux.
-        return float(brentq(lambda v: v - 2 * 0.007 * sinh((3 - log(1 + 100 * v * depth / (2 * 10))) / 2),
-                            0, 1))
-
-    depth = solve_ivp(lambda _, y: speed(y[0]), (0, 2500), [10], rtol=1e-8).y[0, -1]
-    return Finding("The last depth", result.last("depth"), "the law of a sharp surface", depth, 0.01)
-
-
 GRAINS = ["snapshot", "--field", "grain", "--colormap", "turbo"]
 
 ENTRIES = [
@@ -131,6 +110,4 @@ ENTRIES = [
     Entry("boundary-precipitation", ["snapshot", "--field", "c"], boundary_precipitation),
     Entry("fluctuations", ["snapshot", "--range", "-3", "3"], fluctuations),
     Entry("annealed-tomogram", ["snapshot", "--contour", "0"], annealed_tomogram),
-    Entry("cornered-crystal", ["snapshot"], cornered_crystal),
-    Entry("corrosion", ["statistics", "--columns", "depth,salt"], corrosion),
 ]

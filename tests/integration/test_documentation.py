@@ -8,13 +8,15 @@ import numpy as np
 import pytest
 from PIL import Image
 
-from phasefield_pages import CODE_BLOCK, code_blocks, follow_tutorial, joined_blocks
+from phasefield_pages import CODE_BLOCK, code_blocks, follow, joined_blocks
 from phasefield_runs import ENVIRONMENT, PROGRAM, ROOT, Result
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "doc").glob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CHANGELOG.md", *sorted((ROOT / "doc").rglob("*.md"))]
 INPUTS = {f"{page.stem}-{number}": text for page in PAGES if page.stem != "tutorial"
           for number, (_, text) in enumerate(code_blocks(page)) if re.search(r"^subsection ", text, re.M)}
-each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
+in_the_clones_build = pytest.mark.skipif(PROGRAM.resolve() != (ROOT / "build/phasefield").resolve(),
+                                         reason="the page's commands build and run the program in build/")
 
 
 def output_of(*command):
@@ -64,26 +66,49 @@ def test_input_is_valid(solve, tmp_path, name):
     assert "The input is valid" in solve(text, flags=["--check"]).out
 
 
-def test_readme_input_separates_into_its_phases(solve):
-    text = joined_blocks(ROOT / "README.md", "prm")
-    assert text.count("\n") <= 20
-    result = solve(text, {"Mesh/Upper corner": "50, 50", "Mesh/Cells": "1, 1", "Mesh/Refinements": 4})
+@in_the_clones_build
+def test_readme_does_what_it_says(tmp_path):
+    # The tests are running already, so their own command only lists them.
+    wrapper = tmp_path / "bin/ctest"
+    wrapper.parent.mkdir()
+    wrapper.write_text(f'#!/bin/sh\nexec {shutil.which("ctest")} "$@" --show-only\n')
+    wrapper.chmod(0o755)
+    done = follow(ROOT / "README.md", tmp_path, "spinodal.prm", f'PATH="{wrapper.parent}:$PATH"')
+    assert "Warning" not in done.stderr and "integration/documentation" in done.stdout
+    benchmark = Result(tmp_path / "pfhub-1b-output", 0, "", "")
+    assert benchmark.at(1000, "free_energy") == pytest.approx(73.983, rel=1e-3)
+    result = Result(tmp_path / "spinodal-output", 0, "", "")
     assert (result.last("min_c"), result.last("max_c")) == pytest.approx((0.3, 0.7), abs=0.03)
-    assert result.err == ""
+    assert (result.folder / "snapshot.png").is_file()
+    # The pattern has coarsened from the fastest growing wave, whose wavenumber is sqrt(-f'' / 2 kappa).
+    assert 0.3 < float(done.stdout.split()[-1]) / np.sqrt(0.8 / 4) < 1
 
 
-def test_tutorial_does_what_it_says(tmp_path, solve):
-    done = follow_tutorial(tmp_path)
-    assert (done.returncode, done.stderr) == (0, "")
-    for name, radius in [("droplets-output", 7), ("smaller", 5.5)]:
-        result = Result(tmp_path / name, 0, "", "")
-        assert np.all(np.diff(result.statistics["free_energy"]) < 1e-3)
-        assert result.at(0, "small_area") == pytest.approx(np.pi * radius**2, rel=0.05)
-        assert result.last("small_area") == 0
-    for name in ["snapshot.png", "animation.gif", "free_energy.csv"]:
-        assert (tmp_path / "droplets-output" / name).is_file()
-    vanished = solve(tmp_path / "droplets.prm", {"Field c/Equation": "Allen-Cahn", "Time/End": 200})
-    assert vanished.last("max_c") < -0.99
+@in_the_clones_build
+def test_tutorial_does_what_it_says(tmp_path):
+    page = ROOT / "doc/tutorial.md"
+    done = follow(page, tmp_path, "alloy.prm")
+    assert "Warning" not in done.stderr
+    assert set(joined_blocks(page, "text").splitlines()) <= set(done.stdout.splitlines())
+    result = Result(tmp_path / "alloy-output", 0, "", "")
+    assert result.at(0, "free_energy") == pytest.approx(0.1 * 2 * np.pi * (12e-9 + 7e-9), rel=0.01, abs=0)
+    assert result.at(0, "radius") == pytest.approx(7e-9, rel=1e-3, abs=0)
+    assert result.at(7000, "radius") > 0 == result.last("radius")
+    for name in ["snapshot.png", "animation.gif", "statistics.png", "../radius.png", "../verified"]:
+        assert (result.folder / name).exists()
+
+
+@pytest.mark.parametrize("name, written", [("python", "mirrored/summary.json"), ("plots", "growth.mp4")])
+def test_examples_of_the_python_package_run(tmp_path, name, written):
+    preamble = (f'phasefield() {{ "{PROGRAM}" "$@"; }}; phasefield-plot() {{ scripts/plot "$@"; }}\n'
+                f'export PHASEFIELD="{PROGRAM}" PYTHONPATH=python')
+    assert follow(ROOT / f"doc/{name}.md", tmp_path, preamble=preamble).stderr == ""
+    assert (tmp_path / written).is_file()
+
+
+def test_an_interface_from_measured_properties_has_its_energy(solve):
+    first = next(text for language, text in code_blocks(ROOT / "doc/units.md") if language == "prm")
+    assert solve(first).last("free_energy") == pytest.approx(0.1, rel=1e-3)
 
 
 @each_page
@@ -95,9 +120,10 @@ def test_relative_links_lead_somewhere(page):
         assert not anchor or anchor in anchors(target), link
 
 
-def test_readme_links_every_page():
-    readme = PAGES[0].read_text()
-    assert [page.name for page in PAGES[1:] if f"(doc/{page.name})" not in readme] == []
+def test_every_page_is_linked():
+    for index, folder in [("README.md", "doc"), ("doc/gallery.md", "doc/gallery")]:
+        links = re.findall(r"\]\(([^)#]+)", (ROOT / index).read_text())
+        assert set((ROOT / folder).glob("*.md")) <= {(ROOT / index).parent / link for link in links}
 
 
 @each_page
@@ -120,7 +146,7 @@ def test_parameter_reference_is_current(tmp_path):
 
 @pytest.mark.parametrize("page, program, commands", [
     ("phasefield.1", PROGRAM, ["", "scheme"]),
-    ("phasefield-plot.1", ROOT / "scripts/plot", ["statistics", "snapshot", "animation", "pfhub"]),
+    ("phasefield-plot.1", ROOT / "scripts/plot", ["statistics", "profile", "snapshot", "animation", "pfhub"]),
 ])
 def test_man_page_has_the_options_of_the_program(page, program, commands):
     usage = "".join(output_of(program, *command.split(), "--help") for command in commands)

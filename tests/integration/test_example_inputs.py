@@ -1,29 +1,32 @@
-"""Every file in prm/ is valid, and the cookbooks start well."""
+"""Every file in prm/ is in the gallery, and the quick ones give their known results."""
 
 import pytest
 
+from phasefield_gallery.command_line import ENTRIES
 from phasefield_runs import ROOT
 
-COOKBOOKS = ["grain-growth", "ostwald-ripening", "polymer-blend", "spinodal-3d", "ternary-mixture",
-             "wetting-droplet"]
-COUPLED = ["alloy-dendrite", "alloy-front", "anisotropic-spinodal", "copolymer", "dendrite-3d",
-           "kks-precipitate", "pfhub-3", "pfhub-6a", "stirred", "symmetric-ternary", "wulff-shape",
-           "coherent-spinodal", "eshelby", "pfhub-4a", "rafting"]
-MICROSTRUCTURE = ["fluctuations", "pfhub-8b", "pfhub-8c", "polycrystal", "polycrystal-3d"]
+QUICK = ["annealed-tomogram", "conserved-droplets", "loaded-block", "pulsed-sources", "wetting-droplet"]
 
 
-@pytest.mark.parametrize("prm", sorted((ROOT / "prm").glob("*.prm")), ids=lambda prm: prm.stem)
-def test_an_input_passes_the_check(solve, prm):
-    result = solve(prm, flags=["--check"])
-    assert "The input is valid." in result.out
-    if prm.stem in [*COOKBOOKS, *COUPLED, *MICROSTRUCTURE, "annealed-tomogram", "growing-sphere", "measures"]:
-        assert result.err == ""
+def test_the_gallery_has_every_input_with_its_picture_figures_and_short_version():
+    assert set(ENTRIES) == {prm.stem for prm in (ROOT / "prm").glob("*.prm")}
+    pages = "".join(page.read_text() for page in (ROOT / "doc/gallery").glob("*.md"))
+    for name in ENTRIES:
+        assert f"(../images/gallery/{name}.png)" in pages and f"/{name}.prm). **Run time:**" in pages
+        assert f'"images/gallery/{name}.png"' in (ROOT / "doc/gallery.md").read_text()
+        assert (ROOT / f"tests/regression/gallery-{name}.mpirun=1.output").is_file()
 
 
-@pytest.mark.parametrize("name", [*COOKBOOKS, "pfhub-1a", "pfhub-1d"])
-def test_a_short_run_on_a_coarse_mesh_lowers_the_energy(solve, name):
-    result = solve(name, {"Time/End": 1, "Mesh/Refinements": 2, "Output/Snapshots": "false"})
-    assert result.last("free_energy") < result.at(0, "free_energy")
+@pytest.mark.parametrize("name", ENTRIES)
+def test_an_input_passes_the_check(solve, name):
+    result = solve(name, flags=["--check"])
+    assert "The input is valid." in result.out and result.err == ""
+
+
+@pytest.mark.parametrize("name", QUICK)
+def test_an_input_gives_its_known_result(solve, name):
+    finding = ENTRIES[name].check(solve(name))
+    assert finding.holds(), str(finding)
 
 
 def test_the_precipitate_grows_as_finite_volumes_say(solve):
@@ -38,11 +41,6 @@ def test_a_stiffer_phase_rafts_along_a_load_with_the_sign_of_its_misfit(solve, s
     result = solve("rafting", {"Mesh/Upper corner": "32, 32", "Mesh/Refinements": 4, "Time/End": 400,
                                "Output/Snapshots": "false"}, flags=["--define", f"load={0.05 * sign}"])
     assert -sign * result.last("alignment") > 0.5
-
-
-def test_the_droplet_takes_youngs_angle(solve):
-    result = solve("wetting-droplet", {"Output/Snapshots": "false"})
-    assert result.last("contact_angle") == pytest.approx(45, abs=0.5)
 
 
 def test_the_tomogram_coarsens_only_while_the_furnace_is_hot(solve):

@@ -1,4 +1,4 @@
-"""Checkpoints of release 1.0.0 resume, and read as doc/output.md describes them."""
+"""Checkpoints of release 1.0.0 resume, and read as doc/checkpoint-format.md describes them."""
 
 import json
 import shutil
