@@ -12,6 +12,8 @@ set(test_environment
   # Tests run side by side, and would all be bound to the first core.
   OMPI_MCA_hwloc_base_binding_policy=none
   OMPI_MCA_mpi_yield_when_idle=1
+  # On one host there is no fast network to look for.
+  OMPI_MCA_pml=ob1
   PHASEFIELD=${PROJECT_BINARY_DIR}/phasefield
   PHASEFIELD_BUILD_TYPE=${CMAKE_BUILD_TYPE})
 

@@ -27,9 +27,12 @@ struct MpiSession::Libraries {
 MpiSession::MpiSession() {
   // Without mpirun, Open MPI would otherwise start a daemon.
   setenv("OMPI_MCA_ess_singleton_isolated", "1", 0);
-  // Such runs would all share one session folder, which each removes under the others' feet.
-  if (!std::getenv("OMPI_COMM_WORLD_SIZE") && !std::getenv("PMIX_RANK") && !std::getenv("PMI_RANK"))
+  if (!std::getenv("OMPI_COMM_WORLD_SIZE") && !std::getenv("PMIX_RANK") && !std::getenv("PMI_RANK")) {
+    // Such runs would all share one session folder, which each removes under the others' feet.
     setenv("OMPI_MCA_orte_create_session_dirs", "0", 0);
+    // They need no network, and looking for a fast one takes a fifth of a second.
+    setenv("OMPI_MCA_pml", "ob1", 0);
+  }
   // Between ranks of one host, a longer message than this waits for its receiver, and so cannot travel while
   // the inner rows are worked on. The default of 4 kB is less than the ghosts of a small 2D run.
   setenv("OMPI_MCA_btl_vader_eager_limit", "32768", 0);
