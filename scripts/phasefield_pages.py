@@ -43,6 +43,7 @@ def follow(page: Path, folder: Path, input_name: str = "input.prm",
     """Does what the page says, in a folder that looks like a clone."""
     for name in ["build", "prm", "python", "scripts"]:
         (folder / name).symlink_to(ROOT / name)
-    script = f"cd {shlex.quote(str(folder))}\n{preamble}\n{as_script(page, input_name)}"
+    script = "\n".join([f"cd {shlex.quote(str(folder))}", "export PHASEFIELD_NO_SETUP=1", preamble,
+                        as_script(page, input_name)])
     # scripts/run takes every core.
     return execute(["bash", "-e", "-c", script], ranks=2 if "scripts/run prm/" in script else 1)

@@ -33,7 +33,7 @@ protected:
   static std::function<double(const Point &)> read_data(const std::filesystem::path &file,
                                                         const std::string &name, const Box &domain) {
     const std::shared_ptr<SpatialData> data = read_spatial_data(file, name);
-    data->place(domain, is_planar(domain) ? 2 : 3);
+    data->place(domain, is_planar(domain) ? 2 : 3, {});
     return [data](const Point &point) {
       if (std::isnan(data->value(point)))
         throw InputError(data->explain_gap(point));
