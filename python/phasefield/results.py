@@ -114,7 +114,8 @@ class Results:
             raise Error("the structure factor needs a box, and with Mesh/Symmetry the body is round.")
         snapshot = self.snapshot(time)
         if snapshot.mesh.is_surface or np.isnan(values := snapshot.grid(field, shape)).any():
-            raise Error(f"the structure factor needs a box, and '{field}' does not fill one.")
+            raise Error("the structure factor needs a box. On another domain, take the length scale from the "
+                        "size of the interfaces, which `contour` measures in Output/Values.")
         lower, upper = snapshot.mesh.bounds
         return radial_structure_factor(values, upper - lower)
 
@@ -124,5 +125,7 @@ def load(folder: PathLike) -> Results:
     if not Path(folder).is_dir():
         raise Error(f"there is no folder {folder}. Give the output folder of a run.")
     if not (Path(folder) / "statistics.csv").is_file():
-        raise Error(f"{folder} has no statistics.csv. Give the output folder of a run.")
+        inside = sorted(Path(folder).glob("*/statistics.csv"))
+        raise Error(f"{folder} has no statistics.csv. Give the output folder of a run"
+                    + (f", such as {inside[0].parent}." if inside else "."))
     return Results(folder)

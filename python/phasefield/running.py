@@ -1,5 +1,6 @@
 """Launches the program. Its arguments are a list, and never pass through a shell."""
 
+import hashlib
 import itertools
 import os
 import re
@@ -58,6 +59,8 @@ def is_list(value: Any) -> bool:
 
 def as_text(value: Any) -> str:
     """As it would stand in a parameter file. 1 and 0 are truth values both in formulas and for keys."""
+    if getattr(value, "ndim", 0) > 1:
+        raise Error("an array cannot be the value of a key. Save it with numpy.save, and give the file's path.")
     if is_list(value):
         return ", ".join(map(as_text, value))
     if str(value) in ("True", "False") and not isinstance(value, str):
@@ -116,7 +119,10 @@ def run(input: PathLike, output: PathLike | None = None, ranks: int = 1, set: Ma
     words += [f"--{flag}" for flag, is_on in dict(resume=resume, overwrite=overwrite, verify=verify).items()
               if is_on]
 
-    status, log, errors = execute(words, verbose)
+    try:
+        status, log, errors = execute(words, verbose)
+    except (OSError, ValueError) as error:
+        raise Error(f"the program could not be run: {error}.") from None
     if status not in (0, STOPPED_EARLY):
         ending = f"was ended by signal {-status}" if status < 0 else f"exited with status {status}"
         raise RunError(errors or f"the program {ending}, without a message.", status)
@@ -134,9 +140,20 @@ def run(input: PathLike, output: PathLike | None = None, ranks: int = 1, set: Ma
     return results
 
 
-def folder_name(define: Mapping[str, Any], number: int) -> str:
-    name = ",".join(quote(f"{name}={as_text(value)}", safe="=+") for name, value in define.items())
-    return name if 0 < len(name) <= LONGEST_FOLDER_NAME else f"run-{number}"
+def folder_names(combinations: Sequence[Mapping[str, Any]]) -> list[str]:
+    """Numbers lose their last digits, such as those of 0.1 + 0.2, unless only these tell two runs apart."""
+    def name(define: Mapping[str, Any], digits: int) -> str:
+        texts = [f"{key}={value:.{digits}g}" if isinstance(value, float) else f"{key}={as_text(value)}"
+                 for key, value in define.items()]
+        joined = ",".join(quote(text, safe="=+") for text in texts)
+        is_usable = 0 < len(joined) <= LONGEST_FOLDER_NAME
+        return joined if is_usable else f"run-{hashlib.sha256(joined.encode()).hexdigest()[:12]}"
+
+    for digits in 12, 17:
+        names = [name(define, digits) for define in combinations]
+        if len({*names}) == len(names):
+            return names
+    raise Error("the sweep has the same value twice.")
 
 
 def sweep(input: PathLike, define: Mapping[str, Any], output: PathLike | None = None, ranks: int = 1,
@@ -151,13 +168,11 @@ def sweep(input: PathLike, define: Mapping[str, Any], output: PathLike | None = 
     for name, values in choices.items():
         if not values:
             raise Error(f"the sweep has no value for '{name}'.")
-        if len({as_text(value) for value in values}) < len(values):
-            raise Error(f"the sweep has the same value twice for '{name}'.")
+    combinations = [dict(zip(choices, values)) for values in itertools.product(*choices.values())]
     parent = Path(f"{Path(input).stem}-output" if output is None else output)
     runs = []
-    for number, combination in enumerate(itertools.product(*choices.values())):
-        chosen = dict(zip(choices, combination))
-        folder = parent / folder_name(chosen, number)
+    for chosen, name in zip(combinations, folder_names(combinations)):
+        folder = parent / name
         try:
             runs.append(run(input, folder, ranks, set, chosen, resume=resume, overwrite=overwrite,
                             verify=verify, verbose=verbose))

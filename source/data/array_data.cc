@@ -13,7 +13,7 @@ constexpr double largest_stretch = 1.1;
 /// A picture that is nowhere brighter is likely a mask, or a map of labels.
 constexpr double darkest_share = 1. / 32;
 
-const char *const cure = "Put a finite number in the place of each such value, as by np.nan_to_num.";
+const char *const cure = "Put a number that suits the field in the place of each such value.";
 
 struct Neighbours {
   std::size_t first = 0, second = 0;

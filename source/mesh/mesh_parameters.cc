@@ -205,7 +205,10 @@ MeshParameters::MeshParameters(Parameters &input) {
     }
     for (const auto &[name, key] : keys)
       if (key.given() && std::find(shape.keys.begin(), shape.keys.end(), name) == shape.keys.end())
-        key.fail(text("has no meaning for Shape = ", shape.name, "; remove it, or change Shape"));
+        key.fail(text("has no meaning for Shape = ", shape.name, "; remove it, or change Shape",
+                      shape.name == "sphere" ? " (a sphere is a surface; for a solid one use Shape = ball, "
+                                               "or a 1D box with Symmetry = spherical)"
+                                             : ""));
   }
   if (shape.name == "sphere")
     sphere_center = read_center_in_3d(keys.at("Center"));

@@ -107,8 +107,15 @@ def test_examples_of_the_python_package_run(tmp_path, name, written):
 
 
 def test_an_interface_from_measured_properties_has_its_energy(solve):
-    first = next(text for language, text in code_blocks(ROOT / "doc/units.md") if language == "prm")
-    assert solve(first).last("free_energy") == pytest.approx(0.1, rel=1e-3)
+    assert solve(INPUTS["units-0"]).last("free_energy") == pytest.approx(0.1, rel=1e-3)
+
+
+def test_the_sphere_of_the_page_on_units_grows_to_the_gibbs_thomson_potential(solve, tmp_path):
+    (tmp_path / "flat.prm").write_text(INPUTS["units-0"])
+    result = solve("include flat.prm\n" + INPUTS["units-1"], {"Output/Integrals": "mu = mu_c; whole = 1"})
+    assert result.last("radius") > 12e-9 and result.err == ""
+    potential = result.last("mu") / result.last("whole")
+    assert potential == pytest.approx(2 * 0.1 / (result.last("radius") * 0.8), rel=0.01)
 
 
 @each_page

@@ -248,6 +248,7 @@ def assert_refused(arguments, message):
     ("statistics square --labels $a^$", "not valid mathematics"),
     ("profile square --start 0,0", "two different ends"),
     ("profile square --start 2,0 --end 3,0", "misses the domain"),
+    ("profile square --start 0,0 --end 1e9,0", "misses the domain"),
     ("profile square --line across", "no line 'across'"),
     ("statistics square --columns step --scale cubic", "invalid choice"),
     ("animation square -o a.avi", "must end in .gif or .mp4"),

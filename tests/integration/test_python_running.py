@@ -14,6 +14,7 @@ import pytest
 
 import phasefield
 from model_inputs import allen_cahn, line, problem
+from phasefield.running import folder_names
 from phasefield_runs import ENVIRONMENT, PROGRAM, ROOT
 
 # u = start exp(-rate t)
@@ -68,6 +69,13 @@ def test_a_sweep_runs_each_combination_and_can_resume():
     assert again.statistics.equals(runs[3].statistics) and not list(again.folder.glob("previous-*"))
 
 
+def test_the_folders_of_a_sweep_are_short_and_differ():
+    assert folder_names([{"a": 0.1 + 0.2, "b": "1/2"}]) == ["a=0.3,b=1%2F2"]
+    for values in [0.3, 0.1 + 0.2], ["1" * 300, "1" * 301]:
+        first, second = folder_names([{"a": value} for value in values])
+        assert first != second and len(second) < 30
+
+
 def test_a_failure_raises_the_programs_message():
     with pytest.raises(phasefield.RunError, match=r"rte=2: Error: .*rate") as refusal:
         phasefield.sweep("decay.prm", define={"rte": [2]}, ranks=2)
@@ -102,6 +110,8 @@ def test_results_do_not_read_a_later_runs_files():
     (lambda: phasefield.load("nowhere"), "no folder nowhere"),
     (lambda: phasefield.load("."), "no statistics.csv"),
     (lambda: phasefield.run("decay.prm", ranks=0), "at least 1"),
+    (lambda: phasefield.run("decay.prm", set={"Field u/Initial data": np.zeros((3, 3))}), "numpy.save"),
+    (lambda: phasefield.run("decay.prm", set={"Output/Times": np.ones(100000)}), "could not be run"),
     (lambda: phasefield.sweep("decay.prm", define={"rate": []}), "no value for 'rate'"),
     (lambda: phasefield.sweep("decay.prm", define={"rate": [1, 1]}), "same value twice"),
 ])

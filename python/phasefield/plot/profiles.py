@@ -16,6 +16,7 @@ from .images import new_figure
 from .legends import LINE_STYLES, Run, add_legend, checked, default_labels, loaded, set_scale
 
 SAMPLES_FOR_EACH_NODE = 4
+LEAST_SHARE_INSIDE = 0.002
 
 
 @dataclass
@@ -66,8 +67,9 @@ def from_snapshot(run: Results, start: ArrayLike | None, end: ArrayLike | None, 
     shares = np.linspace(0, 1, int(np.clip(SAMPLES_FOR_EACH_NODE * n_nodes, 500, 100_000)))
     points = first + shares[:, None] * (last - first)
     values = snapshot.sample(field, points)
-    if np.isnan(values).all():
-        raise Error(f"the segment misses the domain, which runs from {lower.tolist()} to {upper.tolist()}.")
+    if np.isfinite(values).mean() < LEAST_SHARE_INSIDE:
+        raise Error(f"the segment misses the domain, or nearly all of it does. The domain runs from "
+                    f"{lower.tolist()} to {upper.tolist()}.")
     if len(axes := np.flatnonzero(first != last)) == 1:
         return Profile(field, time, "xyz"[axes[0]], points[:, axes[0]], values)
     return Profile(field, time, "distance", shares * length, values)
