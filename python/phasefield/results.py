@@ -21,7 +21,6 @@ class Results:
 
     def __init__(self, folder: PathLike) -> None:
         self.folder = Path(folder).absolute()
-        self.launch = self.launch_stamp()
         #: The rows of statistics.csv.
         self.statistics: pd.DataFrame = read_table(self.folder / "statistics.csv")
         #: summary.json. It is empty while the run goes on, and after a kill.
@@ -34,14 +33,17 @@ class Results:
         self.series = read_series(listing) if listing.is_file() else []
         #: The times of the snapshots.
         self.times: Array = np.array([file.time for file in self.series])
+        self.launch = self.launch_stamp()
         self.last_read: tuple[SnapshotFile, Snapshot] | None = None
 
     def __repr__(self) -> str:
         return f"phasefield.load({str(self.folder)!r})"
 
-    def launch_stamp(self) -> int:
-        path = self.folder / "parameters.prm"
-        return path.stat().st_mtime_ns if path.is_file() else 0
+    def launch_stamp(self) -> tuple[str, int]:
+        """A new run changes it, and resuming the same input does not."""
+        first = self.folder / "solution-0000.pvtu"
+        text = read_parameters(self.folder / "parameters.prm")
+        return str(text), first.stat().st_mtime_ns if self.series and first.is_file() else 0
 
     def own_file(self, name: str) -> Path:
         """Refuses to mix a later run's files into these results."""
@@ -76,6 +78,8 @@ class Results:
 
     def snapshot(self, time: float | None = None) -> Snapshot:
         series = self.snapshot_files()
+        if time is not None and not isinstance(time, (int, float, np.number)):
+            raise Error(f"the time is {time!r}, and must be one number.")
         file = series[-1 if time is None else int(np.abs(self.times - time).argmin())]
         if time is not None and not math.isclose(file.time, time, rel_tol=1e-5):
             raise Error(f"{self.folder} has no snapshot at t = {time:g}. The nearest is at "
@@ -114,8 +118,8 @@ class Results:
             raise Error("the structure factor needs a box, and with Mesh/Symmetry the body is round.")
         snapshot = self.snapshot(time)
         if snapshot.mesh.is_surface or np.isnan(values := snapshot.grid(field, shape)).any():
-            raise Error("the structure factor needs a box. On another domain, take the length scale from the "
-                        "size of the interfaces, which `contour` measures in Output/Values.")
+            raise Error("the structure factor needs a box with a finite field. On another domain, take the "
+                        "length scale from the interfaces, which `contour` measures in Output/Values.")
         lower, upper = snapshot.mesh.bounds
         return radial_structure_factor(values, upper - lower)
 

@@ -5,11 +5,13 @@ import itertools
 import os
 import re
 import shutil
+import signal
 import subprocess
 import sys
 import tempfile
 import warnings
 from collections.abc import Iterable, Mapping, Sequence
+from numbers import Integral
 from pathlib import Path
 from typing import Any
 from urllib.parse import quote
@@ -44,8 +46,8 @@ def find_program() -> str:
 
 
 def launcher(ranks: int) -> list[str]:
-    if ranks < 1 or ranks != int(ranks):
-        raise Error(f"ranks is {ranks}, and must be a whole number of at least 1.")
+    if not isinstance(ranks, Integral) or int(ranks) < 1:
+        raise Error(f"ranks is {ranks!r}, and must be a whole number of at least 1.")
     if ranks == 1:
         return [find_program()]
     if not shutil.which("mpirun"):
@@ -60,7 +62,7 @@ def is_list(value: Any) -> bool:
 def as_text(value: Any) -> str:
     """As it would stand in a parameter file. 1 and 0 are truth values both in formulas and for keys."""
     if getattr(value, "ndim", 0) > 1:
-        raise Error("an array cannot be the value of a key. Save it with numpy.save, and give the file's path.")
+        raise Error("an array cannot be the value of a key. Save it with numpy.save, and give the path.")
     if is_list(value):
         return ", ".join(map(as_text, value))
     if str(value) in ("True", "False") and not isinstance(value, str):
@@ -83,8 +85,8 @@ def execute(words: Sequence[str], verbose: bool) -> tuple[int, str, str]:
                 if verbose:
                     print(line.decode(errors="replace"), end="", flush=True)
         except BaseException:
-            # A notebook interrupts only Python. The program then writes a checkpoint, and ends its ranks.
-            process.terminate()
+            # A notebook interrupts only Python. mpirun passes this signal on, and waits for the checkpoint.
+            process.send_signal(signal.SIGUSR1)
             process.communicate()
             raise
         status = process.wait()
@@ -115,6 +117,8 @@ def run(input: PathLike, output: PathLike | None = None, ranks: int = 1, set: Ma
     if output is not None:
         words.append(f"--output={os.fspath(output)}")
     for option, values in ("set", set), ("define", define):
+        if not isinstance(values or {}, Mapping):
+            raise Error(f"`{option}` must be a dictionary of names and values.")
         words += [f"--{option}={name}={as_text(value)}" for name, value in (values or {}).items()]
     words += [f"--{flag}" for flag, is_on in dict(resume=resume, overwrite=overwrite, verify=verify).items()
               if is_on]
@@ -169,7 +173,7 @@ def sweep(input: PathLike, define: Mapping[str, Any], output: PathLike | None = 
         if not values:
             raise Error(f"the sweep has no value for '{name}'.")
     combinations = [dict(zip(choices, values)) for values in itertools.product(*choices.values())]
-    parent = Path(f"{Path(input).stem}-output" if output is None else output)
+    parent = Path(output or (set or {}).get("Output/Directory") or f"{Path(input).stem}-output")
     runs = []
     for chosen, name in zip(combinations, folder_names(combinations)):
         folder = parent / name

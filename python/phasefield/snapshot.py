@@ -49,13 +49,13 @@ class Snapshot:
         return evaluate(nodal, *self.mesh.locate(flat)).reshape(given.shape[:-1])
 
     def default_shape(self) -> list[int]:
-        counts = self.mesh.node_counts()
-        lower, upper = self.mesh.bounds
-        # Cells of any shape get a grid of cubes, which is what Initial data expects.
-        counts = (upper - lower) * (counts / (upper - lower)).max()
-        long_sides = np.count_nonzero(counts > 1.5)
-        counts = counts * min(1, MOST_DEFAULT_VALUES / counts.prod()) ** (1 / max(long_sides, 1))
-        return [max(1, round(count)) for count in counts]
+        """The voxels are cubes, as Initial data expects, but a side that is thinner than one gets one."""
+        counts, sides = self.mesh.node_counts(), self.mesh.bounds[1] - self.mesh.bounds[0]
+        is_divided = counts > 1.5 * self.mesh.degree
+        density = (counts / sides)[is_divided].max() if is_divided.any() else self.mesh.degree / sides.max()
+        while np.maximum(1, density * sides).prod() > 1.001 * MOST_DEFAULT_VALUES:
+            density *= 0.99
+        return [max(1, round(count)) for count in density * sides]
 
     def axes(self, shape: Shape) -> list[Array]:
         """The centres of equal cells that fill the bounding box, along each direction."""

@@ -13,8 +13,10 @@
 namespace phasefield {
 namespace {
 
-/// Few runs ask, so the search tree is built on the first call.
+/// Few runs ask, so the search tree is built on the first call. A surface has no inside to tell apart.
 std::function<bool(const Point &)> inside_test(const Domain &domain) {
+  if (domain.is_surface)
+    return {};
   return [&domain, locator = std::shared_ptr<PointLocator>()](const Point &point) mutable {
     if (!locator)
       locator = std::make_shared<PointLocator>(domain);

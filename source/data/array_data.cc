@@ -12,6 +12,8 @@ namespace {
 constexpr double largest_stretch = 1.1;
 /// A picture that is nowhere brighter is likely a mask, or a map of labels.
 constexpr double darkest_share = 1. / 32;
+/// Of the array's side: by how much the cells of degree 1 that it was sampled from may cut a curved wall.
+constexpr double coarsest_wall = 0.05;
 
 const char *const cure = "Put a number that suits the field in the place of each such value.";
 
@@ -170,18 +172,34 @@ void ArrayData::warn_of_values(Remarks &remarks) const {
         "on a white one");
 }
 
-void ArrayData::refuse_inner_gaps(const InsideTest &is_inside) const {
-  const auto gap = find_inner_gap(array, [&](const Point &place) {
-    Point point{};
-    for (int d = 0; d < 3; ++d) {
-      const double share = (place[d] + 0.5) / static_cast<double>(array.shape[d]);
-      point[d] =
-          box.lower[d] + (d == 1 && array.is_picture ? 1 - share : share) * (box.upper[d] - box.lower[d]);
+void ArrayData::check_gaps(int n_coordinates, const InsideTest &is_inside, Remarks &remarks) const {
+  // Along an axis of length 1, a voxel reaches right across the domain.
+  const int n_depths = std::count(array.shape.begin(), array.shape.begin() + n_coordinates, 1) > 0 ? 9 : 1;
+  const auto holds = [&](const Point &place) {
+    for (int depth = 0; depth < n_depths; ++depth) {
+      Point point{};
+      for (int d = 0; d < 3; ++d) {
+        const double share = array.shape[d] == 1 ? (depth + 0.5) / n_depths
+                                                 : (place[d] + 0.5) / static_cast<double>(array.shape[d]);
+        point[d] =
+            box.lower[d] + (d == 1 && array.is_picture ? 1 - share : share) * (box.upper[d] - box.lower[d]);
+      }
+      if (!is_inside || is_inside(point))
+        return true;
     }
-    return !is_inside || is_inside(point);
-  });
-  if (gap)
+    return false;
+  };
+  Point wide_margin{};
+  for (int d = 0; d < 3; ++d)
+    wide_margin[d] = std::max(1., coarsest_wall * static_cast<double>(array.shape[d]));
+  if (const auto gap = find_inner_gap(array, wide_margin, holds))
     throw InputError(text("its value at ", index_text(array, *gap), " is nan, within the domain. ", cure));
+  if (const auto gap = find_inner_gap(array, {0.25, 0.25, 0.25}, holds))
+    remarks.warnings.push_back(
+        text("its value at ", index_text(array, *gap),
+             " is nan, inside the domain but near a wall, so the nearest numbers stand in "
+             "for such values; check that the array is meant for this shape"));
+  remarks.description += ", and nan outside the domain";
 }
 
 Remarks ArrayData::place(const Box &domain, int n_coordinates, const InsideTest &is_inside) {
@@ -203,10 +221,8 @@ Remarks ArrayData::place(const Box &domain, int n_coordinates, const InsideTest 
   else
     warn_of_stretching(remarks);
   warn_of_values(remarks);
-  if (has_gaps) {
-    refuse_inner_gaps(is_inside);
-    remarks.description += ", and nan outside the domain";
-  }
+  if (has_gaps)
+    check_gaps(n_coordinates, is_inside, remarks);
   return remarks;
 }
 

@@ -13,30 +13,39 @@ bool is_gap(const Array &array, const Array::Shape &index) {
   return std::isnan(array.at(index[0], index[1], index[2]));
 }
 
-/// Only the rim of the gaps is tested, since locating a point is slow.
-bool is_inner_gap(const Array &array, const Array::Shape &index, const InsideTest &is_inside) {
-  if (!is_gap(array, index))
-    return false;
-  std::array<Array::Shape, 7> stencil;
-  stencil.fill(index);
-  for (std::size_t d = 0; d < 3; ++d) {
-    stencil[2 * d][d] -= std::min<std::size_t>(index[d], 1);
-    stencil[2 * d + 1][d] = std::min(index[d] + 1, array.shape[d] - 1);
+bool touches_number(const Array &array, const Array::Shape &index) {
+  for (int side = 0; side < 6; ++side) {
+    Array::Shape next = index;
+    // Below 0 it wraps round, and so is past the end too.
+    next[side / 2] += side % 2 == 0 ? -1 : 1;
+    if (next[side / 2] < array.shape[side / 2] && !is_gap(array, next))
+      return true;
   }
-  return !std::all_of(stencil.begin(), stencil.end(), [&](const auto &at) {
-    return is_gap(array, at);
-  }) && std::all_of(stencil.begin(), stencil.end(), [&](const Array::Shape &at) {
-    return is_inside({static_cast<double>(at[0]), static_cast<double>(at[1]), static_cast<double>(at[2])});
-  });
+  return false;
+}
+
+bool is_deep(const Array &array, const Point &center, const Point &margin, const InsideTest &is_inside) {
+  for (int d = 0; d < 3; ++d)
+    for (const double sign : {-1., 1.}) {
+      Point place = center;
+      place[d] = std::clamp(center[d] + sign * margin[d], 0., static_cast<double>(array.shape[d] - 1));
+      if (place != center && !is_inside(place))
+        return false;
+    }
+  return is_inside(center);
 }
 
 } // namespace
 
-std::optional<Array::Shape> find_inner_gap(const Array &array, const InsideTest &is_inside) {
+std::optional<Array::Shape> find_inner_gap(const Array &array, const Point &margin,
+                                           const InsideTest &is_inside) {
   for (std::size_t k = 0; k < array.shape[2]; ++k)
     for (std::size_t j = 0; j < array.shape[1]; ++j)
       for (std::size_t i = 0; i < array.shape[0]; ++i)
-        if (is_inner_gap(array, {i, j, k}, is_inside))
+        // Only the rim of the gaps is tested, since locating a point is slow.
+        if (is_gap(array, {i, j, k}) && touches_number(array, {i, j, k}) &&
+            is_deep(array, {static_cast<double>(i), static_cast<double>(j), static_cast<double>(k)}, margin,
+                    is_inside))
           return Array::Shape{i, j, k};
   return {};
 }

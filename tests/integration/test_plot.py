@@ -195,7 +195,7 @@ def test_a_logarithmic_axis_needs_a_positive_value(square):
 
 def test_a_folders_name_is_text(square, tmp_path):
     other = write_run(tmp_path / "$a^$", [])
-    assert "$a^" in plot("statistics", square, other, "-o", square / "a.svg").read_text()
+    assert "$a^" in plot("statistics", square, other, "--labels=", "-o", square / "a.svg").read_text()
 
 
 def test_a_profile_follows_its_segment_at_each_time(square):

@@ -124,6 +124,32 @@ def test_a_gap_inside_a_round_domain_is_refused(solve, tmp_path):
     assert "index [6, 12] is nan, within the domain" in only_error(solve(text, status=2).err)
 
 
+@pytest.mark.parametrize("mesh, shape, gaps, status", [
+    ({"Shape": "sphere"}, (20, 20, 20), np.s_[14:], 2),
+    ({"Shape": "shell", "Inner radius": 0.85}, (20, 20), np.s_[14:], 0),
+    ({"Shape": "shell", "Inner radius": 0.6, "Center": "0, 0, 0"}, (20, 20, 1), np.s_[8:12, 8:12], 2),
+], ids=["surface", "thin ring", "extruded"])
+def test_gaps_in_a_thin_domain_are_not_filled_in_silence(solve, tmp_path, mesh, shape, gaps, status):
+    values = np.ones(shape)
+    values[gaps] = np.nan
+    np.save(tmp_path / "u.npy", values)
+    assert "is nan" in solve(at_rest({**mesh, "Radius": 1}, "data", Initial_data="u.npy"), status=status).err
+
+
+def test_a_fine_grid_of_linear_cells_starts_another_run(solve, tmp_path):
+    """Their straight edges leave gaps inside the round wall."""
+    mesh = {"Shape": "ball", "Radius": 1, "Degree": 1, "Refinements": 2}
+    first = phasefield.load(solve(at_rest(mesh)).folder)
+    np.save(tmp_path / "u.npy", first.grid("u", shape=300))
+    second = phasefield.load(solve(at_rest(mesh, "data", Initial_data="u.npy")).folder)
+    assert second.snapshot().file.values("u") == pytest.approx(first.snapshot().file.values("u"), abs=0.03)
+
+
+def test_the_default_grid_of_a_thin_plate_is_small(solve):
+    mesh = {"Lower corner": "0, 0, 0", "Upper corner": "100, 100, 0.01", "Cells": "4, 4, 1"}
+    assert phasefield.load(solve(at_rest(mesh)).folder).grid("u").shape == (12, 12, 1)
+
+
 def test_the_arrays_are_those_that_vtk_reads(solve):
     elasticity = "subsection Elasticity\n set Stiffness = E = 1; nu = 0.3\n set Eigenstrain = xy = u\nend\n"
     folder = solve(at_rest({**CUBE, "Refinements": 1, "Degree": 2}) + elasticity, ranks=2).folder
@@ -182,6 +208,7 @@ def test_shapes_of_points_and_mistakes(waves):
     for call, message in [(lambda: waves.grid("c"), "It has u"),
                           (lambda: waves.grid("u", time=0.4), "The nearest is at t = 0"),
                           (lambda: waves.grid("u", shape=(3, 3, 3)), "2 directions"),
+                          (lambda: waves.grid("u", (4, 4)), "must be one number"),
                           (lambda: waves.grid("u", shape=0), "positive whole number"),
                           (lambda: waves.sample("u", np.zeros((2, 9))), "one row for each point"),
                           (lambda: waves.grains, "Model/Grains")]:

@@ -67,6 +67,7 @@ def test_a_sweep_runs_each_combination_and_can_resume():
     assert [text.get_text() for text in legend.get_texts()] == ["rate = 1", "rate = 2"]
     (again,) = phasefield.sweep("decay.prm", define={"rate": 2, "start": 3}, resume=True)
     assert again.statistics.equals(runs[3].statistics) and not list(again.folder.glob("previous-*"))
+    assert runs[3].sample("u", 0.5) == pytest.approx(last(again))
 
 
 def test_the_folders_of_a_sweep_are_short_and_differ():
@@ -77,8 +78,8 @@ def test_the_folders_of_a_sweep_are_short_and_differ():
 
 
 def test_a_failure_raises_the_programs_message():
-    with pytest.raises(phasefield.RunError, match=r"rte=2: Error: .*rate") as refusal:
-        phasefield.sweep("decay.prm", define={"rte": [2]}, ranks=2)
+    with pytest.raises(phasefield.RunError, match=r"mine/rte=2: Error: .*rate") as refusal:
+        phasefield.sweep("decay.prm", define={"rte": [2]}, ranks=2, set={"Output/Directory": "mine"})
     assert refusal.value.status == 2 and "mpirun" not in str(refusal.value)
     with pytest.raises(phasefield.RunError) as failure:
         phasefield.run("decay.prm", set={"Model/Free energy": "-u^4"})
@@ -112,6 +113,7 @@ def test_results_do_not_read_a_later_runs_files():
     (lambda: phasefield.run("decay.prm", ranks=0), "at least 1"),
     (lambda: phasefield.run("decay.prm", set={"Field u/Initial data": np.zeros((3, 3))}), "numpy.save"),
     (lambda: phasefield.run("decay.prm", set={"Output/Times": np.ones(100000)}), "could not be run"),
+    (lambda: phasefield.run("decay.prm", set=["Time/End=1"]), "must be a dictionary"),
     (lambda: phasefield.sweep("decay.prm", define={"rate": []}), "no value for 'rate'"),
     (lambda: phasefield.sweep("decay.prm", define={"rate": [1, 1]}), "same value twice"),
 ])
@@ -135,7 +137,7 @@ def test_interrupting_python_stops_the_run_with_a_checkpoint():
         while python.poll() is None and not Path("decay-output/solution.pvd").exists():
             time.sleep(0.05)
         python.send_signal(signal.SIGINT)
-    assert json.loads(Path("decay-output/summary.json").read_text())["stop_reason"] == "SIGTERM"
+    assert json.loads(Path("decay-output/summary.json").read_text())["stop_reason"] == "SIGUSR1"
 
 
 def test_pip_installs_it_from_a_git_url_by_way_of_a_wheel(tmp_path):

@@ -28,7 +28,7 @@ private:
   bool take_own_coordinates(const Box &domain, Remarks &);
   void warn_of_stretching(Remarks &) const;
   void warn_of_values(Remarks &) const;
-  void refuse_inner_gaps(const InsideTest &) const;
+  void check_gaps(int n_coordinates, const InsideTest &, Remarks &) const;
 
   Array array;
   /// What the cells fill.

@@ -7,9 +7,9 @@
 /// counted in voxels here, with the first voxel's centre at 0.
 namespace phasefield {
 
-/// A gap that lies within the domain, if there is one. Two samplings may differ about a curved wall, so a gap
-/// within one voxel of that counts as outside. `is_inside` takes a place.
-std::optional<Array::Shape> find_inner_gap(const Array &, const InsideTest &is_inside);
+/// A gap that lies within the domain by at least `margin` along each axis, if there is one. Both that and the
+/// argument of `is_inside` are in voxels.
+std::optional<Array::Shape> find_inner_gap(const Array &, const Point &margin, const InsideTest &is_inside);
 
 /// The weighted mean of the nearest voxels that are no gaps, or NaN if none is near. Between eight such
 /// voxels it is their multilinear interpolant.

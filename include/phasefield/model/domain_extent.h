@@ -14,7 +14,7 @@ struct DomainExtent {
   /// Of x, y and z, those that vary: 3 on a surface.
   int n_coordinates = 0;
   std::array<bool, 3> periodic{};
-  /// Whether a point lies in the domain. It is valid as long as the mesh is.
+  /// Whether a point lies in the domain. It is valid as long as the mesh is, and empty on a surface.
   std::function<bool(const Point &)> contains{};
 };
 

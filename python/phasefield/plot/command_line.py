@@ -64,7 +64,7 @@ def plane(text: str) -> tuple[str, float]:
 
 
 def add_curve_options(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--labels", type=names, metavar="A,B", help="of the runs (default: their folders)")
+    parser.add_argument("--labels", metavar="A,B", help="of the runs (default: their folders)")
     parser.add_argument("--scale", choices=["linear", "log"], help="of the axis of the values")
 
 
@@ -154,7 +154,7 @@ def series_in(folder: Path) -> list[SnapshotFile]:
 
 
 def labels_of(options: argparse.Namespace) -> list[str]:
-    return options.labels or [plain(str(folder)) for folder in options.folders]
+    return names(options.labels) if options.labels else [plain(str(folder)) for folder in options.folders]
 
 
 def style_of(options: argparse.Namespace) -> Style:
@@ -167,9 +167,10 @@ def write_statistics(options: argparse.Namespace, path: Path) -> None:
 
 
 def write_profile(options: argparse.Namespace, path: Path) -> None:
-    save_figure(profile([load(folder) for folder in options.folders], options.field, options.start,
-                        options.end, line=options.line, times=options.times, labels=labels_of(options),
-                        scale=options.scale or "linear", width=options.width), path)
+    runs = [load(given.parent if given.is_file() else given) for given in options.folders]
+    save_figure(profile(runs, options.field, options.start, options.end, line=options.line,
+                        times=options.times, labels=labels_of(options), scale=options.scale or "linear",
+                        width=options.width), path)
 
 
 def write_snapshot(options: argparse.Namespace, path: Path) -> None:

@@ -82,4 +82,4 @@ def statistics(runs: Run | Sequence[Run], columns: str | Sequence[str] = DEFAULT
     results = loaded(runs)
     return draw_statistics([Statistics(run.folder / "statistics.csv", run.statistics) for run in results],
                            default_labels(results) if labels is None else labels,
-                           [columns] if isinstance(columns, str) else columns, log_time, scale, width)
+                           [columns] if isinstance(columns, str) else list(columns), log_time, scale, width)

@@ -18,6 +18,8 @@ MOVIE_SUFFIXES = [".gif", ".mp4"]
 
 def new_figure(width: int, aspect: float) -> Figure:
     """A figure of `width` pixels and that times `aspect` in height, with its text in proportion."""
+    if not 100 <= width <= 4000:
+        raise Error(f"the width is {width}, and must be between 100 and 4000 pixels.")
     inches = 6.4
     return Figure(figsize=(inches, inches * aspect), dpi=width / inches, layout="constrained")
 

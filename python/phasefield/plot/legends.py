@@ -1,7 +1,6 @@
 """The runs that share a plot, and their names in it."""
 
 from collections.abc import Sequence
-from numbers import Real
 from os import PathLike as AnyPath
 
 from matplotlib.axes import Axes
@@ -25,6 +24,13 @@ def loaded(runs: Run | Sequence[Run]) -> list[Results]:
     return [run if isinstance(run, Results) else load(run) for run in listed]
 
 
+def the_one(run: Run) -> Results:
+    first, *others = loaded(run)
+    if others:
+        raise Error("a picture or a movie shows one run.")
+    return first
+
+
 def plain(text: str) -> str:
     """Matplotlib would read what stands between dollar signs as mathematics."""
     return text.replace("$", r"\$")
@@ -32,7 +38,7 @@ def plain(text: str) -> str:
 
 def default_labels(runs: Sequence[Results]) -> list[str]:
     """The definitions in which the runs differ, or else their folders."""
-    texts = [{name: f"{value:.6g}" if isinstance(value, Real) else as_text(value)
+    texts = [{name: f"{value:.6g}" if isinstance(value, float) else as_text(value)
               for name, value in run.define.items()} for run in runs]
     labels = [", ".join(f"{name} = {text}" for name, text in own.items()
                         if any(other.get(name) != text for other in texts)) for own in texts]

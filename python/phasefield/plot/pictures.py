@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from matplotlib import colormaps
 from matplotlib.cm import ScalarMappable
-from matplotlib.colors import Normalize
+from matplotlib.colors import Colormap, Normalize
 from matplotlib.figure import Figure
 
 from ..aliases import Array, PathLike
@@ -17,7 +17,7 @@ from ..errors import Error
 from ..lagrange import resample
 from ..tables import SnapshotFile
 from .images import new_figure, save_animation
-from .legends import Run, loaded
+from .legends import Run, the_one
 from .patches import Field
 from .raster import Raster, rasterize
 from .slices import slice_raster
@@ -29,7 +29,7 @@ class Style:
 
     field: str | None = None
     range: tuple[float, float] | None = None
-    colormap: str = "coolwarm"
+    colormap: str | Colormap = "coolwarm"
     slice: tuple[str, float] | None = None  # the axis of its normal, and its position, as in ("z", 0.5)
     contour: float | None = None
     mesh: bool = False
@@ -38,7 +38,7 @@ class Style:
     bare: bool = False
 
     def __post_init__(self) -> None:
-        if self.colormap not in colormaps:
+        if isinstance(self.colormap, str) and self.colormap not in colormaps:
             raise Error(f"Matplotlib has no colour map '{self.colormap}'. Try viridis, coolwarm or gray.")
         if self.range is not None and not self.range[0] < self.range[1]:
             raise Error("the range needs LOW below HIGH.")
@@ -83,7 +83,10 @@ def raster_of(field: Field, camera: Camera, style: Style) -> Raster:
     if style.slice is not None:
         return slice_raster(field, "xyz".index(style.slice[0]), style.slice[1], width, height)
     patches = field.outside() if style.contour is None else field.level_surface(style.contour)
-    return rasterize(camera.in_pixels(patches, np.array([width, height])), width, height, field.has_labels)
+    # A value that is not finite leaves its cell blank.
+    with np.errstate(invalid="ignore"):
+        return rasterize(camera.in_pixels(patches, np.array([width, height])), width, height,
+                         field.has_labels)
 
 
 def colours(raster: Raster, camera: Camera, palette: ScalarMappable, style: Style) -> Array:
@@ -185,9 +188,9 @@ def draw_nearest(series: Sequence[SnapshotFile], time: float | None, style: Styl
 
 def snapshot(run: Run, field: str | None = None, time: float | None = None, **style: Any) -> Figure:
     """A picture of the field at the output time nearest to `time`. `style` takes the members of Style."""
-    return draw_nearest(loaded(run)[0].snapshot_files(), time, Style(field, **style))
+    return draw_nearest(the_one(run).snapshot_files(), time, Style(field, **style))
 
 
 def animation(run: Run, path: PathLike, field: str | None = None, fps: float = 5, **style: Any) -> None:
     """Writes a GIF or an MP4, with a picture as `snapshot` draws it for each output time."""
-    save_animation(draw_series(loaded(run)[0].snapshot_files(), Style(field, **style)), Path(path), fps)
+    save_animation(draw_series(the_one(run).snapshot_files(), Style(field, **style)), Path(path), fps)
