@@ -80,6 +80,14 @@ void check_sizes(const VtuPiece &piece, std::size_t n_points) {
     throw std::logic_error("The arrays of a VtuPiece do not match its number of cells.");
 }
 
+/// An older VTK cannot read appended data with expat 2.6, or with Debian 12's patched 2.5:
+/// expat tries an unfinished tag again only once it has twice the bytes, and VTK runs on into the data. The
+/// retry comes in time if one of VTK's blocks of input ends 15 to 21 bytes into the tag.
+std::string blanks_before_appended_data(std::size_t position) {
+  constexpr std::size_t block_size = 4096, bytes_in_first_block = 18;
+  return std::string(block_size - 1 - (position + bytes_in_first_block) % block_size, ' ') + '\n';
+}
+
 /// Declares the arrays in the order in which write_vtu appends them.
 std::string vtu_head(const VtuPiece &piece, std::size_t n_points, double time) {
   std::string text = file_opening("UnstructuredGrid");
@@ -108,7 +116,8 @@ std::string vtu_head(const VtuPiece &piece, std::size_t n_points, double time) {
   declare("Int32", "connectivity", n_points * sizeof(std::int32_t));
   declare("Int32", "offsets", piece.n_cells * sizeof(std::int32_t));
   declare("UInt8", "types", piece.n_cells);
-  return text + "</Cells>\n</Piece>\n</UnstructuredGrid>\n<AppendedData encoding=\"raw\">\n_";
+  text += "</Cells>\n</Piece>\n</UnstructuredGrid>";
+  return text + blanks_before_appended_data(text.size()) + "<AppendedData encoding=\"raw\">\n_";
 }
 
 template <typename Number>

@@ -111,3 +111,11 @@ def test_end_between_two_steps_is_interpolated(solve):
                            "Time/Step": 0.3, "Time/End": 1, "Output/Interval": 1})
     assert result.statistics["time"] == pytest.approx([0, 0.3, 0.6, 0.9, 1], rel=1e-14)
     assert result.last("max_c") == pytest.approx(1, rel=1e-6)
+
+
+@pytest.mark.parametrize("name_length", [1, 1500, 3000])
+def test_the_appended_data_start_where_vtk_finds_them_with_any_expat(solve, name_length):
+    """With an expat that defers its parsing, VTK 9.1 read the file at just these offsets."""
+    folder = solve("growing-sphere", {"Time/End": 1, "Output/Times": 1,
+                                      "Output/Derived": "n" * name_length + " = c"}).folder
+    assert 15 <= -(folder / "solution-0001.0.vtu").read_bytes().index(b"<AppendedData") % 4096 <= 21
