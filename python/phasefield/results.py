@@ -13,7 +13,7 @@ from .aliases import Array, PathLike
 from .errors import Error
 from .snapshot import Shape, Snapshot
 from .spectrum import StructureFactor, radial_structure_factor
-from .tables import SnapshotFile, read_parameters, read_series, read_summary, read_table
+from .tables import SnapshotFile, nearest_index, read_parameters, read_series, read_summary, read_table
 
 
 class Results:
@@ -80,7 +80,7 @@ class Results:
         series = self.snapshot_files()
         if time is not None and not isinstance(time, (int, float, np.number)):
             raise Error(f"the time is {time!r}, and must be one number.")
-        file = series[-1 if time is None else int(np.abs(self.times - time).argmin())]
+        file = series[nearest_index(self.times, time)]
         if time is not None and not math.isclose(file.time, time, rel_tol=1e-5):
             raise Error(f"{self.folder} has no snapshot at t = {time:g}. The nearest is at "
                         f"t = {file.time:g}, and `times` lists them all.")

@@ -8,7 +8,9 @@ from pathlib import Path
 from typing import Any
 from xml.etree import ElementTree
 
+import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from .errors import Error
 
@@ -67,6 +69,11 @@ def read_parameters(path: Path) -> dict[str, str]:
 class SnapshotFile:
     time: float
     path: Path
+
+
+def nearest_index(times: ArrayLike, wanted: float | None) -> int:
+    """Of the time that is nearest to the wanted one, or else of the last."""
+    return -1 if wanted is None else int(np.abs(np.subtract(times, wanted)).argmin())
 
 
 def read_series(path: Path) -> list[SnapshotFile]:

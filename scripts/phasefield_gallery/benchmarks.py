@@ -5,17 +5,10 @@ from collections.abc import Callable
 
 from phasefield_runs import ROOT, Result, read_table
 
-from .entry import Entry, Finding
+from .entry import Entry, Finding, energy
 from .snapshots import energy_of_interfaces
 
 REFERENCES = ROOT / "tests/reference"
-
-
-def energy(time: float, source: str, expected: float, tolerance: float = 0.002,
-           column: str = "free_energy") -> Callable[[Result], Finding]:
-    """The default tolerance is twice that of a step."""
-    return lambda result: Finding(f"The free energy at t = {time}", result.at(time, column),
-                                  source, expected, tolerance)
 
 
 def tabulated_energy(name: str, time: float, source: str) -> Callable[[Result], Finding]:

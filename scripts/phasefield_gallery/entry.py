@@ -31,3 +31,10 @@ class Entry:
     picture: Sequence[str]  # the command of scripts/plot, and its options
     check: Callable[[Result], Finding]
     may_warn: bool = False
+
+
+def energy(time: float, source: str, expected: float, tolerance: float = 0.002,
+           column: str = "free_energy") -> Callable[[Result], Finding]:
+    """The default tolerance is twice that of a step."""
+    return lambda result: Finding(f"The free energy at t = {time}", result.at(time, column),
+                                  source, expected, tolerance)

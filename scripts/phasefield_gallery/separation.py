@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 from phasefield_runs import Result
 
-from .entry import Entry, Finding
+from .entry import Entry, Finding, energy
 from .snapshots import energy_of_interfaces, share_above
 
 
@@ -28,10 +28,9 @@ def ternary_mixture(result: Result) -> Finding:
                    "the lever rule", 1 / 3, 0.1)
 
 
-def fourier_energy(time: float, energy: float) -> Callable[[Result], Finding]:
+def fourier_energy(time: float, expected: float) -> Callable[[Result], Finding]:
     """The references used exponential Runge-Kutta steps of order 4 on two grids, and are good to 1e-4."""
-    return lambda result: Finding(f"The free energy at t = {time}", result.at(time, "free_energy"),
-                                  "a Fourier solution", energy, 0.002)
+    return energy(time, "a Fourier solution", expected)
 
 
 ENTRIES = [

@@ -15,7 +15,7 @@ from matplotlib.figure import Figure
 from ..aliases import Array, PathLike
 from ..errors import Error
 from ..lagrange import resample
-from ..tables import SnapshotFile
+from ..tables import SnapshotFile, nearest_index
 from .images import new_figure, save_animation
 from .legends import Run, the_one
 from .patches import Field
@@ -182,8 +182,7 @@ def draw_series(series: Sequence[SnapshotFile], style: Style) -> Iterator[Figure
 
 
 def draw_nearest(series: Sequence[SnapshotFile], time: float | None, style: Style) -> Figure:
-    wanted = series[-1].time if time is None else time
-    return next(draw_series([min(series, key=lambda file: abs(file.time - wanted))], style))
+    return next(draw_series([series[nearest_index([file.time for file in series], time)]], style))
 
 
 def snapshot(run: Run, field: str | None = None, time: float | None = None, **style: Any) -> Figure:

@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 from ..aliases import Array
 from ..errors import Error
 from ..results import Results
+from ..tables import nearest_index
 from .images import new_figure
 from .legends import LINE_STYLES, Run, add_legend, checked, default_labels, loaded, set_scale
 
@@ -29,7 +30,7 @@ class Profile:
 
 
 def nearest(times: Array, wanted: float | None) -> float:
-    return float(times[-1 if wanted is None else np.abs(times - wanted).argmin()])
+    return float(times[nearest_index(times, wanted)])
 
 
 def from_line(run: Results, line: str, field: str | None, time: float | None) -> Profile:
